@@ -1,0 +1,59 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+/** Each layer of the daemon imports only those before it. Layers in one row do not import each other. */
+const SERVER_LAYERS = [['threads'], ['formats'], ['volumes'], ['rendering', 'analysis'], ['api'], ['cli']];
+
+const folders = (...names) => ({
+  regex: `^\\.\\./(\\.\\./)*(${names.join('|')})/`,
+  message: 'This import goes against the arrows in docs/architecture.md.',
+});
+const nodeApi = { regex: '^(node:|sharp$|fastify$|voxcast/server$)', message: 'This code also runs in browsers.' };
+const clientInternals = { regex: '/client-sdk/(?!index\\.js$)', message: "Use the client's public entry." };
+const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
+const forbidGlobals = (files, ...names) => ({ files, rules: { 'no-restricted-globals': ['error', ...names] } });
+
+const serverLayerRules = SERVER_LAYERS.flatMap((row, rank) =>
+  row.map((layer) => {
+    const later = SERVER_LAYERS.slice(rank).flat();
+    const barred = folders(...later.filter((name) => name !== layer), 'native', 'viewer');
+    return forbid([`server/${layer}/**`], barred, layer === 'cli' ? clientInternals : folders('client-sdk'));
+  }),
+);
+
+/** AssemblyScript is TypeScript but for its decorators on functions, which are blanked before parsing. */
+const assemblyScript = {
+  meta: { name: 'assemblyscript' },
+  preprocess: (text) => [text.replaceAll('@inline', '       ')],
+  postprocess: (messages) => messages.flat(),
+};
+
+export default ts.config(
+  { ignores: ['build', 'dist', 'data'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    files: ['{shared,server,client-sdk,viewer,bench}/**/*.ts'],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+  },
+  {
+    files: ['{shared,server,client-sdk,viewer,bench,native}/**/*.ts'],
+    rules: {
+      eqeqeq: 'error',
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  { files: ['native/**/*.ts'], processor: assemblyScript },
+  forbid(['native/**'], { regex: '^(?!\\.)', message: 'Kernels import nothing.' }, folders('shared', 'server')),
+  forbid(['shared/**'], folders('server', 'client-sdk', 'viewer', 'native'), nodeApi),
+  forbid(['client-sdk/**'], folders('server', 'viewer', 'native'), nodeApi),
+  forbid(['viewer/**'], folders('server', 'shared', 'native'), clientInternals, nodeApi),
+  forbid(['server/*.ts'], folders('client-sdk', 'viewer', 'native')),
+  serverLayerRules,
+  forbidGlobals(['shared/**'], 'process', 'Buffer', 'window', 'document', 'navigator'),
+  forbidGlobals(['client-sdk/**', 'viewer/**'], 'process', 'Buffer'),
+  forbidGlobals(['server/**'], 'window', 'document', 'navigator'),
+);

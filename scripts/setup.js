@@ -1,0 +1,87 @@
+// Installs and builds whatever is missing or out of date. Plain JavaScript: it runs before anything is installed.
+import { execSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+
+/** @typedef {{ name: string, inputs: string[], output: string, make: () => void }} Step */
+
+const { values: flags } = parseArgs({ options: { rebuild: { type: 'boolean' }, 'no-install': { type: 'boolean' } } });
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+/** @param {string} command */
+function run(command) {
+  const PATH = resolve('node_modules/.bin') + delimiter + process.env.PATH;
+  // All output goes to stderr: `npm pack` and `npm start` have their own use for stdout.
+  execSync(command, { stdio: ['ignore', 2, 2], env: { ...process.env, PATH } });
+}
+
+/** @type {(path: string) => string[]} */
+const filesIn = (path) =>
+  statSync(path).isDirectory() ? readdirSync(path).flatMap((name) => filesIn(join(path, name))) : [path];
+
+/** @param {string[]} paths */
+function fingerprint(paths) {
+  const hash = createHash('sha256');
+  for (const file of paths.flatMap(filesIn).sort()) hash.update(file).update(readFileSync(file));
+  return hash.digest('hex');
+}
+
+/** @type {(step: Step) => string} */
+const stampOf = (step) => join('node_modules', '.cache', 'voxcast', step.name);
+
+/** @param {Step} step */
+function markDone(step) {
+  mkdirSync(dirname(stampOf(step)), { recursive: true });
+  writeFileSync(stampOf(step), fingerprint(step.inputs));
+}
+
+/** @param {Step} step */
+function bringUpToDate(step) {
+  const stamp = existsSync(stampOf(step)) && readFileSync(stampOf(step), 'utf8');
+  if (existsSync(step.output) && stamp === fingerprint(step.inputs)) return;
+  console.error(`voxcast: preparing ${step.name}`);
+  step.make();
+  markDone(step);
+}
+
+/** @type {Step} */
+const install = {
+  name: 'dependencies',
+  inputs: ['package-lock.json'],
+  output: 'node_modules/typescript',
+  make: () => run('npm ci --include=dev --ignore-scripts --no-audit --no-fund'),
+};
+
+/** @type {Step[]} */
+const builds = [
+  {
+    name: 'kernels',
+    inputs: ['native', 'package-lock.json'],
+    output: 'build/kernels.wasm',
+    make: () => run('asc --config native/asconfig.json'),
+  },
+  {
+    name: 'typescript',
+    inputs: ['shared', 'server', 'client-sdk', 'tsconfig.json', 'package-lock.json'],
+    output: 'dist/server/cli/main.js',
+    make() {
+      if (!existsSync(this.output)) rmSync('build/typescript.tsbuildinfo', { force: true });
+      run('tsc');
+      chmodSync(this.output, 0o755);
+    },
+  },
+];
+
+try {
+  if (!flags['no-install']) bringUpToDate(install);
+  else if (process.env.npm_command !== 'pack' && existsSync(install.output)) markDone(install);
+  else if (!existsSync(install.output)) bringUpToDate(install);
+  if (flags.rebuild) for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
+  builds.forEach(bringUpToDate);
+} catch (error) {
+  console.error(`voxcast: ${error instanceof Error ? error.message : error}`);
+  process.exit(1);
+}

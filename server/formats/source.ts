@@ -1,0 +1,44 @@
+import type { VolumeHeader } from '../../shared/volume-params.js';
+import type { Thread } from '../threads/task.js';
+
+export type Samples =
+  Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+
+/** One slice as a reader delivers it. Its real values are `sample · slope + intercept`. */
+export interface Slice {
+  /** Its k. */
+  index: number;
+  /** Row by row, without gaps. A sample that is not finite has no value, and becomes the volume's lowest. */
+  samples: Samples;
+  slope: number;
+  intercept: number;
+}
+
+/** Takes a slice into the volume. It copies the samples before it returns, so their buffer can be reused. */
+export type SliceSink = (slice: Slice) => void;
+
+/** The half of a format that runs on worker threads. Every reader is listed in readers.ts. */
+export interface SliceReader<Plan> {
+  name: string;
+  /** Delivers the slices of one part. Parts are read side by side, and together give every slice once. */
+  readPart(plan: Plan, part: number, sink: SliceSink, thread: Thread): void | Promise<void>;
+}
+
+/** A volume that has been found and understood, but whose voxels are not yet read. */
+export interface VolumeSource {
+  header: VolumeHeader;
+  /** The name of the `SliceReader`. */
+  reader: string;
+  /** What that reader needs to know, as data that can be cloned to a thread. */
+  plan: unknown;
+  partCount: number;
+}
+
+export function sourceOf<Plan>(
+  header: VolumeHeader,
+  reader: SliceReader<Plan>,
+  plan: Plan,
+  partCount: number,
+): VolumeSource {
+  return { header, reader: reader.name, plan, partCount };
+}

@@ -1,0 +1,35 @@
+/** What a task knows of the worker thread that it runs on. */
+export interface Thread {
+  /** From 0 to the size of the pool, less one. No two running threads share it. */
+  index: number;
+  /** The compiled WASM kernels. */
+  kernels: WebAssembly.Module;
+  /** Throws `cancelled` once the work is no longer wanted. Items that take long call it as they go. */
+  checkpoint(): void;
+}
+
+/**
+ * Work that splits into numbered items, which the worker threads claim one at a time. Inputs and results cross
+ * threads by structured cloning. Every task is listed in server/worker.ts.
+ */
+export interface Task<Input, Result> {
+  name: string;
+  /** Runs each time a thread takes up the work, and returns the function that does one item. */
+  prepare(input: Input, thread: Thread): (item: number) => Result | Promise<Result>;
+}
+
+export type Priority = 'interactive' | 'final' | 'job';
+
+/** The terms on which a caller wants work done. */
+export interface Work {
+  priority: Priority;
+  signal?: AbortSignal;
+  /** Told the fraction done, from 0 to 1. */
+  report?: (fraction: number) => void;
+}
+
+/** The terms for one stage of a work, which takes its progress from `from` to `to`. */
+export function stageOf(work: Work, from: number, to: number): Work {
+  const { report } = work;
+  return { ...work, report: report && ((fraction) => report(from + fraction * (to - from))) };
+}

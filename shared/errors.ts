@@ -1,0 +1,55 @@
+/** Every way in which a call can fail. docs/errors.md explains each. */
+export const ERROR_CODES = [
+  'unauthorized',
+  'forbidden',
+  'not-found',
+  'invalid-argument',
+  'invalid-state',
+  'invalid-data',
+  'unsupported-format',
+  'unsupported-version',
+  'ambiguous-series',
+  'limit-exceeded',
+  'cancelled',
+  'disconnected',
+  'internal',
+] as const;
+
+export type ErrorCode = (typeof ERROR_CODES)[number];
+
+/** An error as plain data, for the wire and for messages between threads. */
+export interface ErrorInfo {
+  code: ErrorCode;
+  message: string;
+  /** Facts for programs, such as the `series` of `ambiguous-series`. */
+  details?: Record<string, unknown>;
+}
+
+/** Every failure of Voxcast. Programs go by `code`; `message` names the cause and the remedy, for people. */
+export class VoxcastError extends Error {
+  override readonly name = 'VoxcastError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly details?: Record<string, unknown>,
+  ) {
+    super(message);
+  }
+}
+
+export function toErrorInfo(error: unknown): ErrorInfo {
+  if (!(error instanceof VoxcastError)) {
+    return { code: 'internal', message: error instanceof Error ? error.message : String(error) };
+  }
+  const { code, message, details } = error;
+  return details ? { code, message, details } : { code, message };
+}
+
+export function fromErrorInfo({ code, message, details }: ErrorInfo): VoxcastError {
+  return new VoxcastError(code, message, details);
+}
+
+export function cancellation(): VoxcastError {
+  return new VoxcastError('cancelled', 'The call was cancelled.');
+}

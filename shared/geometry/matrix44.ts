@@ -1,0 +1,211 @@
+import { mat4, vec3 } from 'gl-matrix';
+import { VoxcastError } from '../errors.js';
+import { length, type ReadonlyVector3, type Vector3 } from './vector.js';
+
+/** A `Matrix44`, or 16 numbers in gl-matrix order (column by column). */
+export type Matrix44Like = Matrix44 | ArrayLike<number>;
+
+type VectorArguments = [vector: ReadonlyVector3] | [x: number, y: number, z: number];
+// prettier-ignore
+type Sixteen = [
+  number, number, number, number, number, number, number, number,
+  number, number, number, number, number, number, number, number,
+];
+
+/**
+ * A 4×4 matrix of doubles that multiplies column vectors. `mRC` is the element in row R and column C.
+ * As a camera, its columns are screen right (X), screen down (Y), the view direction (Z) and the position (offset).
+ */
+export class Matrix44 implements Iterable<number> {
+  m11 = 1;
+  m21 = 0;
+  m31 = 0;
+  m41 = 0;
+  m12 = 0;
+  m22 = 1;
+  m32 = 0;
+  m42 = 0;
+  m13 = 0;
+  m23 = 0;
+  m33 = 1;
+  m43 = 0;
+  m14 = 0;
+  m24 = 0;
+  m34 = 0;
+  m44 = 1;
+
+  /** The identity. */
+  constructor();
+  constructor(copy: Matrix44Like);
+  constructor(x: ReadonlyVector3, y: ReadonlyVector3, z: ReadonlyVector3, offset: ReadonlyVector3);
+  constructor(...columnByColumn: Sixteen);
+  constructor(...rowByRow: [...Sixteen, transposed: true]);
+  constructor(...given: unknown[]) {
+    if (given.length === 1) {
+      this.assign(...(Array.from(given[0] as Matrix44Like) as Sixteen));
+    } else if (given.length === 4) {
+      const [x, y, z, offset] = given as [Vector3, Vector3, Vector3, Vector3];
+      this.assign(...x, 0, ...y, 0, ...z, 0, ...offset, 1);
+    } else if (given.length === 17) {
+      this.assignT(...(given.slice(0, 16) as Sixteen));
+    } else if (given.length > 0) {
+      this.assign(...(given as Sixteen));
+    }
+  }
+
+  /** A rotation by `radians` about an axis, by the right-hand rule. */
+  static createRotateMatrix(radians: number, ...axis: VectorArguments): Matrix44 {
+    const direction = toVector(axis);
+    if (!(length(direction) > 1e-6)) throw new VoxcastError('invalid-argument', 'The axis of rotation has no length.');
+    return computed((out) => mat4.fromRotation(out, radians, direction));
+  }
+
+  static createRotateXMatrix(radians: number): Matrix44 {
+    return computed((out) => mat4.fromXRotation(out, radians));
+  }
+
+  static createRotateYMatrix(radians: number): Matrix44 {
+    return computed((out) => mat4.fromYRotation(out, radians));
+  }
+
+  static createRotateZMatrix(radians: number): Matrix44 {
+    return computed((out) => mat4.fromZRotation(out, radians));
+  }
+
+  static createScaleMatrix(...factors: VectorArguments): Matrix44 {
+    return computed((out) => mat4.fromScaling(out, toVector(factors)));
+  }
+
+  static createTranslateMatrix(...offset: VectorArguments): Matrix44 {
+    return computed((out) => mat4.fromTranslation(out, toVector(offset)));
+  }
+
+  /** Sets all elements, column by column. */
+  assign(...elements: Sixteen): this {
+    if (elements.length !== 16) {
+      throw new VoxcastError('invalid-argument', `A matrix has 16 elements, not ${String(elements.length)}.`);
+    }
+    // prettier-ignore
+    [
+      this.m11, this.m21, this.m31, this.m41, this.m12, this.m22, this.m32, this.m42,
+      this.m13, this.m23, this.m33, this.m43, this.m14, this.m24, this.m34, this.m44,
+    ] = elements;
+    return this;
+  }
+
+  /** Sets all elements, row by row. */
+  assignT(...elements: Sixteen): this {
+    return this.assign(
+      ...(this.assign(...elements)
+        .transpose()
+        .toArray() as Sixteen),
+    );
+  }
+
+  setIdentity(): this {
+    return this.assign(...(new Matrix44().toArray() as Sixteen));
+  }
+
+  getXVector(): Vector3 {
+    return [this.m11, this.m21, this.m31];
+  }
+
+  getYVector(): Vector3 {
+    return [this.m12, this.m22, this.m32];
+  }
+
+  getZVector(): Vector3 {
+    return [this.m13, this.m23, this.m33];
+  }
+
+  getOffsetVector(): Vector3 {
+    return [this.m14, this.m24, this.m34];
+  }
+
+  setXVector(...vector: VectorArguments): this {
+    [this.m11, this.m21, this.m31] = toVector(vector);
+    return this;
+  }
+
+  setYVector(...vector: VectorArguments): this {
+    [this.m12, this.m22, this.m32] = toVector(vector);
+    return this;
+  }
+
+  setZVector(...vector: VectorArguments): this {
+    [this.m13, this.m23, this.m33] = toVector(vector);
+    return this;
+  }
+
+  setOffsetVector(...vector: VectorArguments): this {
+    [this.m14, this.m24, this.m34] = toVector(vector);
+    return this;
+  }
+
+  add(other: Matrix44): Matrix44 {
+    return computed((out) => mat4.add(out, this.toArray(), other.toArray()));
+  }
+
+  /** The product `this · other`, which applies `other` first. */
+  mul(other: Matrix44): Matrix44;
+  /** The point `(x, y, z, 1)` transformed, and divided by its fourth component. */
+  mul(point: ReadonlyVector3): Vector3;
+  mul(other: Matrix44 | ReadonlyVector3): Matrix44 | Vector3 {
+    if (other instanceof Matrix44) return computed((out) => mat4.multiply(out, this.toArray(), other.toArray()));
+    return vec3.transformMat4([0, 0, 0], other, this.toArray()) as Vector3;
+  }
+
+  /** A direction transformed: the offset does not apply. */
+  mulDirection(direction: ReadonlyVector3): Vector3 {
+    return new Matrix44(this).setOffsetVector(0, 0, 0).mul(direction);
+  }
+
+  transpose(): Matrix44 {
+    return computed((out) => mat4.transpose(out, this.toArray()));
+  }
+
+  inverse(): Matrix44 {
+    return computed((out) => {
+      if (!mat4.invert(out, this.toArray())) throw new VoxcastError('invalid-argument', 'The matrix has no inverse.');
+    });
+  }
+
+  /** Whether no element differs by more than `tolerance`. */
+  equals(other: Matrix44, tolerance = 0): boolean {
+    const theirs = other.toArray();
+    return this.toArray().every((element, index) => Math.abs(element - theirs[index]!) <= tolerance);
+  }
+
+  /** The elements in gl-matrix order. */
+  toArray(): number[] {
+    // prettier-ignore
+    return [
+      this.m11, this.m21, this.m31, this.m41, this.m12, this.m22, this.m32, this.m42,
+      this.m13, this.m23, this.m33, this.m43, this.m14, this.m24, this.m34, this.m44,
+    ];
+  }
+
+  toJSON(): number[] {
+    return this.toArray();
+  }
+
+  /** Four lines, one a row. */
+  toString(): string {
+    const rows = this.transpose().toArray();
+    return [0, 4, 8, 12].map((start) => rows.slice(start, start + 4).join(' ')).join('\n');
+  }
+
+  [Symbol.iterator](): Iterator<number> {
+    return this.toArray()[Symbol.iterator]();
+  }
+}
+
+function toVector(given: VectorArguments): ReadonlyVector3 {
+  return given.length === 1 ? given[0] : given;
+}
+
+function computed(operation: (out: number[]) => unknown): Matrix44 {
+  const out = new Array<number>(16).fill(0);
+  operation(out);
+  return new Matrix44(out);
+}

@@ -1,0 +1,36 @@
+export type Vector3 = [x: number, y: number, z: number];
+export type ReadonlyVector3 = Readonly<Vector3>;
+
+// gl-matrix's vec3 writes into Float32Arrays. These keep doubles, and the plain tuples that cross the wire.
+
+export function perAxis(component: (axis: 0 | 1 | 2) => number): Vector3 {
+  return [component(0), component(1), component(2)];
+}
+
+export function add(a: ReadonlyVector3, b: ReadonlyVector3): Vector3 {
+  return perAxis((axis) => a[axis] + b[axis]);
+}
+
+export function subtract(a: ReadonlyVector3, b: ReadonlyVector3): Vector3 {
+  return perAxis((axis) => a[axis] - b[axis]);
+}
+
+export function scale(vector: ReadonlyVector3, factor: number): Vector3 {
+  return perAxis((axis) => vector[axis] * factor);
+}
+
+export function dot(a: ReadonlyVector3, b: ReadonlyVector3): number {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+export function cross(a: ReadonlyVector3, b: ReadonlyVector3): Vector3 {
+  return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+}
+
+export function length(vector: ReadonlyVector3): number {
+  return Math.hypot(...vector);
+}
+
+export function normalize(vector: ReadonlyVector3): Vector3 {
+  return scale(vector, 1 / length(vector));
+}

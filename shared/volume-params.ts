@@ -1,0 +1,46 @@
+import type { Vector3 } from './geometry/vector.js';
+import type { VolumeGeometry } from './geometry/volume-space.js';
+
+/** What is known of a volume before its voxels are read. */
+export interface VolumeHeader extends VolumeGeometry {
+  /** DICOM's code (`CT`, `MR`, `PT`, ...), or `OT` where the files do not say. */
+  modality: string;
+  description: string;
+  /** Whatever was guessed or repaired while loading, in plain words. */
+  warnings: string[];
+  /** The unit of the values, such as `HU`, where it is known. */
+  units?: string;
+  /** The grey window that the files suggest, as lowest and highest value. */
+  window?: [min: number, max: number];
+  /** Grey pictures show low values as white (DICOM's MONOCHROME1). The values themselves are unchanged. */
+  inverted?: boolean;
+  seriesUid?: string;
+  /** Volumes that share this have comparable patient positions. */
+  frameOfReferenceUid?: string;
+}
+
+export interface VolumeParams extends VolumeHeader {
+  /** The lowest and the highest value. */
+  valueRange: [min: number, max: number];
+}
+
+/** One volume that a path holds, as `scan` lists it. */
+export interface SeriesInfo {
+  /** Pass it to `loadVolume` to choose this series. */
+  seriesUid: string;
+  description: string;
+  modality: string;
+  dimension: Vector3;
+  spacing: Vector3;
+  orientation: number[];
+  /** Time points; 1 for an ordinary volume. */
+  phases: number;
+  warnings: string[];
+}
+
+/** Voxel counts in bins of equal width from `min` to `max`. */
+export interface Histogram {
+  min: number;
+  max: number;
+  counts: number[];
+}
