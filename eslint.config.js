@@ -11,14 +11,20 @@ const folders = (...names) => ({
 });
 const nodeApi = { regex: '^(node:|sharp$|fastify$|voxcast/server$)', message: 'This code also runs in browsers.' };
 const clientInternals = { regex: '/client-sdk/(?!index\\.js$)', message: "Use the client's public entry." };
+const kernelSources = { regex: '/native/(?!constants\\.js$)', message: 'Use the built kernels.' };
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 const forbidGlobals = (files, ...names) => ({ files, rules: { 'no-restricted-globals': ['error', ...names] } });
 
 const serverLayerRules = SERVER_LAYERS.flatMap((row, rank) =>
   row.map((layer) => {
     const later = SERVER_LAYERS.slice(rank).flat();
-    const barred = folders(...later.filter((name) => name !== layer), 'native', 'viewer');
-    return forbid([`server/${layer}/**`], barred, layer === 'cli' ? clientInternals : folders('client-sdk'));
+    const barred = folders(...later.filter((name) => name !== layer), 'viewer');
+    return forbid(
+      [`server/${layer}/**`],
+      barred,
+      kernelSources,
+      layer === 'cli' ? clientInternals : folders('client-sdk'),
+    );
   }),
 );
 

@@ -65,7 +65,7 @@ const builds = [
   },
   {
     name: 'typescript',
-    inputs: ['shared', 'server', 'client-sdk', 'tsconfig.json', 'package-lock.json'],
+    inputs: ['shared', 'server', 'client-sdk', 'native/constants.ts', 'tsconfig.json', 'package-lock.json'],
     output: 'dist/server/cli/main.js',
     make() {
       if (!existsSync(this.output)) rmSync('build/typescript.tsbuildinfo', { force: true });

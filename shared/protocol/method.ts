@@ -6,7 +6,7 @@ export interface Method<Args extends z.ZodType = z.ZodType, Result = unknown> {
   /** Whether it may take long, and so can also be started as a job. */
   long: boolean;
   /** Never set: it only carries the type. */
-  result?: Result;
+  result: Result;
 }
 
 /** Describes a method as `method({ ...argument schemas }).returns<Result>()`. Unknown arguments are refused. */
@@ -14,7 +14,7 @@ export function method<Shape extends z.ZodRawShape>(
   shape: Shape,
   { long = false } = {},
 ): { returns<Result>(): Method<z.ZodObject<Shape, z.core.$strict>, Result> } {
-  return { returns: () => ({ args: z.strictObject(shape), long }) };
+  return { returns: () => ({ args: z.strictObject(shape), long, result: undefined as never }) };
 }
 
 /** Names a volume, an octree, an engine or a job within one connection. */

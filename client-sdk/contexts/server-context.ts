@@ -1,0 +1,145 @@
+import type { VoxcastError } from '../../shared/errors.js';
+import type { RawDataset } from '../../shared/protocol/methods/loading.js';
+import type { PresetInfo } from '../../shared/protocol/methods/presets.js';
+import type { JobInfo } from '../../shared/protocol/methods/session.js';
+import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
+import type { RenderParams } from '../../shared/render-params/schema.js';
+import type { SeriesInfo } from '../../shared/volume-params.js';
+import type { CallOptions, Connection } from '../connection.js';
+import { finishJob, startJob } from '../jobs.js';
+import { OctreeContext } from './octree-context.js';
+import { RenderEngineContext } from './render-engine-context.js';
+import { handleOn } from './resource-context.js';
+import { VolumeDataContext } from './volume-data-context.js';
+
+export interface SeriesChoice {
+  /** Which series, where the path holds several. `scan` lists them. */
+  seriesUid?: string;
+}
+
+/** A connection to a daemon. Paths are relative to its data folder. */
+export class ServerContext {
+  /** @internal */
+  readonly connection: Connection;
+
+  /** @internal */
+  constructor(connection: Connection) {
+    this.connection = connection;
+  }
+
+  /** The daemon's release. */
+  get version(): string {
+    return this.connection.welcome.version;
+  }
+
+  /** Resolves with the reason when the connection ends, for whatever cause. */
+  get closed(): Promise<VoxcastError> {
+    return this.connection.closed;
+  }
+
+  /** Lists the series in a path, without reading pixels. */
+  scan(path: string, options?: CallOptions): Promise<SeriesInfo[]> {
+    return this.connection.call('scan', { path }, options);
+  }
+
+  startJobScan(path: string): Promise<number> {
+    return startJob(this.connection, 'scan', { path });
+  }
+
+  finishJobScan(jobId: number): Promise<SeriesInfo[]> {
+    return finishJob(this.connection, 'scan', jobId);
+  }
+
+  /** Loads a volume of any supported format, told by its content. */
+  async loadVolume(
+    path: string,
+    { onProgress, signal, ...choice }: SeriesChoice & CallOptions = {},
+  ): Promise<VolumeDataContext> {
+    const loaded = await this.connection.call('loadVolume', { ...choice, path }, { onProgress, signal });
+    return new VolumeDataContext(this.connection, loaded);
+  }
+
+  startJobLoadVolume(path: string, choice?: SeriesChoice): Promise<number> {
+    return startJob(this.connection, 'loadVolume', { ...choice, path });
+  }
+
+  async finishJobLoadVolume(jobId: number): Promise<VolumeDataContext> {
+    return new VolumeDataContext(this.connection, await finishJob(this.connection, 'loadVolume', jobId));
+  }
+
+  async loadDicomDirectory(
+    path: string,
+    { onProgress, signal, ...choice }: SeriesChoice & CallOptions = {},
+  ): Promise<VolumeDataContext> {
+    const loaded = await this.connection.call('loadDicomDirectory', { ...choice, path }, { onProgress, signal });
+    return new VolumeDataContext(this.connection, loaded);
+  }
+
+  startJobLoadDicomDirectory(path: string, choice?: SeriesChoice): Promise<number> {
+    return startJob(this.connection, 'loadDicomDirectory', { ...choice, path });
+  }
+
+  async finishJobLoadDicomDirectory(jobId: number): Promise<VolumeDataContext> {
+    return new VolumeDataContext(this.connection, await finishJob(this.connection, 'loadDicomDirectory', jobId));
+  }
+
+  async loadRawFiles(dataset: RawDataset, options?: CallOptions): Promise<VolumeDataContext> {
+    return new VolumeDataContext(this.connection, await this.connection.call('loadRawFiles', dataset, options));
+  }
+
+  startJobLoadRawFiles(dataset: RawDataset): Promise<number> {
+    return startJob(this.connection, 'loadRawFiles', dataset);
+  }
+
+  async finishJobLoadRawFiles(jobId: number): Promise<VolumeDataContext> {
+    return new VolumeDataContext(this.connection, await finishJob(this.connection, 'loadRawFiles', jobId));
+  }
+
+  /** Builds the volume's octree now, so that the first frame does not wait for it. */
+  async createOctree(volume: VolumeDataContext, options?: CallOptions): Promise<OctreeContext> {
+    const { octree } = await this.connection.call('createOctree', this.naming(volume), options);
+    return new OctreeContext(this.connection, octree);
+  }
+
+  async startJobCreateOctree(volume: VolumeDataContext): Promise<number> {
+    return startJob(this.connection, 'createOctree', this.naming(volume));
+  }
+
+  async finishJobCreateOctree(jobId: number): Promise<OctreeContext> {
+    return new OctreeContext(this.connection, (await finishJob(this.connection, 'createOctree', jobId)).octree);
+  }
+
+  /** A job is known until its `finishJob…` call. */
+  getJobInfo(jobId: number): Promise<JobInfo> {
+    return this.connection.call('getJobInfo', { job: jobId });
+  }
+
+  /** Stops a job, or discards its result. Its `finishJob…` call then fails with `cancelled`. */
+  cancelJob(jobId: number): Promise<void> {
+    return this.connection.call('cancelJob', { job: jobId });
+  }
+
+  async createRenderEngine(params: RenderParamsUpdate = {}): Promise<RenderEngineContext> {
+    const { engine } = await this.connection.call('createRenderEngine', { params: maskedFields(params) });
+    return new RenderEngineContext(this.connection, engine);
+  }
+
+  listPresets(): Promise<PresetInfo[]> {
+    return this.connection.call('listPresets', {});
+  }
+
+  /** A built-in look, for `setRenderParams`. Give the volume to have an MR or PET preset fitted to its histogram. */
+  async loadPreset(name: string, volume?: VolumeDataContext): Promise<Partial<RenderParams>> {
+    return this.connection.call('loadPreset', { name, ...(volume && this.naming(volume)) });
+  }
+
+  /** Ends the connection. The daemon frees everything that was made on it. */
+  async close(): Promise<void> {
+    this.connection.close();
+    await this.closed;
+  }
+
+  private naming(volume: VolumeDataContext): { volume: number } {
+    return { volume: handleOn(this.connection, volume, 'volume') };
+  }
+}

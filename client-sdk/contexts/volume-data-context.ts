@@ -1,0 +1,43 @@
+import { add, subtract, type ReadonlyVector3, type Vector3 } from '../../shared/geometry/vector.js';
+import { patientCenter } from '../../shared/geometry/volume-space.js';
+import type { LoadedVolume } from '../../shared/protocol/methods/loading.js';
+import type { Histogram, VolumeParams } from '../../shared/volume-params.js';
+import type { CallOptions, Connection } from '../connection.js';
+import { ResourceContext } from './resource-context.js';
+
+/** A volume on the daemon. Points are in volume space: patient axes, millimetres, and the origin at its centre. */
+export class VolumeDataContext extends ResourceContext {
+  readonly params: VolumeParams;
+  private readonly center: Vector3;
+
+  /** @internal */
+  constructor(connection: Connection, { volume, params }: LoadedVolume) {
+    super(connection, volume);
+    this.params = params;
+    this.center = patientCenter(params);
+  }
+
+  /** The point in volume space of a patient position (LPS). */
+  fromPatient(lps: ReadonlyVector3): Vector3 {
+    return subtract(lps, this.center);
+  }
+
+  toPatient(point: ReadonlyVector3): Vector3 {
+    return add(point, this.center);
+  }
+
+  /** Real values, interpolated trilinearly; `null` for a point outside the volume. */
+  getValuesAt(points: readonly ReadonlyVector3[]): Promise<(number | null)[]> {
+    return this.connection.call('getValuesAt', { volume: this.handle, points: points as Vector3[] });
+  }
+
+  /** The real value of the voxel `[i, j, k]`; `null` if there is none. */
+  getVoxel(index: ReadonlyVector3): Promise<number | null> {
+    return this.connection.call('getVoxel', { volume: this.handle, index: index as Vector3 });
+  }
+
+  /** Counts all voxels, in `bins` (256 by default) from the lowest value to the highest. */
+  getHistogram({ bins = 256, ...options }: { bins?: number } & CallOptions = {}): Promise<Histogram> {
+    return this.connection.call('getHistogram', { volume: this.handle, bins }, options);
+  }
+}

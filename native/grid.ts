@@ -1,0 +1,24 @@
+// The voxels. Grid coordinates count voxels from the corner of the border, so they are never negative.
+import { BORDER } from './constants';
+
+export let voxelsAt: usize = 0;
+export let rowBytes: usize = 0;
+export let sliceBytes: usize = 0;
+/** Voxels along each axis, with the border. */
+export let gridX: i32 = 0;
+export let gridY: i32 = 0;
+export let gridZ: i32 = 0;
+
+export function setVolume(at: usize, row: usize, slice: usize, columns: i32, rows: i32, slices: i32): void {
+  voxelsAt = at;
+  rowBytes = row;
+  sliceBytes = slice;
+  gridX = columns + 2 * BORDER;
+  gridY = rows + 2 * BORDER;
+  gridZ = slices + 2 * BORDER;
+}
+
+@inline
+export function rowAt(y: i32, z: i32): usize {
+  return voxelsAt + <usize>z * sliceBytes + <usize>y * rowBytes;
+}

@@ -1,0 +1,91 @@
+import type { Logger } from 'pino';
+import { cancellation } from '../../shared/errors.js';
+import type { ArgsOf, MethodName, ResultOf } from '../../shared/protocol/table.js';
+import type { Catalog } from '../formats/catalog.js';
+import type { ThreadPool } from '../threads/pool.js';
+import type { Work } from '../threads/task.js';
+import type { ImageAllocator } from '../volumes/allocators.js';
+import type { VolumeLoader } from '../volumes/load.js';
+import type { Handles, Resource } from './handles.js';
+
+/** What all connections share. */
+export interface Services {
+  pool: ThreadPool;
+  catalog: Catalog;
+  loader: VolumeLoader;
+  images: ImageAllocator;
+  log: Logger;
+}
+
+/** What a handler may ask of the connection that it serves. */
+export interface Caller {
+  services: Services;
+  handles: Handles;
+  /** Validates the arguments at once, and returns the way to run the method. */
+  prepare(method: string, args: unknown): PreparedCall;
+  cancel(requestId: number): void;
+}
+
+export interface PreparedCall {
+  long: boolean;
+  run(call: Call): Promise<unknown>;
+}
+
+export type Handlers<Name extends PropertyKey = MethodName> = {
+  [Each in Name & MethodName]: (args: ArgsOf<Each>, call: Call) => ResultOf<Each> | Promise<ResultOf<Each>>;
+};
+
+/** One run of a method, for a request or for a job. */
+export class Call {
+  readonly services: Services;
+  readonly handles: Handles;
+  readonly work: Work & { signal: AbortSignal };
+  private readonly controller = new AbortController();
+  private readonly kept: number[] = [];
+  private readonly cleanups: (() => void)[] = [];
+
+  constructor(
+    readonly caller: Caller,
+    report?: (fraction: number) => void,
+  ) {
+    this.services = caller.services;
+    this.handles = caller.handles;
+    this.work = { priority: 'job', signal: this.controller.signal, report };
+  }
+
+  /** Gives the client a handle to a resource. It is taken back if the call fails or is cancelled. */
+  keep(resource: Resource): number {
+    const handle = this.handles.add(resource);
+    this.kept.push(handle);
+    return handle;
+  }
+
+  /** For what the result borrows: `cleanup` runs once the reply has been sent. */
+  afterReply(cleanup: () => void): void {
+    this.cleanups.push(cleanup);
+  }
+
+  /** Runs the handler. A call that fails or is cancelled leaves no handle behind. */
+  async perform(handler: () => unknown): Promise<unknown> {
+    try {
+      const result = await handler();
+      if (this.work.signal.aborted) throw cancellation();
+      return result;
+    } catch (error) {
+      this.takeBack();
+      throw error;
+    }
+  }
+
+  cancel(): void {
+    this.controller.abort();
+  }
+
+  takeBack(): void {
+    for (const handle of this.kept.splice(0)) this.handles.release(handle);
+  }
+
+  replied(): void {
+    for (const cleanup of this.cleanups.splice(0)) cleanup();
+  }
+}

@@ -1,0 +1,29 @@
+import { VoxcastError } from '../../shared/errors.js';
+import { METHODS, type MethodName } from '../../shared/protocol/table.js';
+import { validate } from '../../shared/validate.js';
+import type { Call, Handlers, PreparedCall } from './call.js';
+import { engineHandlers } from './handlers/engines.js';
+import { loadingHandlers } from './handlers/loading.js';
+import { presetHandlers } from './handlers/presets.js';
+import { sessionHandlers } from './handlers/session.js';
+import { volumeHandlers } from './handlers/volumes.js';
+
+const HANDLERS: Handlers = {
+  ...sessionHandlers,
+  ...loadingHandlers,
+  ...volumeHandlers,
+  ...engineHandlers,
+  ...presetHandlers,
+};
+
+/** The only way to a handler: its arguments are always those that the protocol table allows. */
+export function prepareCall(method: string, args: unknown): PreparedCall {
+  if (!Object.hasOwn(METHODS, method)) {
+    const message = `There is no method ${JSON.stringify(method)}. The daemon may be older than the client.`;
+    throw new VoxcastError('not-found', message);
+  }
+  const { args: schema, long } = METHODS[method as MethodName];
+  const valid = validate(schema, args ?? {}, method);
+  const handler = HANDLERS[method as MethodName] as (args: unknown, call: Call) => unknown;
+  return { long, run: (call) => call.perform(() => handler(valid, call)) };
+}

@@ -1,0 +1,32 @@
+import { VoxcastError } from '../../../shared/errors.js';
+import type { sessionMethods } from '../../../shared/protocol/methods/session.js';
+import type { Handlers } from '../call.js';
+import { Job } from '../job.js';
+
+export const sessionHandlers: Handlers<keyof typeof sessionMethods> = {
+  release: ({ handle }, { handles }) => handles.release(handle),
+
+  cancel: ({ id }, { caller }) => caller.cancel(id),
+
+  startJob({ method, args }, call) {
+    const prepared = call.caller.prepare(method, args);
+    if (!prepared.long) throw new VoxcastError('invalid-argument', `${method} is no job. Call it directly.`);
+    return { job: call.keep(new Job(method, prepared, call.caller)) };
+  },
+
+  getJobInfo: ({ job }, { handles }) => handles.get(job, Job).info,
+
+  async finishJob({ job: handle, method }, { handles, work }) {
+    const job = handles.get(handle, Job);
+    if (job.method !== method) {
+      throw new VoxcastError('invalid-argument', `Job ${handle} is a ${job.method} job. Finish it as one.`);
+    }
+    try {
+      return await job.finish(work.signal);
+    } finally {
+      handles.release(handle);
+    }
+  },
+
+  cancelJob: ({ job }, { handles }) => handles.get(job, Job).cancel(),
+};

@@ -1,0 +1,42 @@
+import { VoxcastError } from '../../shared/errors.js';
+
+export interface Resource {
+  release(): void;
+}
+
+/** A class of resources, with the word for it in messages. */
+type Kind<Held extends Resource> = (new (...args: never[]) => Held) & { kind: string };
+
+/** What one connection holds. Numbers mean nothing on another connection, and are never used twice. */
+export class Handles {
+  private readonly held = new Map<number, Resource>();
+  private lastHandle = 0;
+
+  /** Takes over one reference to the resource. */
+  add(resource: Resource): number {
+    this.held.set(++this.lastHandle, resource);
+    return this.lastHandle;
+  }
+
+  get<Held extends Resource>(handle: number, type: Kind<Held>): Held {
+    const resource = this.held.get(handle);
+    if (resource instanceof type) return resource;
+    throw new VoxcastError(
+      'not-found',
+      `There is no ${type.kind} ${handle} on this connection. It may have been released.`,
+    );
+  }
+
+  /** Releasing twice is harmless; releasing what never was is an error. */
+  release(handle: number): void {
+    if (handle > this.lastHandle)
+      throw new VoxcastError('not-found', `There is no handle ${handle} on this connection.`);
+    const resource = this.held.get(handle);
+    this.held.delete(handle);
+    resource?.release();
+  }
+
+  releaseAll(): void {
+    for (const handle of this.held.keys()) this.release(handle);
+  }
+}

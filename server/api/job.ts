@@ -1,0 +1,58 @@
+import { cancellation, fromErrorInfo, toErrorInfo, type ErrorInfo } from '../../shared/errors.js';
+import type { JobInfo } from '../../shared/protocol/methods/session.js';
+import { Call, type Caller, type PreparedCall } from './call.js';
+
+/** A long call that runs apart from any request. Its result waits until the client finishes or cancels it. */
+export class Job {
+  static readonly kind = 'job';
+  readonly info: JobInfo = { progress: 0, state: 'running' };
+  private readonly call: Call;
+  private readonly ended: Promise<void>;
+  private result: unknown;
+  private handedOver = false;
+
+  constructor(
+    readonly method: string,
+    prepared: PreparedCall,
+    caller: Caller,
+  ) {
+    this.call = new Call(caller, (fraction) => {
+      this.info.progress = Math.max(this.info.progress, Math.min(Math.floor(fraction * 100), 99));
+    });
+    this.ended = prepared.run(this.call).then(
+      (result) => {
+        this.result = result;
+        if (this.info.state === 'running') Object.assign(this.info, { progress: 100, state: 'done' });
+      },
+      (error: unknown) => this.fail(toErrorInfo(error)),
+    );
+  }
+
+  /** Waits for the end and gives the result, whose handles are the client's from then on. */
+  async finish(signal: AbortSignal): Promise<unknown> {
+    const cancel = (): void => this.cancel();
+    signal.addEventListener('abort', cancel);
+    await this.ended;
+    signal.removeEventListener('abort', cancel);
+    if (this.info.error) throw fromErrorInfo(this.info.error);
+    this.handedOver = true;
+    return this.result;
+  }
+
+  /** Stops the job, or discards its result if it has one. */
+  cancel(): void {
+    if (this.handedOver) return;
+    this.call.cancel();
+    this.call.takeBack();
+    this.fail(toErrorInfo(cancellation()));
+  }
+
+  release(): void {
+    this.cancel();
+  }
+
+  private fail(error: ErrorInfo): void {
+    if (this.info.error) return;
+    Object.assign(this.info, { state: error.code === 'cancelled' ? 'cancelled' : 'failed', error });
+  }
+}

@@ -1,0 +1,44 @@
+import { z } from 'zod';
+import { validate } from '../../shared/validate.js';
+import type { Allocators } from '../volumes/allocators.js';
+
+export const DEFAULT_HOST = '127.0.0.1';
+export const DEFAULT_PORT = 8088;
+
+function objectWith<Shape>(...methods: string[]): z.ZodType<Shape, Shape> {
+  const hasAll = (value: unknown): boolean =>
+    methods.every((name) => typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function');
+  return z.custom<Shape>(hasAll, { message: `expected an object with the methods ${methods.join(' and ')}` });
+}
+
+const originSchema = z.string().refine((origin) => origin !== 'null' && URL.parse(origin)?.origin === origin, {
+  message: 'expected an origin such as https://app.example, with no path',
+});
+
+const optionsSchema = z.strictObject({
+  /** The folder that clients may read. Without one, they have the demo phantom. */
+  data: z.string().optional(),
+  host: z.string().min(1).default(DEFAULT_HOST),
+  /** 0 takes any free port. */
+  port: z.int().min(0).max(65535).default(DEFAULT_PORT),
+  /** What clients must present. One is made if none is given. */
+  token: z.string().min(1).optional(),
+  /** Origins of other sites whose pages may connect. */
+  allowedOrigins: z.array(originSchema).default([]),
+  /** Worker threads; one for each core by default. */
+  threads: z.int().min(1).max(512).optional(),
+  allocators: z
+    .strictObject({
+      general: objectWith<Allocators['general']>('alloc', 'free').optional(),
+      memoryMapped: objectWith<Allocators['memoryMapped']>('allocEx', 'free').optional(),
+      image: objectWith<Allocators['image']>('alloc', 'free').optional(),
+    })
+    .default({}),
+});
+
+export type ServerOptions = z.input<typeof optionsSchema>;
+export type Settings = z.output<typeof optionsSchema>;
+
+export function readOptions(options: ServerOptions): Settings {
+  return validate(optionsSchema, options, 'Server options');
+}

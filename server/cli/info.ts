@@ -1,0 +1,47 @@
+import type { Command } from 'commander';
+import type { SeriesInfo } from '../../client-sdk/index.js';
+import { withLocalServer } from './local.js';
+import { printable, withProgress } from './terminal.js';
+
+function rounded(numbers: number[], separator: string): string {
+  return numbers.map((number) => Number(number.toFixed(4))).join(separator);
+}
+
+function describe({
+  modality,
+  description,
+  seriesUid,
+  dimension,
+  spacing,
+  orientation,
+  phases,
+  warnings,
+}: SeriesInfo): string {
+  const [i, j, k, origin] = [0, 4, 8, 12].map((at) => `(${rounded(orientation.slice(at, at + 3), ', ')})`);
+  const lines = [
+    `${modality} ${description}`,
+    `  series       ${seriesUid}`,
+    `  voxels       ${dimension.join(' × ')}${phases > 1 ? `, ${phases} phases` : ''}`,
+    `  spacing      ${rounded(spacing, ' × ')} mm`,
+    `  axes (LPS)   ${i} ${j} ${k}`,
+    `  first voxel  ${origin} mm`,
+    ...warnings.map((warning) => `  warning      ${warning}`),
+  ];
+  return lines.map(printable).join('\n');
+}
+
+async function info(path: string, { json }: { json?: boolean }): Promise<void> {
+  const series = await withLocalServer(path, (server, name) =>
+    withProgress('Scanning', (onProgress) => server.scan(name, { onProgress })),
+  );
+  console.log(json ? JSON.stringify(series, null, 2) : series.map(describe).join('\n\n'));
+}
+
+export function addInfoCommand(program: Command): void {
+  program
+    .command('info')
+    .description('list the series in a path, with their geometry and warnings')
+    .argument('<path>', 'a file, a folder, or demo:torso')
+    .option('--json', 'print JSON')
+    .action(info);
+}

@@ -1,0 +1,76 @@
+import { VoxcastError } from '../../shared/errors.js';
+import { Matrix44 } from '../../shared/geometry/matrix44.js';
+import { acquisitionView, DEFAULT_VIEW_ANGLE, fitView } from '../../shared/geometry/views.js';
+import { ALL_FLAGS, RenderFlags } from '../../shared/render-params/flags.js';
+import { mergeRenderParams } from '../../shared/render-params/merge.js';
+import type { RenderParams } from '../../shared/render-params/schema.js';
+import type { Volume } from '../volumes/volume.js';
+import { automaticLook, toNormalized } from './looks.js';
+import { presetNamed, type Look } from './presets.js';
+
+const DEFAULTS: RenderParams = {
+  ...presetNamed('ct-angio').look,
+  renderType: 'parallel',
+  transform: new Matrix44().toArray(),
+  zoom: 1,
+  viewAngle: DEFAULT_VIEW_ANGLE,
+  renderImageSize: { width: 512, height: 512 },
+  slabThickness: 10,
+  backColor: [0, 0, 0],
+  flags: RenderFlags.DontNormalizeTf,
+  flagsMask: ALL_FLAGS,
+  quality: 'high',
+  raycastingPrecision: 0,
+  desiredFps: 15,
+  minQualityBias: 256,
+};
+
+/** An engine's parameters. What the client has set stays; the camera and the look that it has not follow the volume. */
+export class EngineParams {
+  readonly current: RenderParams;
+
+  constructor(
+    private readonly chosen: Partial<RenderParams> = {},
+    private readonly subject?: { volume: Volume; look: Look },
+  ) {
+    const plain = mergeRenderParams(DEFAULTS, chosen);
+    this.current = subject ? mergeRenderParams({ ...DEFAULTS, ...this.automatic(plain, subject) }, chosen) : plain;
+  }
+
+  withVolume(volume: Volume | undefined): EngineParams {
+    return new EngineParams(this.chosen, volume && { volume, look: automaticLook(volume) });
+  }
+
+  /** Throws if the fields, each valid by itself, do not go together. */
+  withChange(change: Partial<RenderParams>): EngineParams {
+    if (change.flagsMask !== undefined && change.flags === undefined) {
+      throw new VoxcastError('invalid-argument', 'flagsMask chooses among flags: give flags too.');
+    }
+    if (change.flags === 0 && change.flagsMask === undefined) {
+      throw new VoxcastError(
+        'invalid-argument',
+        'flags of 0 changes nothing. Name the flags to turn off in flagsMask.',
+      );
+    }
+    const setsWindow = change.renderRangeMin !== undefined || change.renderRangeMax !== undefined;
+    const { renderRangeMin, renderRangeMax } = { ...this.current, ...change };
+    if (setsWindow && !(renderRangeMin < renderRangeMax)) {
+      const message = `renderRangeMin (${renderRangeMin}) must be below renderRangeMax (${renderRangeMax}).`;
+      throw new VoxcastError('invalid-argument', message);
+    }
+    // Both ends are kept, so that a later volume cannot move the other past this one.
+    const whole = setsWindow ? { ...change, renderRangeMin, renderRangeMax } : change;
+    return new EngineParams(mergeRenderParams(this.chosen, whole), this.subject);
+  }
+
+  private automatic(params: RenderParams, { volume, look }: { volume: Volume; look: Look }): Partial<RenderParams> {
+    const isFlat = volume.params.dimension[2] === 1;
+    const view = this.chosen.transform ?? (isFlat ? acquisitionView(volume.params) : 'anterior');
+    const isNormalized = !(params.flags & RenderFlags.DontNormalizeTf);
+    const needsFit = !this.chosen.transform || !this.chosen.zoom;
+    return {
+      ...(isNormalized ? toNormalized(look, volume) : look),
+      ...(needsFit && fitView(volume.params, { ...params, view })),
+    };
+  }
+}

@@ -1,0 +1,98 @@
+import { VoxcastError } from '../../shared/errors.js';
+import type { Samples, Slice } from '../formats/source.js';
+import type { Thread } from '../threads/task.js';
+import { STORED_MAX, STORED_MIN, type Coding, type SliceCoding } from './coding.js';
+import { kernelsFor, type Kernels } from './kernels.js';
+import { indexInSlice, sliceView, type Storage } from './layout.js';
+
+/** How samples were turned into voxels: `sample = stored · scale + offset`. */
+type Packing = Omit<SliceCoding, 'index'>;
+
+function survey(samples: Samples): { min: number; max: number; whole: boolean; hasBlanks: boolean } {
+  let [min, max, whole, hasBlanks] = [Infinity, -Infinity, true, false];
+  for (let at = 0; at < samples.length; at++) {
+    const sample = samples[at]!;
+    if (!Number.isFinite(sample)) {
+      hasBlanks = true;
+      continue;
+    }
+    if (sample < min) min = sample;
+    if (sample > max) max = sample;
+    if (sample !== Math.floor(sample)) whole = false;
+  }
+  return { min, max, whole, hasBlanks };
+}
+
+/** Puts slices into a volume's memory. It runs on a worker thread. */
+export class SliceWriter {
+  private readonly kernels: Kernels;
+
+  constructor(
+    private readonly storage: Storage,
+    thread: Thread,
+  ) {
+    this.kernels = kernelsFor(storage, thread);
+  }
+
+  write({ index, samples, slope, intercept }: Slice): SliceCoding {
+    const [columns, rows, slices] = this.storage.layout.dimension;
+    if (!Number.isInteger(index) || index < 0 || index >= slices || samples.length !== columns * rows) {
+      const found = `Slice ${index} has ${samples.length} samples`;
+      throw new VoxcastError('invalid-data', `${found}; the volume has ${slices} slices of ${columns}×${rows}.`);
+    }
+    if (!Number.isFinite(slope) || slope === 0 || !Number.isFinite(intercept)) {
+      throw new VoxcastError('invalid-data', `Slice ${index} has slope ${slope} and intercept ${intercept}.`);
+    }
+    const packing = samples.BYTES_PER_ELEMENT <= 2 ? this.copy(index, samples) : this.quantize(index, samples);
+    return { ...packing, index, scale: packing.scale * slope, offset: packing.offset * slope + intercept };
+  }
+
+  /** Moves a slice from its own coding to the volume's. */
+  recode(from: SliceCoding, to: Coding): void {
+    const voxels = sliceView(this.storage, from.index);
+    const [gain, shift] = [from.scale / to.scale, (from.offset - to.offset) / to.scale];
+    for (let at = 0; at < voxels.length; at++) {
+      const stored = voxels[at]!;
+      const recoded = from.hasBlanks && stored === STORED_MIN ? to.low : Math.floor(stored * gain + shift + 0.5);
+      voxels[at] = Math.min(Math.max(recoded, to.low), to.high);
+    }
+  }
+
+  /** Integers of up to 16 bits go in as they are; unsigned ones are moved into the signed range. */
+  private copy(index: number, samples: Samples): Packing {
+    const { layout } = this.storage;
+    const [columns, rows] = layout.dimension;
+    const unsigned = samples instanceof Uint16Array;
+    const source = unsigned ? new Int16Array(samples.buffer, samples.byteOffset, samples.length) : samples;
+    const voxels = sliceView(this.storage, index);
+    for (let j = 0; j < rows; j++) {
+      voxels.set(source.subarray(j * columns, (j + 1) * columns), indexInSlice(layout, 0, j));
+    }
+    const offset = unsigned ? -STORED_MIN : 0;
+    this.kernels.finishSlice(index, offset);
+    return { scale: 1, offset, low: this.kernels.sliceLow(), high: this.kernels.sliceHigh(), hasBlanks: false };
+  }
+
+  private quantize(index: number, samples: Samples): Packing {
+    const { layout } = this.storage;
+    const [columns, rows] = layout.dimension;
+    const { min, max, whole, hasBlanks } = survey(samples);
+    const low = hasBlanks ? STORED_MIN + 1 : STORED_MIN;
+    const steps = STORED_MAX - low;
+    const scale = min >= max || (whole && max - min <= steps) ? 1 : (max - min) / steps;
+    if (!(scale > 0 && scale < Infinity)) {
+      throw new VoxcastError('invalid-data', `Slice ${index} has values from ${min} to ${max}, which no scan has.`);
+    }
+    const voxels = sliceView(this.storage, index);
+    for (let j = 0; j < rows; j++) {
+      const rowAt = indexInSlice(layout, 0, j);
+      for (let i = 0; i < columns; i++) {
+        const sample = samples[j * columns + i]!;
+        voxels[rowAt + i] = Number.isFinite(sample) ? Math.floor((sample - min) / scale + 0.5) + low : STORED_MIN;
+      }
+    }
+    this.kernels.finishSlice(index, 0);
+    if (min > max) return { scale, offset: 0, low, high: STORED_MIN, hasBlanks };
+    return { scale, offset: min - low * scale, low, high: low + Math.round((max - min) / scale), hasBlanks };
+  }
+}

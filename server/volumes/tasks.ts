@@ -1,0 +1,14 @@
+import { histogramTask, surveyTask } from './histogram.js';
+import { capEndsTask, readSlicesTask, recodeSlicesTask } from './load.js';
+import { octreeTask } from './octree.js';
+import { probeTask } from './probe.js';
+
+export const volumeTasks = [
+  readSlicesTask,
+  recodeSlicesTask,
+  capEndsTask,
+  surveyTask,
+  histogramTask,
+  octreeTask,
+  probeTask,
+];

@@ -1,0 +1,6 @@
+// The entry of every worker thread.
+import { tileTask } from './rendering/tiles.js';
+import { serveTasks } from './threads/worker-loop.js';
+import { volumeTasks } from './volumes/tasks.js';
+
+serveTasks([...volumeTasks, tileTask]);

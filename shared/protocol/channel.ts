@@ -1,0 +1,13 @@
+/** One end of a link that carries whole messages in order: a WebSocket, or a pair of queues within one process. */
+export interface Channel {
+  /** `sent` is called when the channel has no more need of the bytes, whether or not they arrived. */
+  send(message: Uint8Array, sent?: () => void): void;
+  close(): void;
+  /** Called once. The listener owns the messages that it is given. */
+  listen(listener: ChannelListener): void;
+}
+
+export interface ChannelListener {
+  onMessage(message: Uint8Array): void;
+  onClose(reason: string): void;
+}

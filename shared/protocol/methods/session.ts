@@ -1,0 +1,24 @@
+import { z } from 'zod';
+import type { ErrorInfo } from '../../errors.js';
+import { handleSchema, method } from '../method.js';
+
+export interface JobInfo {
+  /** From 0 to 100. It is 100 only when the job is done. */
+  progress: number;
+  state: 'running' | 'done' | 'failed' | 'cancelled';
+  error?: ErrorInfo;
+}
+
+const job = handleSchema;
+const methodName = z.string().max(64);
+
+export const sessionMethods = {
+  release: method({ handle: handleSchema }).returns<void>(),
+  /** Cancels the request with this id, if it is still under way. */
+  cancel: method({ id: z.int().nonnegative() }).returns<void>(),
+  startJob: method({ method: methodName, args: z.unknown() }).returns<{ job: number }>(),
+  getJobInfo: method({ job }).returns<JobInfo>(),
+  /** Waits for the job, and gives what its method gives. */
+  finishJob: method({ job, method: methodName }).returns<unknown>(),
+  cancelJob: method({ job }).returns<void>(),
+};

@@ -1,0 +1,19 @@
+import type { z } from 'zod';
+import { engineMethods } from './methods/engines.js';
+import { loadingMethods } from './methods/loading.js';
+import { presetMethods } from './methods/presets.js';
+import { sessionMethods } from './methods/session.js';
+import { volumeMethods } from './methods/volumes.js';
+
+/** Every call of the protocol. The daemon validates against this table, and both sides take their types from it. */
+export const METHODS = {
+  ...sessionMethods,
+  ...loadingMethods,
+  ...volumeMethods,
+  ...engineMethods,
+  ...presetMethods,
+};
+
+export type MethodName = keyof typeof METHODS;
+export type ArgsOf<Name extends MethodName> = z.infer<(typeof METHODS)[Name]['args']>;
+export type ResultOf<Name extends MethodName> = (typeof METHODS)[Name]['result'];

@@ -1,0 +1,14 @@
+/** The bits of `flags` and `flagsMask`. */
+export const RenderFlags = {
+  /** Transfer functions and windows are in real values. Off, 0 to 65535 spans the volume's own range. */
+  DontNormalizeTf: 1 << 0,
+  /** `slabThickness` also applies to the `thick-` types. */
+  UseSlabMip: 1 << 1,
+  /** `slabThickness` also applies to `parallel` and `perspective`. */
+  UseSlabParallel: 1 << 2,
+} as const;
+
+export const ALL_FLAGS = Object.values(RenderFlags).reduce<number>((all, flag) => all | flag, 0);
+
+/** The top of the scale that spans a volume's values when `DontNormalizeTf` is off. */
+export const NORMALIZED_MAX = 65535;

@@ -1,0 +1,78 @@
+import { VoxcastError } from '../errors.js';
+import type { Matrix44Like } from '../geometry/matrix44.js';
+import type { RenderParams } from './schema.js';
+
+/** Chooses fields of the render parameters. Combine with `|`. */
+export const RenderParamsMask = {
+  RenderType: 1 << 0,
+  Transform: 1 << 1,
+  Zoom: 1 << 2,
+  ViewAngle: 1 << 3,
+  RenderImageSize: 1 << 4,
+  SlabThickness: 1 << 5,
+  RenderRangeMinMax: 1 << 6,
+  RenderRanges: 1 << 7,
+  PhongParameters: 1 << 8,
+  BackColor: 1 << 9,
+  Flags: 1 << 10,
+  Quality: 1 << 11,
+  RaycastingPrecision: 1 << 12,
+  DesiredFps: 1 << 13,
+  MinQualityBias: 1 << 14,
+  /** Every field, those of later releases too. */
+  All: 0x7fffffff,
+} as const;
+
+const BIT_OF_FIELD: Record<keyof RenderParams, number> = {
+  renderType: RenderParamsMask.RenderType,
+  transform: RenderParamsMask.Transform,
+  zoom: RenderParamsMask.Zoom,
+  viewAngle: RenderParamsMask.ViewAngle,
+  renderImageSize: RenderParamsMask.RenderImageSize,
+  slabThickness: RenderParamsMask.SlabThickness,
+  renderRangeMin: RenderParamsMask.RenderRangeMinMax,
+  renderRangeMax: RenderParamsMask.RenderRangeMinMax,
+  renderRanges: RenderParamsMask.RenderRanges,
+  ambience: RenderParamsMask.PhongParameters,
+  brightness: RenderParamsMask.PhongParameters,
+  reflection: RenderParamsMask.PhongParameters,
+  shininess: RenderParamsMask.PhongParameters,
+  backColor: RenderParamsMask.BackColor,
+  flags: RenderParamsMask.Flags,
+  flagsMask: RenderParamsMask.Flags,
+  quality: RenderParamsMask.Quality,
+  raycastingPrecision: RenderParamsMask.RaycastingPrecision,
+  desiredFps: RenderParamsMask.DesiredFps,
+  minQualityBias: RenderParamsMask.MinQualityBias,
+};
+
+/** What `setRenderParams` takes: any of the fields. With a `mask`, only the masked ones apply. */
+export interface RenderParamsUpdate extends Partial<Omit<RenderParams, 'transform'>> {
+  transform?: Matrix44Like;
+  mask?: number;
+}
+
+function bitOf(field: string): number {
+  if (Object.hasOwn(BIT_OF_FIELD, field)) return BIT_OF_FIELD[field as keyof RenderParams];
+  throw new VoxcastError('invalid-argument', `${JSON.stringify(field)} is not a render parameter.`);
+}
+
+/** The mask of the fields that are present. */
+export function maskOf(params: Partial<RenderParams>): number {
+  return Object.keys(params).reduce((mask, field) => mask | bitOf(field), 0);
+}
+
+/** The fields of an update that apply, as plain data. */
+export function maskedFields(update: RenderParamsUpdate): Partial<RenderParams> {
+  if (typeof update !== 'object' || update === null) {
+    throw new VoxcastError('invalid-argument', 'Render parameters must be an object.');
+  }
+  const { mask = RenderParamsMask.All, ...fields } = update;
+  if (!Number.isInteger(mask) || mask < 0) {
+    throw new VoxcastError('invalid-argument', 'mask: expected a set of RenderParamsMask bits.');
+  }
+  const chosen = Object.entries(fields).filter(([field, value]) => value !== undefined && bitOf(field) & mask);
+  const change = Object.fromEntries(chosen) as Partial<RenderParams>;
+  if (change.transform) change.transform = Array.from(change.transform);
+  return change;
+}

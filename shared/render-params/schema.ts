@@ -1,0 +1,84 @@
+import { z } from 'zod';
+import { frameSchema } from '../geometry/schemas.js';
+import { ALL_FLAGS } from './flags.js';
+
+export const RENDER_TYPES = [
+  'parallel',
+  'perspective',
+  'mpr',
+  'thin-mip',
+  'thin-minip',
+  'thin-average',
+  'thin-faded-mip',
+  'thick-mip',
+  'thick-minip',
+  'thick-average',
+  'thick-faded-mip',
+] as const;
+
+export const MAX_IMAGE_SIDE = 4096;
+export const MAX_ZOOM = 700;
+export const MIN_ZOOM = 0.001;
+
+const level = z.number().min(0).max(255);
+const color = z.tuple([level, level, level]);
+const value = z.number().min(-1e30).max(1e30);
+const side = z.int().min(1).max(MAX_IMAGE_SIDE);
+const flagBits = z.int().refine((bits) => (bits & ALL_FLAGS) === bits, { message: 'not a set of RenderFlags' });
+
+const pointSchema = z.strictObject({
+  value,
+  /** The opacity of one millimetre. */
+  opacity: z.number().min(0).max(1),
+  color,
+  /** False shows the colour as it is, unshaded. */
+  lighting: z.boolean().optional(),
+});
+
+const rangeSchema = z.strictObject({
+  enabled: z.boolean().optional(),
+  points: z
+    .array(pointSchema)
+    .min(2)
+    .max(50)
+    .refine((points) => points.every((point, index) => point.value >= (points[index - 1] ?? point).value), {
+      message: 'points must be in order of rising value',
+    }),
+});
+
+/** docs/render-parameters.md describes every field. */
+export const renderParamsSchema = z.strictObject({
+  renderType: z.enum(RENDER_TYPES),
+  transform: frameSchema,
+  zoom: z.number().min(MIN_ZOOM).max(MAX_ZOOM),
+  viewAngle: z.number().min(1).max(170),
+  renderImageSize: z.strictObject({ width: side, height: side }),
+  slabThickness: z.number().min(0).max(1e6),
+  renderRangeMin: value,
+  renderRangeMax: value,
+  renderRanges: z.array(rangeSchema).max(8),
+  ambience: level,
+  brightness: level,
+  reflection: level,
+  shininess: level,
+  backColor: color,
+  flags: flagBits,
+  flagsMask: flagBits,
+  quality: z.enum(['low', 'medium', 'high', 'best']),
+  raycastingPrecision: z.union([z.literal(0), z.number().min(0.25).max(32)], {
+    error: 'expected 0 for automatic, or 0.25 to 32 samples a voxel',
+  }),
+  desiredFps: z.number().min(0).max(1000),
+  minQualityBias: z.number().min(256).max(768),
+});
+
+export const renderParamsChangeSchema = renderParamsSchema.partial();
+
+/** The whole state of an engine. */
+export type RenderParams = z.infer<typeof renderParamsSchema>;
+export type RenderType = RenderParams['renderType'];
+export type RenderQuality = RenderParams['quality'];
+export type RenderRange = z.infer<typeof rangeSchema>;
+export type RenderRangePoint = z.infer<typeof pointSchema>;
+export type Color = z.infer<typeof color>;
+export type ImageSize = RenderParams['renderImageSize'];
