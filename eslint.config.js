@@ -41,12 +41,12 @@ export default ts.config(
   ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
-    files: ['{shared,server,client-sdk,viewer,bench}/**/*.ts'],
+    files: ['{shared,server,client-sdk,viewer,bench}/**/*.{ts,tsx}'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
   },
   {
-    files: ['{shared,server,client-sdk,viewer,bench,native}/**/*.ts'],
+    files: ['{shared,server,client-sdk,viewer,bench,native}/**/*.{ts,tsx}'],
     rules: {
       eqeqeq: 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],

@@ -73,6 +73,12 @@ const builds = [
       chmodSync(this.output, 0o755);
     },
   },
+  {
+    name: 'viewer',
+    inputs: ['viewer', 'client-sdk', 'shared', 'package-lock.json'],
+    output: 'dist/viewer/index.html',
+    make: () => run('vite build --config viewer/vite.config.js'),
+  },
 ];
 
 try {

@@ -15,6 +15,7 @@ import { createHttpApp } from './http.js';
 import { channelPair } from './in-process.js';
 import { readOptions, type ServerOptions, type Settings } from './options.js';
 import { Session } from './session.js';
+import { serveViewer } from './viewer.js';
 import { acceptWebSockets } from './websocket.js';
 
 /** Where a daemon listens. */
@@ -54,6 +55,7 @@ export function createServer(options: ServerOptions = {}): VoxcastServer {
   const services = startServices(settings);
   const access = new Access(token, settings.allowedOrigins);
   const app = createHttpApp(access, services.log);
+  serveViewer(app);
 
   const sessions = new Set<Session>();
   let closing: Promise<void> | undefined;

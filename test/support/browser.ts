@@ -1,0 +1,43 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { afterAll, describe, expect, onTestFinished } from 'vitest';
+
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+const NO_WEBGL = ['--disable-gpu', '--disable-3d-apis'];
+const NO_OUTSIDE_TRAFFIC = ['--disable-quic', '--disable-background-networking', '--disable-component-update'];
+
+const executablePath = (process.env.PATH ?? '')
+  .split(delimiter)
+  .flatMap((folder) => NAMES.map((name) => join(folder, name)))
+  .find((path) => existsSync(path));
+
+let launched;
+afterAll(async () => (await launched)?.close());
+
+/** `describe`, or a skip that says why where there is no browser. */
+export function describeInBrowser(name, body) {
+  if (executablePath) return describe(name, body);
+  console.warn(`Skipping "${name}": there is no Chromium on PATH.`);
+  describe.skip(`${name} (needs Chromium on PATH)`, body);
+}
+
+/**
+ * A blank page in headless Chromium without WebGL, closed when the test ends. It takes Playwright's context options.
+ * An uncaught error or a breach of the content security policy in the page fails the test.
+ */
+export async function newPage(options = {}) {
+  launched ??= chromium.launch({ executablePath, args: [...NO_WEBGL, ...NO_OUTSIDE_TRAFFIC] });
+  const context = await (await launched).newContext({ viewport: { width: 1200, height: 760 }, ...options });
+  const page = await context.newPage();
+  const faults = [];
+  page.on('pageerror', (error) => faults.push(error.stack ?? error.message));
+  page.on('console', (message) => {
+    if (message.text().includes('Content Security Policy')) faults.push(message.text());
+  });
+  onTestFinished(async () => {
+    await context.close();
+    expect(faults).toEqual([]);
+  });
+  return page;
+}
