@@ -12,7 +12,14 @@ export {
   type FitOptions,
   type StandardView,
 } from '../shared/geometry/views.js';
-export type { RawDataset, RawFile } from '../shared/protocol/methods/loading.js';
+export type {
+  FolderEntry,
+  RawDataset,
+  RawFile,
+  SeriesChoice,
+  VolumeChoice,
+  VolumeDescription,
+} from '../shared/protocol/methods/loading.js';
 export type { PresetInfo } from '../shared/protocol/methods/presets.js';
 export type { JobInfo } from '../shared/protocol/methods/session.js';
 export { RenderFlags } from '../shared/render-params/flags.js';
@@ -31,5 +38,5 @@ export { connect, type ConnectOptions } from './connect.js';
 export type { CallOptions } from './connection.js';
 export { OctreeContext } from './contexts/octree-context.js';
 export { RenderEngineContext } from './contexts/render-engine-context.js';
-export { ServerContext, type SeriesChoice } from './contexts/server-context.js';
+export { ServerContext } from './contexts/server-context.js';
 export { VolumeDataContext } from './contexts/volume-data-context.js';

@@ -1,4 +1,5 @@
 export { VoxcastError, type ErrorCode } from '../shared/errors.js';
 export type { ServerOptions } from './api/options.js';
 export { createServer, type ServerAddress, type VoxcastServer } from './api/server.js';
+export type { CustomLoader, CustomVolume, LoaderFile } from './formats/custom-loader.js';
 export type { GeneralAllocator, ImageAllocator, MemoryBlock, MemoryMappedAllocator } from './volumes/allocators.js';

@@ -36,6 +36,18 @@ export interface SeriesInfo {
   /** Time points; 1 for an ordinary volume. */
   phases: number;
   warnings: string[];
+  /** `dicom`, `nifti`, `nrrd`, `metaimage`, `demo`, or the name of a custom loader. */
+  format: string;
+  // From here on, what DICOM files say, where they do.
+  seriesNumber?: number;
+  frameOfReferenceUid?: string;
+  /** Series that share it belong to one study. */
+  studyUid?: string;
+  /** As `YYYY-MM-DD`. */
+  studyDate?: string;
+  studyDescription?: string;
+  patientName?: string;
+  patientId?: string;
 }
 
 /** Voxel counts in bins of equal width from `min` to `max`. */

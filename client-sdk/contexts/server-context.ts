@@ -1,5 +1,5 @@
 import type { VoxcastError } from '../../shared/errors.js';
-import type { RawDataset } from '../../shared/protocol/methods/loading.js';
+import type { FolderEntry, RawDataset, SeriesChoice, VolumeChoice } from '../../shared/protocol/methods/loading.js';
 import type { PresetInfo } from '../../shared/protocol/methods/presets.js';
 import type { JobInfo } from '../../shared/protocol/methods/session.js';
 import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
@@ -11,11 +11,6 @@ import { OctreeContext } from './octree-context.js';
 import { RenderEngineContext } from './render-engine-context.js';
 import { handleOn } from './resource-context.js';
 import { VolumeDataContext } from './volume-data-context.js';
-
-export interface SeriesChoice {
-  /** Which series, where the path holds several. `scan` lists them. */
-  seriesUid?: string;
-}
 
 /** A connection to a daemon. Paths are relative to its data folder. */
 export class ServerContext {
@@ -37,6 +32,11 @@ export class ServerContext {
     return this.connection.closed;
   }
 
+  /** Lists one folder: its folders, then its files. */
+  browse(path = ''): Promise<FolderEntry[]> {
+    return this.connection.call('browse', { path });
+  }
+
   /** Lists the series in a path, without reading pixels. */
   scan(path: string, options?: CallOptions): Promise<SeriesInfo[]> {
     return this.connection.call('scan', { path }, options);
@@ -53,13 +53,13 @@ export class ServerContext {
   /** Loads a volume of any supported format, told by its content. */
   async loadVolume(
     path: string,
-    { onProgress, signal, ...choice }: SeriesChoice & CallOptions = {},
+    { onProgress, signal, ...choice }: VolumeChoice & CallOptions = {},
   ): Promise<VolumeDataContext> {
     const loaded = await this.connection.call('loadVolume', { ...choice, path }, { onProgress, signal });
     return new VolumeDataContext(this.connection, loaded);
   }
 
-  startJobLoadVolume(path: string, choice?: SeriesChoice): Promise<number> {
+  startJobLoadVolume(path: string, choice?: VolumeChoice): Promise<number> {
     return startJob(this.connection, 'loadVolume', { ...choice, path });
   }
 
@@ -69,18 +69,36 @@ export class ServerContext {
 
   async loadDicomDirectory(
     path: string,
-    { onProgress, signal, ...choice }: SeriesChoice & CallOptions = {},
+    { onProgress, signal, ...choice }: VolumeChoice & CallOptions = {},
   ): Promise<VolumeDataContext> {
     const loaded = await this.connection.call('loadDicomDirectory', { ...choice, path }, { onProgress, signal });
     return new VolumeDataContext(this.connection, loaded);
   }
 
-  startJobLoadDicomDirectory(path: string, choice?: SeriesChoice): Promise<number> {
+  startJobLoadDicomDirectory(path: string, choice?: VolumeChoice): Promise<number> {
     return startJob(this.connection, 'loadDicomDirectory', { ...choice, path });
   }
 
   async finishJobLoadDicomDirectory(jobId: number): Promise<VolumeDataContext> {
     return new VolumeDataContext(this.connection, await finishJob(this.connection, 'loadDicomDirectory', jobId));
+  }
+
+  /** Loads every phase of a series, in order of time. An ordinary volume gives one. */
+  async loadVolume4D(
+    path: string,
+    { onProgress, signal, ...choice }: SeriesChoice & CallOptions = {},
+  ): Promise<VolumeDataContext[]> {
+    const phases = await this.connection.call('loadVolume4D', { ...choice, path }, { onProgress, signal });
+    return phases.map((loaded) => new VolumeDataContext(this.connection, loaded));
+  }
+
+  startJobLoadVolume4D(path: string, choice?: SeriesChoice): Promise<number> {
+    return startJob(this.connection, 'loadVolume4D', { ...choice, path });
+  }
+
+  async finishJobLoadVolume4D(jobId: number): Promise<VolumeDataContext[]> {
+    const phases = await finishJob(this.connection, 'loadVolume4D', jobId);
+    return phases.map((loaded) => new VolumeDataContext(this.connection, loaded));
   }
 
   async loadRawFiles(dataset: RawDataset, options?: CallOptions): Promise<VolumeDataContext> {

@@ -5,6 +5,7 @@ import type { Catalog } from '../formats/catalog.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Work } from '../threads/task.js';
 import type { ImageAllocator } from '../volumes/allocators.js';
+import type { VolumeCache } from '../volumes/cache.js';
 import type { VolumeLoader } from '../volumes/load.js';
 import type { Handles, Resource } from './handles.js';
 
@@ -13,6 +14,7 @@ export interface Services {
   pool: ThreadPool;
   catalog: Catalog;
   loader: VolumeLoader;
+  cache: VolumeCache;
   images: ImageAllocator;
   log: Logger;
 }

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { validate } from '../../shared/validate.js';
+import type { CustomLoader } from '../formats/custom-loader.js';
 import type { Allocators } from '../volumes/allocators.js';
 
 export const DEFAULT_HOST = '127.0.0.1';
 export const DEFAULT_PORT = 8088;
+export const DEFAULT_CACHE_SECONDS = 30;
 
 function objectWith<Shape>(...methods: string[]): z.ZodType<Shape, Shape> {
   const hasAll = (value: unknown): boolean =>
@@ -27,6 +29,25 @@ const optionsSchema = z.strictObject({
   allowedOrigins: z.array(originSchema).default([]),
   /** Worker threads; one for each core by default. */
   threads: z.int().min(1).max(512).optional(),
+  /** How long, and up to what total size, volumes that no client uses are kept for the next to open them. */
+  cache: z
+    .strictObject({
+      seconds: z.number().nonnegative().optional(),
+      bytes: z
+        .number()
+        .nonnegative()
+        .default(2 ** 30),
+    })
+    .prefault({}),
+  /** For formats of your own. They are asked before the built-in ones. */
+  loaders: z
+    .array(
+      objectWith<CustomLoader>('canLoad', 'open').refine(
+        (loader) => typeof loader?.name === 'string',
+        'expected a name',
+      ),
+    )
+    .default([]),
   allocators: z
     .strictObject({
       general: objectWith<Allocators['general']>('alloc', 'free').optional(),

@@ -8,12 +8,13 @@ import { Catalog } from '../formats/catalog.js';
 import { DataFolder } from '../formats/data-folder.js';
 import { RecyclingImageAllocator } from '../rendering/image-buffers.js';
 import { ThreadPool } from '../threads/pool.js';
+import { VolumeCache } from '../volumes/cache.js';
 import { VolumeLoader } from '../volumes/load.js';
 import { Access } from './access.js';
 import type { Services } from './call.js';
 import { createHttpApp } from './http.js';
 import { channelPair } from './in-process.js';
-import { readOptions, type ServerOptions, type Settings } from './options.js';
+import { DEFAULT_CACHE_SECONDS, readOptions, type ServerOptions, type Settings } from './options.js';
 import { Session } from './session.js';
 import { serveViewer } from './viewer.js';
 import { acceptWebSockets } from './websocket.js';
@@ -36,13 +37,17 @@ export interface VoxcastServer {
   close(): Promise<void>;
 }
 
-function startServices({ data, threads = availableParallelism(), allocators }: Settings): Services {
+function startServices({ data, threads = availableParallelism(), allocators, cache, loaders }: Settings): Services {
   const folder = data === undefined ? undefined : new DataFolder(data);
   const pool = new ThreadPool(threads);
+  const loader = new VolumeLoader(pool, allocators);
+  // A host that manages the memory itself gets it back at once, unless it asks otherwise.
+  const { seconds = (allocators.general ?? allocators.memoryMapped) ? 0 : DEFAULT_CACHE_SECONDS, bytes } = cache;
   return {
     pool,
-    catalog: new Catalog(folder, pool),
-    loader: new VolumeLoader(pool, allocators),
+    catalog: new Catalog(folder, pool, loaders),
+    loader,
+    cache: new VolumeCache(loader, { seconds, bytes }),
     images: allocators.image ?? new RecyclingImageAllocator(() => pool.reclaimMemory()),
     log: pino({ level: 'warn' }, process.stderr),
   };
@@ -86,6 +91,7 @@ export function createServer(options: ServerOptions = {}): VoxcastServer {
     },
     close() {
       for (const session of sessions) session.close();
+      services.cache.close();
       return (closing ??= Promise.all([app.close(), services.pool.close()]).then(() => undefined));
     },
   };

@@ -1,38 +1,104 @@
+import { posix, resolve } from 'node:path';
 import { VoxcastError } from '../../shared/errors.js';
-import type { RawDataset } from '../../shared/protocol/methods/loading.js';
-import type { SeriesInfo } from '../../shared/volume-params.js';
+import type { FolderEntry, RawDataset } from '../../shared/protocol/methods/loading.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Work } from '../threads/task.js';
+import type { Contents } from './choice.js';
+import type { CustomLoader } from './custom-loader.js';
 import type { DataFolder } from './data-folder.js';
 import { TORSO_PATH, torsoSource } from './demo/torso.js';
+import { quote } from './faults.js';
+import { listFolder } from './files/browse.js';
+import { listFiles, type Place } from './files/listing.js';
+import { rawSource } from './grid/raw.js';
+import { digest, infoOf, type Series } from './series.js';
 import type { VolumeSource } from './source.js';
+import { surveyFiles, type Survey } from './survey.js';
 
-export interface Choice {
-  seriesUid?: string;
-  /** Only this format is considered. */
-  format?: 'dicom';
+/** Headers are remembered for this many files and paths in all, so that opening unchanged files again reads nothing. */
+const REMEMBERED_FILES = 20_000;
+const REMEMBERED_PATHS = 64;
+
+function demoSeries(): Series {
+  const info = infoOf(torsoSource().header, TORSO_PATH, 'demo');
+  return { info, doubts: [], open: () => ({ sourceOf: torsoSource }) };
 }
 
-/** Finds volumes by path. */
+/** Finds volumes by their path in one folder. */
 export class Catalog {
+  /** By path, the least recently used first. */
+  private readonly remembered = new Map<string, { fingerprint: string; fileCount: number; survey: Survey }>();
+
   constructor(
     readonly folder: DataFolder | undefined,
-    readonly pool: ThreadPool,
+    private readonly pool: ThreadPool,
+    private readonly loaders: CustomLoader[] = [],
   ) {}
 
-  async scan(path: string, work: Work): Promise<SeriesInfo[]> {
-    const { description, modality, dimension, spacing, orientation, warnings } = (await this.open(path, {}, work))
-      .header;
-    return [{ seriesUid: path, description, modality, dimension, spacing, orientation, phases: 1, warnings }];
+  /** A catalog like this one, of another folder. */
+  of(folder: DataFolder): Catalog {
+    return new Catalog(folder, this.pool, this.loaders);
   }
 
-  async open(path: string, _choice: Choice, _work: Work): Promise<VolumeSource> {
-    if (path === TORSO_PATH) return torsoSource();
-    await this.folder?.locate(path);
-    throw new VoxcastError('unsupported-format', `${JSON.stringify(path)} holds no volume in a known format.`);
+  async browse(path: string, work: Work): Promise<FolderEntry[]> {
+    if (!this.folder && posix.normalize(path) === '.') return [];
+    return this.pool.runOnce(listFolder, await this.locate(path), work);
   }
 
-  openRaw(_dataset: RawDataset): Promise<VolumeSource> {
-    throw new VoxcastError('unsupported-format', 'RAW files cannot be read.');
+  /** Reads headers only. */
+  async contentsOf(path: string, work: Work): Promise<Contents> {
+    if (path === TORSO_PATH) return { name: path, fileCount: 0, series: [demoSeries()], rejects: [], warnings: [] };
+    const place = await this.locate(path);
+    const { name } = place;
+    const { files, warnings } = await this.pool.runOnce(listFiles, place, { ...work, report: undefined });
+    const fingerprint = digest(files);
+    const known = this.remembered.get(name);
+    const context = { folder: this.folder!, pool: this.pool, loaders: this.loaders };
+    const survey = known?.fingerprint === fingerprint ? known.survey : await surveyFiles(files, context, work);
+    // A failure to read may pass without any file changing.
+    if (survey.rejects.every(({ fault }) => fault.code !== 'internal'))
+      this.remember(name, fingerprint, files.length, survey);
+
+    const isFile = files[0]?.name === name;
+    // The files are found where they are, not where a DICOMDIR says: discs change the case of names.
+    if (isFile && survey.dicomdir) return this.contentsOf(posix.dirname(name), work);
+    const header = isFile && survey.series.length === 0 ? await this.headerBeside(name) : undefined;
+    if (header) return this.contentsOf(header, work);
+    return { name, fileCount: files.length, series: survey.series, rejects: survey.rejects, warnings };
+  }
+
+  openRaw(dataset: RawDataset): Promise<VolumeSource> {
+    return rawSource(this.folderFor(dataset.files[0]!.fileName), dataset);
+  }
+
+  folderFor(path: string): DataFolder {
+    if (this.folder) return this.folder;
+    throw new VoxcastError('not-found', `${quote(path)} cannot be reached: the daemon has no data folder (--data).`);
+  }
+
+  private async locate(path: string): Promise<Place> {
+    const folder = this.folderFor(path);
+    const real = await folder.locate(path);
+    return { root: folder.root, path: real, name: folder.nameOf(resolve(folder.root, path)) };
+  }
+
+  /** The .hdr of an .img. */
+  private async headerBeside(name: string): Promise<string | undefined> {
+    const stem = /^(.*)\.img(\.gz)?$/i.exec(name)?.[1];
+    for (const header of stem ? ['.hdr', '.hdr.gz', '.HDR'].map((ending) => stem + ending) : []) {
+      if (await this.locate(header).catch(() => undefined)) return header;
+    }
+    return undefined;
+  }
+
+  private remember(name: string, fingerprint: string, fileCount: number, survey: Survey): void {
+    this.remembered.delete(name);
+    this.remembered.set(name, { fingerprint, fileCount, survey });
+    let total = [...this.remembered.values()].reduce((sum, entry) => sum + entry.fileCount, 0);
+    for (const [oldest, entry] of this.remembered) {
+      if (oldest === name || (total <= REMEMBERED_FILES && this.remembered.size <= REMEMBERED_PATHS)) break;
+      this.remembered.delete(oldest);
+      total -= entry.fileCount;
+    }
   }
 }

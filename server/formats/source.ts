@@ -24,15 +24,43 @@ export interface SliceReader<Plan> {
   readPart(plan: Plan, part: number, sink: SliceSink, thread: Thread): void | Promise<void>;
 }
 
-/** A volume that has been found and understood, but whose voxels are not yet read. */
-export interface VolumeSource {
-  header: VolumeHeader;
+/** Work for a `SliceReader`. */
+export interface Parts {
   /** The name of the `SliceReader`. */
   reader: string;
   /** What that reader needs to know, as data that can be cloned to a thread. */
   plan: unknown;
   partCount: number;
 }
+
+/** The files that a volume is read from. */
+export interface Origin {
+  /** Absolute paths. */
+  files: string[];
+  /** What `stampOf` gave for each. */
+  stamps: string[];
+  /** Equal for two sources only if they give the same volume. */
+  key: string;
+}
+
+/** A volume that has been found and understood, but whose voxels are not yet read. */
+export interface VolumeSource extends Parts {
+  header: VolumeHeader;
+  origin?: Origin;
+}
+
+/**
+ * A volume whose voxels can only be had in order, as from a compressed stream. They come in slabs of a few slices,
+ * so that no worker thread is tied to the stream. A slab must have been read before the next but one is asked for.
+ */
+export interface StreamedSource {
+  header: VolumeHeader;
+  origin?: Origin;
+  /** A part of a slab is one slice. */
+  slabs(checkpoint: () => void): AsyncIterable<Parts>;
+}
+
+export type Source = VolumeSource | StreamedSource;
 
 export function sourceOf<Plan>(
   header: VolumeHeader,

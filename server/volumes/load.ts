@@ -1,8 +1,8 @@
 import { BORDER } from '../../native/constants.js';
-import { VoxcastError } from '../../shared/errors.js';
+import { cancellation, VoxcastError } from '../../shared/errors.js';
 import type { VolumeHeader } from '../../shared/volume-params.js';
 import { readerNamed } from '../formats/readers.js';
-import type { VolumeSource } from '../formats/source.js';
+import type { Parts, Source, StreamedSource } from '../formats/source.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { stageOf, type Task, type Work } from '../threads/task.js';
 import { leaseVolumeBlock, type Allocators } from './allocators.js';
@@ -54,10 +54,9 @@ export class VolumeLoader {
     private readonly allocators: Allocators,
   ) {}
 
-  /** `files` are those that the source reads, for the memory-mapped allocator. */
-  load({ header, reader, plan, partCount }: VolumeSource, work: Work, files: string[] = []): Promise<Volume> {
-    return this.build(header, files, work, async (storage, reading) =>
-      (await this.pool.run(readSlicesTask, { storage, reader, plan }, partCount, reading)).flat(),
+  load(source: Source, work: Work): Promise<Volume> {
+    return this.build(source.header, source.origin?.files ?? [], work, (storage, reading) =>
+      'slabs' in source ? this.readSlabs(storage, source, reading) : this.readParts(storage, source, reading),
     );
   }
 
@@ -84,6 +83,31 @@ export class VolumeLoader {
     } catch (error) {
       free();
       throw error;
+    }
+  }
+
+  private async readParts(storage: Storage, { reader, plan, partCount }: Parts, work: Work): Promise<SliceCoding[]> {
+    return (await this.pool.run(readSlicesTask, { storage, reader, plan }, partCount, work)).flat();
+  }
+
+  /** The threads take in one slab while the next is being filled. */
+  private async readSlabs(storage: Storage, source: StreamedSource, work: Work): Promise<SliceCoding[]> {
+    const checkpoint = (): void => {
+      if (work.signal?.aborted) throw cancellation();
+    };
+    const slices: SliceCoding[] = [];
+    let reading: Promise<SliceCoding[]> = Promise.resolve([]);
+    try {
+      for await (const slab of source.slabs(checkpoint)) {
+        slices.push(...(await reading));
+        work.report?.(slices.length / storage.layout.dimension[2]);
+        reading = this.readParts(storage, slab, { ...work, report: undefined });
+        // Its failure is met at the next await.
+        reading.catch(() => undefined);
+      }
+      return [...slices, ...(await reading)];
+    } finally {
+      await Promise.allSettled([reading]);
     }
   }
 

@@ -24,6 +24,8 @@ export class Volume {
   readonly params: VolumeParams;
   readonly coding: Coding;
   readonly survey: ValueSurvey;
+  /** Called when all references but one have gone. It is how the cache learns that no client is left. */
+  onLastReference?: () => void;
   private parts: VolumeParts | undefined;
   private references = 1;
   private octree?: Promise<void>;
@@ -47,7 +49,8 @@ export class Volume {
   }
 
   release(): void {
-    if (--this.references > 0) return;
+    if (--this.references === 1) return this.onLastReference?.();
+    if (this.references > 0) return;
     this.alive.free();
     // Whatever still points to this object must not keep the memory.
     this.parts = undefined;

@@ -40,11 +40,58 @@ export interface LoadedVolume {
   params: VolumeParams;
 }
 
-const seriesChoice = { path: pathSchema, seriesUid: z.string().max(4096).optional() };
+const seriesChoiceSchema = z.strictObject({
+  /** Which series, where the path holds several. `scan` lists them. */
+  seriesUid: z.string().max(4096).optional(),
+  /** Gives PET as the standardised uptake value by body weight, in g/ml. */
+  suv: z.boolean().optional(),
+  /** Refuses a series whose slices would be interpolated, or whose geometry would be guessed. */
+  strict: z.boolean().optional(),
+});
+
+const volumeChoiceSchema = seriesChoiceSchema.extend({
+  /** Which time point of a 4D series, from 0. */
+  phase: z.int().nonnegative().optional(),
+});
+
+export type SeriesChoice = z.infer<typeof seriesChoiceSchema>;
+export type VolumeChoice = z.infer<typeof volumeChoiceSchema>;
+
+/** What a program says of a volume whose voxels it supplies. */
+export const volumeDescriptionSchema = z.strictObject({
+  ...rawDatasetSchema.omit({ files: true }).shape,
+  /** DICOM's code, such as `CT`; `OT` by default. */
+  modality: z.string().max(16).optional(),
+  description: z.string().max(1024).optional(),
+  units: z.string().max(64).optional(),
+  frameOfReferenceUid: z.string().max(64).optional(),
+  /** A real value is `sample · slope + intercept`. */
+  slope: z
+    .number()
+    .refine((slope) => slope !== 0, { message: 'cannot be 0' })
+    .optional(),
+  intercept: z.number().optional(),
+});
+
+export type VolumeDescription = z.infer<typeof volumeDescriptionSchema>;
+
+/** A file or a folder, as `browse` lists it. */
+export interface FolderEntry {
+  name: string;
+  /** For `browse`, `scan` and `loadVolume`. */
+  path: string;
+  type: 'file' | 'folder';
+  /** Bytes; 0 for a folder. */
+  size: number;
+}
+
+const path = pathSchema;
 
 export const loadingMethods = {
-  scan: method({ path: pathSchema }, { long: true }).returns<SeriesInfo[]>(),
-  loadVolume: method(seriesChoice, { long: true }).returns<LoadedVolume>(),
-  loadDicomDirectory: method(seriesChoice, { long: true }).returns<LoadedVolume>(),
+  browse: method({ path }).returns<FolderEntry[]>(),
+  scan: method({ path }, { long: true }).returns<SeriesInfo[]>(),
+  loadVolume: method({ path, ...volumeChoiceSchema.shape }, { long: true }).returns<LoadedVolume>(),
+  loadDicomDirectory: method({ path, ...volumeChoiceSchema.shape }, { long: true }).returns<LoadedVolume>(),
+  loadVolume4D: method({ path, ...seriesChoiceSchema.shape }, { long: true }).returns<LoadedVolume[]>(),
   loadRawFiles: method(rawDatasetSchema.shape, { long: true }).returns<LoadedVolume>(),
 };

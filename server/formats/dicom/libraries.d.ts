@@ -1,0 +1,9 @@
+declare module 'dicom-character-set' {
+  export function convertBytes(characterSet: string | undefined, bytes: Uint8Array, options?: { vr: string }): string;
+}
+
+declare module 'jpeg-lossless-decoder-js' {
+  export class Decoder {
+    decode(buffer: ArrayBufferLike, offset: number, length: number): Uint8Array | Uint16Array;
+  }
+}

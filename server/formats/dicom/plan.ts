@@ -1,0 +1,38 @@
+import { groupBy } from './collections.js';
+import type { Image } from './image.js';
+import type { DicomPlan, PlannedFrame, PlannedSlice } from './reader.js';
+import { displacementOf, slicesOf, type SliceGrid } from './slice-grid.js';
+import type { Placed } from './stacks.js';
+
+/** Slices between the same two frames share their decoding, but a part should stay short. */
+const MAX_SLICES_PER_PART = 8;
+
+function planFrame(grid: SliceGrid, plane: Placed, factor: number): PlannedFrame {
+  const { image, frameIndex } = plane;
+  const { offsets, ...pixels } = image.pixels!;
+  return {
+    ...pixels,
+    format: image.format,
+    start: offsets[frameIndex]!,
+    end: offsets[frameIndex + 1]!,
+    last: frameIndex === image.frames.length - 1,
+    slope: plane.slope * factor,
+    intercept: plane.intercept * factor,
+    displacement: displacementOf(grid, plane),
+  };
+}
+
+/** `factors` scale the values of each image. */
+export function planPhase(grid: SliceGrid, planes: Placed[], factors?: Map<Image, number>): DicomPlan {
+  const frames = planes.map((plane) => planFrame(grid, plane, factors?.get(plane.image) ?? 1));
+  // The frames of a deflated file can only be had in order, so one part takes them all.
+  const partOf = ({ index, frame }: PlannedSlice): unknown => {
+    const { image } = planes[frame]!;
+    const { file, deflatedFrom } = frames[frame]!;
+    const sequential = image.frames.length > 1 && (deflatedFrom !== undefined || file.entry?.deflated);
+    return sequential ? image : `${frame} ${Math.floor(index / MAX_SLICES_PER_PART)}`;
+  };
+  const parts = groupBy(slicesOf(grid, planes), partOf);
+  for (const part of parts) part.sort((a, b) => frames[a.frame]!.start - frames[b.frame]!.start);
+  return { frames, parts };
+}

@@ -1,0 +1,88 @@
+import { damaged } from '../faults.js';
+import { fillWithVoxels, readUpTo, type Bytes } from '../files/bytes.js';
+import { bytesPerSample, integerType, samplesOf } from '../samples.js';
+import type { Samples } from '../source.js';
+import { decodeFrame } from './codecs.js';
+import { joinFragments } from './fragments.js';
+import type { PixelData, PixelFormat } from './image.js';
+
+/** All that is needed to read one frame. */
+export interface FrameLocation extends Omit<PixelData, 'offsets'> {
+  format: PixelFormat;
+  start: number;
+  end: number;
+  /** The last frame of its file, after which comes any checksum. */
+  last: boolean;
+}
+
+/** Room for what follows the pixel data, and for a codec that makes noise larger. */
+const MAX_EXCESS_BYTES = 1 << 20;
+
+/** Drops the bits outside BitsStored, where old scanners keep overlays, and extends the sign. */
+function keepStoredBits(samples: Samples, bitsStored: number, highBit: number, signed: boolean): void {
+  const [up, down] = [31 - highBit, 32 - bitsStored];
+  if (samples instanceof Uint16Array && !signed && up === down && samples.length % 2 === 0) {
+    // The usual CT, two pixels at a time.
+    const pairs = new Int32Array(samples.buffer, samples.byteOffset, samples.length / 2);
+    const mask = (2 ** bitsStored - 1) * 0x10001;
+    for (let n = 0; n < pairs.length; n++) pairs[n]! &= mask;
+  } else if (signed) for (let n = 0; n < samples.length; n++) samples[n] = (samples[n]! << up) >> down;
+  else for (let n = 0; n < samples.length; n++) samples[n] = (samples[n]! << up) >>> down;
+}
+
+/**
+ * Turns padding into NaN. Padding lies outside the range of a picture's own values (PS3.3 C.7.5.1.1.2); a tag that
+ * names a value inside it is stale, and obeying it would punch holes into tissue.
+ */
+function blankPadding(samples: Samples, [from, to]: [number, number]): Samples {
+  let [below, above] = [0, 0];
+  for (let n = 0; n < samples.length; n++) {
+    if (samples[n]! < from) below++;
+    else if (samples[n]! > to) above++;
+  }
+  if ((below > 0 && above > 0) || below + above === samples.length) return samples;
+  const blanked = samples.BYTES_PER_ELEMENT > 2 ? new Float64Array(samples) : new Float32Array(samples);
+  for (let n = 0; n < blanked.length; n++) if (blanked[n]! >= from && blanked[n]! <= to) blanked[n] = NaN;
+  return blanked;
+}
+
+async function readNative(bytes: Bytes, frame: FrameLocation, room: (length: number) => Buffer): Promise<Samples> {
+  const { start, end, format, bigEndian } = frame;
+  if (!bigEndian || bytesPerSample(format.type) > 1) {
+    const stored = room(end - start);
+    await fillWithVoxels(bytes, stored, start);
+    return samplesOf(stored, format.type, bigEndian);
+  }
+  // Bytes that are swapped in pairs: a frame of odd size shares a pair with its neighbour.
+  const words = room(end + (end % 2) - start + (start % 2));
+  await fillWithVoxels(bytes, words, start - (start % 2));
+  return samplesOf(words.swap16().subarray(start % 2, (start % 2) + end - start), format.type);
+}
+
+/** The stored values of a frame. They may lie in the buffer that `room` gives. */
+export async function readFrame(
+  bytes: Bytes,
+  frame: FrameLocation,
+  room: (length: number) => Buffer,
+): Promise<Samples> {
+  const { format, codec, start, end } = frame;
+  const pixelCount = format.rows * format.columns;
+  const signed = format.type.startsWith('int');
+  let { highBit } = format;
+  let samples: Samples;
+  if (codec) {
+    const length = Math.min(end - start, 3 * pixelCount * bytesPerSample(format.type) + MAX_EXCESS_BYTES);
+    const encoded = joinFragments(bytes.name, await readUpTo(bytes, start, length));
+    if (encoded.length === 0) throw damaged(bytes.name, 'a frame has no pixel data');
+    const decoded = await decodeFrame(bytes.name, codec, encoded, format);
+    const bits = ((8 * decoded.length) / pixelCount) as 8 | 16 | 32;
+    samples = samplesOf(decoded, bits === 8 * bytesPerSample(format.type) ? format.type : integerType(bits, signed));
+    // A picture codec holds just the stored bits, wherever they were in the word.
+    if (codec !== 'rle' && codec !== 'none') highBit = format.bitsStored - 1;
+  } else samples = await readNative(bytes, frame, room);
+  if (frame.last) await bytes.verify();
+  if (format.bitsStored < 8 * samples.BYTES_PER_ELEMENT && !format.type.startsWith('float')) {
+    keepStoredBits(samples, format.bitsStored, highBit, signed);
+  }
+  return format.padding ? blankPadding(samples, format.padding) : samples;
+}

@@ -1,0 +1,87 @@
+import { openBytes, type Bytes } from '../files/bytes.js';
+import { InflatedBytes } from '../files/inflated-bytes.js';
+import { scratchBytes } from '../samples.js';
+import type { Slice, SliceReader } from '../source.js';
+import { readFrame, type FrameLocation } from './read-frame.js';
+import { blend, shift } from './resample.js';
+
+export interface PlannedFrame extends FrameLocation {
+  slope: number;
+  intercept: number;
+  /** Pixels along i and j by which the frame lies off its place in the volume. */
+  displacement?: [number, number];
+}
+
+/** Slice `index` of the volume is a frame, or lies `weight` of the way from it to the next. */
+export interface PlannedSlice {
+  index: number;
+  frame: number;
+  weight: number;
+}
+
+export interface DicomPlan {
+  /** In order of position. */
+  frames: PlannedFrame[];
+  parts: PlannedSlice[][];
+}
+
+type Picture = Omit<Slice, 'index'>;
+
+/** Reads frames, keeping the last file open and the last few pictures for the slices between them. */
+class FrameReader {
+  private open?: { name: string; bytes: Bytes };
+  private readonly recent = new Map<PlannedFrame, Picture>();
+
+  constructor(private readonly checkpoint: () => void) {}
+
+  async read(frame: PlannedFrame, room: (length: number) => Buffer): Promise<Picture> {
+    const { slope, intercept, displacement, format } = frame;
+    const samples = await readFrame(this.bytesOf(frame), frame, room);
+    return { samples: displacement ? shift(samples, format.columns, displacement) : samples, slope, intercept };
+  }
+
+  async readAndKeep(frame: PlannedFrame): Promise<Picture> {
+    const picture = this.recent.get(frame) ?? (await this.read(frame, (length) => Buffer.allocUnsafeSlow(length)));
+    this.recent.delete(frame);
+    if (this.recent.set(frame, picture).size > 3) this.recent.delete(this.recent.keys().next().value!);
+    return picture;
+  }
+
+  close(): void {
+    this.open?.bytes.close();
+  }
+
+  private bytesOf({ file, deflatedFrom }: PlannedFrame): Bytes {
+    const name = `${file.name} ${file.entry?.start}`;
+    if (this.open?.name === name) return this.open.bytes;
+    this.close();
+    const stored = openBytes(file, this.checkpoint);
+    const bytes =
+      deflatedFrom === undefined ? stored : new InflatedBytes(stored, deflatedFrom, 'bare', this.checkpoint);
+    this.open = { name, bytes };
+    return bytes;
+  }
+}
+
+export const dicomReader: SliceReader<DicomPlan> = {
+  name: 'dicom',
+  async readPart({ frames, parts }, part, sink, thread) {
+    const slices = parts[part]!;
+    const reader = new FrameReader(() => thread.checkpoint());
+    try {
+      for (const { index, frame, weight } of slices) {
+        thread.checkpoint();
+        const near = frames[frame]!;
+        const picture = await (slices.length === 1 && weight === 0
+          ? reader.read(near, scratchBytes)
+          : reader.readAndKeep(near));
+        sink({
+          index,
+          ...(weight === 0 ? picture : blend(picture, await reader.readAndKeep(frames[frame + 1]!), weight)),
+        });
+      }
+    } finally {
+      reader.close();
+    }
+  },
+};

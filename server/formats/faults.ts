@@ -1,0 +1,45 @@
+import { VoxcastError } from '../../shared/errors.js';
+
+const MAX_QUOTED_LENGTH = 200;
+
+/** Text from a file or a client, made fit for one line of a message. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > MAX_QUOTED_LENGTH ? `…${text.slice(-MAX_QUOTED_LENGTH)}` : text);
+}
+
+export function damaged(name: string, cause: string): VoxcastError {
+  return new VoxcastError('invalid-data', `${quote(name)} is damaged: ${cause}. Copy or export it again.`);
+}
+
+export function truncated(name: string, cause: string): VoxcastError {
+  return new VoxcastError('invalid-data', `${quote(name)} is truncated: ${cause}. Copy or export it again.`);
+}
+
+export function unsupported(name: string, cause: string): VoxcastError {
+  return new VoxcastError('unsupported-format', `${quote(name)} cannot be read as a volume: ${cause}.`);
+}
+
+/** Gives a failure of the file system a code. Its own message is dropped, as it shows where the data folder is. */
+export function fileFault(name: string, error: unknown): unknown {
+  const { code, syscall } = error as NodeJS.ErrnoException;
+  if (!syscall) return error;
+  switch (code) {
+    case 'ENOENT':
+    case 'ENOTDIR':
+      return new VoxcastError('not-found', `${quote(name)} does not exist.`);
+    case 'EACCES':
+    case 'EPERM':
+    case 'EROFS':
+      return new VoxcastError('forbidden', `The daemon has no access to ${quote(name)} (${code}). Check permissions.`);
+    case 'ENOSPC':
+    case 'EDQUOT':
+    case 'EFBIG':
+      return new VoxcastError('limit-exceeded', `The daemon's disk has no room for ${quote(name)}. Free some space.`);
+    case 'EISDIR':
+    case 'EEXIST':
+    case 'ENAMETOOLONG':
+      return new VoxcastError('invalid-argument', `${quote(name)} cannot be a file (${code}). Choose another name.`);
+    default:
+      return new VoxcastError('internal', `The file system failed on ${quote(name)} (${code}).`);
+  }
+}

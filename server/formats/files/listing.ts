@@ -1,0 +1,63 @@
+import { lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import type { Task } from '../../threads/task.js';
+import { DataFolder } from '../data-folder.js';
+import { fileFault, quote } from '../faults.js';
+import { checkLimit } from '../limits.js';
+import { storedFile, type StoredFile } from './stored-file.js';
+
+/** Something that exists in the data folder `root`: its real path, and how the client knows it. */
+export interface Place {
+  root: string;
+  path: string;
+  name: string;
+}
+
+export interface Listing {
+  files: StoredFile[];
+  /** What could not be listed. */
+  warnings: string[];
+}
+
+/** What macOS leaves beside files: resource forks, which carry the names of the files they belong to. */
+export function isLitter(name: string): boolean {
+  return name.startsWith('._') || name === '__MACOSX';
+}
+
+/** Lists the regular files at or below a path. Links are followed as far as they stay in the data folder. */
+export const listFiles: Task<Place, Listing> = {
+  name: 'list-files',
+  prepare: (start, thread) => () => {
+    const folder = new DataFolder(start.root);
+    const listing: Listing = { files: [], warnings: [] };
+    const seen = new Set<string>();
+
+    const visit = (name: string, link: string): void => {
+      const own = lstatSync(link);
+      const path = own.isSymbolicLink() ? realpathSync(link) : link;
+      if (!folder.contains(path)) return void listing.warnings.push(`${quote(name)} leads out of the data folder.`);
+      if (seen.has(path)) return;
+      checkLimit(start.name, seen.add(path).size, 'files', 'or more files');
+      const stats = own.isSymbolicLink() ? statSync(path) : own;
+      if (stats.isFile()) listing.files.push(storedFile(name, path, stats));
+      if (!stats.isDirectory()) return;
+      thread.checkpoint();
+      for (const child of readdirSync(path).sort()) {
+        if (!isLitter(child)) visitIfReadable(posix.join(name, child), join(path, child));
+      }
+    };
+
+    const visitIfReadable = (name: string, path: string): void => {
+      try {
+        visit(name, path);
+      } catch (error) {
+        const { syscall, code } = error as NodeJS.ErrnoException;
+        if (!syscall || path === start.path) throw fileFault(name, error);
+        listing.warnings.push(`${quote(name)} cannot be read (${code}).`);
+      }
+    };
+
+    visitIfReadable(start.name, start.path);
+    return listing;
+  },
+};

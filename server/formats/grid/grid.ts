@@ -1,0 +1,53 @@
+import type { Vector3 } from '../../../shared/geometry/vector.js';
+import type { VolumeHeader } from '../../../shared/volume-params.js';
+import { damaged, unsupported } from '../faults.js';
+import { checkLimit } from '../limits.js';
+import type { SampleType } from '../samples.js';
+
+/** How the samples of a slice are stored. */
+export interface SampleLayout {
+  type: SampleType;
+  bigEndian: boolean;
+  slope: number;
+  intercept: number;
+  /** Values are cut to this range of samples. */
+  clamp?: [min: number, max: number];
+  /** Set where the phases of each voxel lie side by side. */
+  interleaved?: { phases: number; phase: number };
+}
+
+/** What NIfTI, NRRD and MetaImage have in common: a header, and samples in order. It can be cloned between threads. */
+export interface Grid {
+  format: 'nifti' | 'nrrd' | 'metaimage';
+  header: VolumeHeader;
+  /** Those of the warnings that say the geometry is a guess. */
+  doubts: string[];
+  phases: number;
+  /** Time is the fastest axis, not the slowest. */
+  interleaved?: boolean;
+  samples: SampleLayout;
+  encoding: 'raw' | 'compressed' | 'text';
+  /** Relative to the header, each with an equal share of the slices. `image` is the .img beside a .hdr. */
+  dataFiles: 'attached' | 'image' | string[];
+  /** In each data file, the bytes and then the lines that come before the encoded data. */
+  start: number;
+  lineSkip: number;
+  /** Bytes to skip after decompressing; -1 where the samples end with the file. */
+  byteSkip: number;
+}
+
+/** Sorts the sizes of a header's axes into three of space and one of time. */
+export function shapeOf(name: string, sizes: number[]): { dimension: Vector3; phases: number } {
+  if (!sizes.every((size) => Number.isSafeInteger(size) && size > 0)) {
+    throw damaged(name, `its size is ${sizes.join('×')}`);
+  }
+  const [columns = 1, rows = 1, slices = 1, phases = 1, ...further] = sizes;
+  if (sizes.length < 3) throw unsupported(name, `it has ${sizes.length} dimensions`);
+  if (further.some((size) => size > 1)) throw unsupported(name, 'it has several components a voxel');
+  checkLimit(name, columns * rows, 'pixelsPerSlice', 'pixels a slice');
+  checkLimit(name, slices, 'frames', 'slices');
+  return { dimension: [columns, rows, slices], phases };
+}
+
+export const NO_ORIENTATION = 'The file does not say how the patient lies. The volume may be turned or mirrored.';
+export const NO_SPACING = 'The file gives no voxel spacing; 1 mm is assumed.';

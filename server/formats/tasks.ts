@@ -1,0 +1,6 @@
+import { listFolder } from './files/browse.js';
+import { listFiles } from './files/listing.js';
+import { listZip } from './files/zip.js';
+import { identifyFiles } from './identify.js';
+
+export const formatTasks = [listFolder, listFiles, listZip, identifyFiles];
