@@ -2,21 +2,30 @@ import { VoxcastError } from '../shared/errors.js';
 import type { Channel } from '../shared/protocol/channel.js';
 import { Connection } from './connection.js';
 import { ServerContext } from './contexts/server-context.js';
+import { Link } from './link.js';
 import { openSocket } from './socket.js';
 
 export interface ConnectOptions {
   token?: string;
   /** How long to wait for the daemon to answer; 10 seconds by default. */
   timeoutMs?: number;
+  /** While a `RenderQueue` is in use, how long to try to come back after a lost connection; 5 minutes by default. */
+  reconnectTimeoutMs?: number;
 }
 
 /** Connects to a daemon by its address (`ws://host:port`), or through the `openChannel()` of an embedded one. */
 export async function connect(target: string | URL | Channel, options: ConnectOptions = {}): Promise<ServerContext> {
-  const { token, timeoutMs = 10_000 } = options;
-  const channel =
-    typeof target === 'string' || target instanceof URL ? await openSocket(String(target), token) : target;
-  if (typeof channel?.listen !== 'function') {
+  const { token, timeoutMs = 10_000, reconnectTimeoutMs = 300_000 } = options;
+  if (!(reconnectTimeoutMs >= 0)) {
+    throw new VoxcastError('invalid-argument', 'reconnectTimeoutMs must be 0 or more, or Infinity.');
+  }
+  if (typeof target === 'string' || target instanceof URL) {
+    const dial = async (signal?: AbortSignal): Promise<Link> =>
+      Link.open(await openSocket(String(target), token), timeoutMs, signal);
+    return new ServerContext(new Connection(await dial(), { dial, timeoutMs, reconnectTimeoutMs }));
+  }
+  if (typeof target?.listen !== 'function') {
     throw new VoxcastError('invalid-argument', 'connect needs an address such as ws://127.0.0.1:8088.');
   }
-  return new ServerContext(await Connection.open(channel, timeoutMs));
+  return new ServerContext(new Connection(await Link.open(target, timeoutMs)));
 }

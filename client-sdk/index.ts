@@ -2,6 +2,14 @@ export { VoxcastError, type ErrorCode } from '../shared/errors.js';
 export type { Compression, Frame, FrameRequest, RenderStage } from '../shared/frame.js';
 export { Matrix44, type Matrix44Like } from '../shared/geometry/matrix44.js';
 export { getPlaneEquation, type PlaneEquation } from '../shared/geometry/planes.js';
+export {
+  getMillimetersPerPixel,
+  getOrientationLetters,
+  screenToVolume,
+  volumeToScreen,
+  type ScreenPoint,
+  type ViewParams,
+} from '../shared/geometry/screen.js';
 export type { Vector3 } from '../shared/geometry/vector.js';
 export {
   acquisitionView,
@@ -34,9 +42,20 @@ export type {
   RenderType,
 } from '../shared/render-params/schema.js';
 export type { Histogram, SeriesInfo, VolumeParams } from '../shared/volume-params.js';
+export { Adaptor, type Adjustment, type Handled, type RenderParamsReceiver } from './adaptors/adaptor.js';
+export { PanAdaptor } from './adaptors/pan-adaptor.js';
+export { RotateAdaptor } from './adaptors/rotate-adaptor.js';
+export { SlabPositionAdaptor, SlabThicknessAdaptor } from './adaptors/slab-adaptors.js';
+export { WindowLevelAdaptor } from './adaptors/window-level-adaptor.js';
+export { ZoomAdaptor } from './adaptors/zoom-adaptor.js';
 export { connect, type ConnectOptions } from './connect.js';
-export type { CallOptions } from './connection.js';
+export type { CallOptions, ConnectionStatus } from './connection.js';
 export { OctreeContext } from './contexts/octree-context.js';
 export { RenderEngineContext } from './contexts/render-engine-context.js';
 export { ServerContext } from './contexts/server-context.js';
 export { VolumeDataContext } from './contexts/volume-data-context.js';
+export type { LiveFrame } from './queue/frame-assembler.js';
+export { RenderQueue, type RenderQueueEvents, type RenderQueueOptions } from './queue/render-queue.js';
+export type { Loss } from './restore/journal.js';
+export type { Gesture } from './viewport/bindings.js';
+export { Viewport, type Overlay, type ViewportEvents, type ViewportOptions } from './viewport/viewport.js';

@@ -3,6 +3,8 @@ import type { Channel } from '../shared/protocol/channel.js';
 import { tokenSubprotocol, versionSubprotocol } from '../shared/protocol/handshake.js';
 import { PROTOCOL_VERSION } from '../shared/protocol/messages.js';
 
+const CLOSE_GRACE_MS = 1000;
+
 async function webSocketClass(): Promise<typeof WebSocket> {
   const isNode = (globalThis as { process?: { versions?: { node?: string } } }).process?.versions?.node !== undefined;
   // Node 20 has no WebSocket of its own. Bundlers replace `ws` with a stub, which a browser never loads.
@@ -27,7 +29,12 @@ export async function openSocket(url: string, token: string | undefined): Promis
       socket.send(message);
       sent?.();
     },
-    close: () => socket.close(),
+    close() {
+      socket.close();
+      // In Node, a peer that never answers the close would keep the process alive for half a minute.
+      const abrupt = socket as { terminate?(): void };
+      if (abrupt.terminate) setTimeout(() => abrupt.terminate?.(), CLOSE_GRACE_MS).unref();
+    },
     listen(listener) {
       socket.onmessage = ({ data }: MessageEvent<ArrayBuffer | Uint8Array>) =>
         listener.onMessage(

@@ -1,12 +1,24 @@
+import { VoxcastError } from '../../shared/errors.js';
 import type { Frame, FrameRequest } from '../../shared/frame.js';
 import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
-import type { RenderParams } from '../../shared/render-params/schema.js';
+import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
 import type { OctreeContext } from './octree-context.js';
 import { handleOn, ResourceContext } from './resource-context.js';
 import type { VolumeDataContext } from './volume-data-context.js';
 
+/** @internal */
+export function transferFunctionUpdate(index: number, ranges: RenderRange[]): { renderRanges: RenderRange[] } {
+  if (index !== 0) {
+    throw new VoxcastError('invalid-argument', `There is no transfer function ${String(index)}. Use 0, the only one.`);
+  }
+  if (!ranges) throw new VoxcastError('invalid-argument', 'A transfer function is an array of ranges.');
+  return { renderRanges: ranges };
+}
+
 /** Renders frames on request. Calls take effect in the order that they are made, awaited or not. */
 export class RenderEngineContext extends ResourceContext {
+  private volumes: VolumeDataContext[] = [];
+
   /**
    * Chooses the volume, or none. The octree is built when a frame first needs it, unless `createOctree` has done so.
    * The camera and the look are fitted to the volume, but for the fields that you have set.
@@ -18,6 +30,42 @@ export class RenderEngineContext extends ResourceContext {
       volume: volume === null ? null : handleOn(connection, volume, 'volume'),
       octree: octree ? handleOn(connection, octree, 'octree') : undefined,
     });
+    this.volumes = volume ? [volume] : [];
+  }
+
+  /** One volume a phase, all on one grid. Frames then show the phases in turn, from the first, one frame each. */
+  async setVolumeData4D(volumes: VolumeDataContext[], octrees?: OctreeContext[] | null): Promise<void> {
+    const { connection, handle: engine } = this;
+    if (!Array.isArray(volumes) || (octrees && !Array.isArray(octrees))) {
+      throw new VoxcastError('invalid-argument', 'setVolumeData4D takes an array of volumes, and one of octrees.');
+    }
+    const given = [...volumes];
+    await connection.call('setVolumeData4D', {
+      engine,
+      volumes: given.map((volume) => handleOn(connection, volume, 'volume')),
+      octrees: octrees?.map((octree) => handleOn(connection, octree, 'octree')),
+    });
+    this.volumes = given;
+  }
+
+  /** Plays on from the present phase, with this many frames of each. */
+  setFramesPerPhase(frames: number): Promise<void> {
+    return this.connection.call('setFramesPerPhase', { engine: this.handle, frames });
+  }
+
+  /** Holds one phase, counted from 0, until `setFramesPerPhase`. */
+  setPhase(phase: number): Promise<void> {
+    return this.connection.call('setPhase', { engine: this.handle, phase });
+  }
+
+  /** The volume that was set; of several phases, the first. */
+  getVolumeData(): VolumeDataContext | null {
+    return this.volumes.some(({ loss }) => loss) ? null : (this.volumes[0] ?? null);
+  }
+
+  /** Function 0 is `renderRanges`. */
+  async setTransferFunction(index: number, ranges: RenderRange[]): Promise<void> {
+    await this.setRenderParams(transferFunctionUpdate(index, ranges));
   }
 
   /** Changes the given fields; with a `mask`, only the masked ones. A call with one bad field changes nothing. */

@@ -7,11 +7,14 @@ export abstract class ResourceContext {
   readonly connection: Connection;
   /** @internal */
   readonly handle: number;
+  /** @internal Why it could not be restored after a lost connection. */
+  loss?: VoxcastError;
 
   /** @internal */
   constructor(connection: Connection, handle: number) {
     this.connection = connection;
     this.handle = handle;
+    connection.journal.track(this);
   }
 
   /** Frees it on the daemon. An engine keeps what it uses alive. Releasing twice, or after closing, is harmless. */
@@ -30,5 +33,6 @@ export function handleOn(connection: Connection, resource: ResourceContext, role
   if (resource.connection !== connection) {
     throw new VoxcastError('not-found', `The ${role} belongs to another connection. Make it on this one.`);
   }
+  if (resource.loss) throw new VoxcastError('not-found', `The ${role} was lost. ${resource.loss.message}`);
   return resource.handle;
 }

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { cancellation } from '../../shared/errors.js';
+import type { ServerMessage } from '../../shared/protocol/messages.js';
 import type { ArgsOf, MethodName, ResultOf } from '../../shared/protocol/table.js';
 import type { Catalog } from '../formats/catalog.js';
 import type { ThreadPool } from '../threads/pool.js';
@@ -26,6 +27,8 @@ export interface Caller {
   /** Validates the arguments at once, and returns the way to run the method. */
   prepare(method: string, args: unknown): PreparedCall;
   cancel(requestId: number): void;
+  /** For messages that answer no request. `sent` is called when their bytes are no longer needed. */
+  send(message: ServerMessage, sent?: () => void): void;
 }
 
 export interface PreparedCall {

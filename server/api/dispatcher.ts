@@ -6,6 +6,7 @@ import { engineHandlers } from './handlers/engines.js';
 import { loadingHandlers } from './handlers/loading.js';
 import { presetHandlers } from './handlers/presets.js';
 import { sessionHandlers } from './handlers/session.js';
+import { streamHandlers } from './handlers/streams.js';
 import { volumeHandlers } from './handlers/volumes.js';
 
 const HANDLERS: Handlers = {
@@ -13,6 +14,7 @@ const HANDLERS: Handlers = {
   ...loadingHandlers,
   ...volumeHandlers,
   ...engineHandlers,
+  ...streamHandlers,
   ...presetHandlers,
 };
 

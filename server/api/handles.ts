@@ -11,6 +11,7 @@ type Kind<Held extends Resource> = (new (...args: never[]) => Held) & { kind: st
 export class Handles {
   private readonly held = new Map<number, Resource>();
   private lastHandle = 0;
+  private lastReserved = 0;
 
   /** Takes over one reference to the resource. */
   add(resource: Resource): number {
@@ -25,6 +26,24 @@ export class Handles {
       'not-found',
       `There is no ${type.kind} ${handle} on this connection. It may have been released.`,
     );
+  }
+
+  reserve(upTo: number): void {
+    if (this.lastHandle > 0) throw new VoxcastError('invalid-state', 'Reserve handles before making anything.');
+    this.lastHandle = this.lastReserved = upTo;
+  }
+
+  renumber(handle: number, to: number): void {
+    const resource = this.held.get(handle);
+    if (!resource) throw new VoxcastError('not-found', `There is no handle ${handle} on this connection.`);
+    if (to > this.lastReserved || this.held.has(to)) {
+      throw new VoxcastError(
+        'invalid-argument',
+        `Handle ${to} is in use or was not reserved. Choose one that is free.`,
+      );
+    }
+    this.held.delete(handle);
+    this.held.set(to, resource);
   }
 
   /** Releasing twice is harmless; releasing what never was is an error. */

@@ -88,7 +88,7 @@ export class Session implements Caller {
     };
   }
 
-  private send(message: ServerMessage, sent?: () => void): void {
+  send(message: ServerMessage, sent?: () => void): void {
     if (this.closed) sent?.();
     else this.channel.send(encodeMessage(message), sent);
   }

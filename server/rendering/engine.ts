@@ -1,5 +1,6 @@
 import { VoxcastError } from '../../shared/errors.js';
 import type { Frame, FrameRequest } from '../../shared/frame.js';
+import { RenderFlags } from '../../shared/render-params/flags.js';
 import { maskOf, RenderParamsMask } from '../../shared/render-params/mask.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
 import type { ThreadPool } from '../threads/pool.js';
@@ -9,6 +10,8 @@ import type { Volume } from '../volumes/volume.js';
 import { Balancer } from './balancer.js';
 import { encodePicture, type Picture } from './encoder.js';
 import { EngineParams } from './engine-params.js';
+import { inRealValues } from './looks.js';
+import { Phases } from './phases.js';
 import { describeScene, type Scene } from './scene.js';
 import { drawScene } from './tiles.js';
 import type { TransferTable } from './transfer-table.js';
@@ -22,14 +25,17 @@ export interface HeldFrame {
   free: () => void;
 }
 
-/** A volume and the parameters to draw it with. */
+/** A volume, or one for each phase, and the parameters to draw it with. */
 export class Engine {
   static readonly kind = 'engine';
   /** The frame that `renderStreamed` has started and not yet handed over. */
   streamed?: Promise<HeldFrame>;
+  /** Each is told of every change that would alter the next frame. */
+  readonly watchers = new Set<() => void>();
   private state = new EngineParams();
-  private volume?: Volume;
-  private table?: TransferTable;
+  private phases = new Phases();
+  /** One a phase, since a table goes by its volume's stored values. */
+  private readonly tables = new Map<Volume, TransferTable>();
   private readonly balancer = new Balancer();
   private readonly lifetime = new AbortController();
   /** Frames are drawn one after another, in the order asked for. Encoding overlaps the next. */
@@ -44,32 +50,70 @@ export class Engine {
     return this.state.current;
   }
 
-  setParams(change: Partial<RenderParams>): void {
-    this.state = this.state.withChange(change);
-    if (maskOf(change) & TABLE_FIELDS) this.table = undefined;
+  get hasVolume(): boolean {
+    return this.phases.volumes.length > 0;
   }
 
-  setVolume(volume: Volume | undefined): void {
-    this.state = this.state.withVolume(volume);
-    this.table = undefined;
-    volume?.retain();
-    this.volume?.release();
-    this.volume = volume;
+  /** Whether frames move on from phase to phase. */
+  get isPlaying(): boolean {
+    return this.phases.isPlaying;
+  }
+
+  /** Resolves when every frame asked for so far is drawn, or has failed. */
+  get drawn(): Promise<unknown> {
+    return this.lastDrawn;
+  }
+
+  get released(): AbortSignal {
+    return this.lifetime.signal;
+  }
+
+  setParams(change: Partial<RenderParams>): void {
+    this.state = this.state.withChange(change);
+    if (maskOf(change) & TABLE_FIELDS) this.tables.clear();
+    this.changed();
+  }
+
+  /** One volume a phase: none, one, or several on one grid. */
+  setVolumes(volumes: Volume[]): void {
+    const phases = new Phases(volumes);
+    this.state = this.state.withVolume(phases.reference);
+    this.tables.clear();
+    for (const volume of volumes) volume.retain();
+    for (const volume of this.phases.volumes) volume.release();
+    this.phases = phases;
+    this.changed();
+  }
+
+  setFramesPerPhase(frames: number): void {
+    this.requireVolume();
+    this.phases.play(frames);
+    this.changed();
+  }
+
+  setPhase(phase: number): void {
+    this.requireVolume();
+    this.phases.hold(phase);
+    this.changed();
   }
 
   requireVolume(): Volume {
-    if (!this.volume) throw new VoxcastError('invalid-state', 'The engine has no volume. Call setVolumeData first.');
-    return this.volume;
+    const volume = this.phases.reference;
+    if (!volume) throw new VoxcastError('invalid-state', 'The engine has no volume. Call setVolumeData first.');
+    return volume;
   }
 
   /** Renders the state as it is at this call; later changes do not reach the frame. */
-  async render(request: FrameRequest, signal?: AbortSignal): Promise<HeldFrame> {
+  async render(request: FrameRequest, signal?: AbortSignal, minCoarseness = 1): Promise<HeldFrame> {
     const { stage = 'final', compression = 'none', quality } = request;
-    const { params } = this;
-    const volume = this.requireVolume();
-    const coarseness = stage === 'interactive' ? this.balancer.coarsenessFor(params) : undefined;
-    const scene = describeScene(volume, params, coarseness, this.table);
-    this.table = scene.table ?? this.table;
+    // A normalised value means the same in every phase.
+    const real = inRealValues(this.params, this.requireVolume());
+    const params = { ...real, flags: real.flags | RenderFlags.DontNormalizeTf };
+    const { phase, volume } = this.phases.next();
+    const coarseness =
+      stage === 'interactive' ? Math.max(this.balancer.coarsenessFor(params), minCoarseness) : undefined;
+    const scene = describeScene(volume, params, coarseness, this.tables.get(volume));
+    if (scene.table) this.tables.set(volume, scene.table);
 
     const work = { priority: stage, signal: AbortSignal.any([this.lifetime.signal, ...(signal ? [signal] : [])]) };
     const previous = this.lastDrawn;
@@ -82,7 +126,7 @@ export class Engine {
     const { picture, free, renderMs } = await drawn;
     if (coarseness) this.balancer.observe(params, coarseness, renderMs);
 
-    const frame = { width: picture.width, height: picture.height, compression, stage, phase: 0, renderMs };
+    const frame = { width: picture.width, height: picture.height, compression, stage, phase, renderMs };
     if (compression === 'none') return { frame: { ...frame, encodeMs: 0, data: picture.pixels }, free };
     const started = performance.now();
     const data = await encodePicture(picture, compression, stage, quality).finally(free);
@@ -93,7 +137,12 @@ export class Engine {
     this.lifetime.abort();
     void this.streamed?.then(({ free }) => free(), ignore);
     this.streamed = undefined;
-    this.setVolume(undefined);
+    this.watchers.clear();
+    this.setVolumes([]);
+  }
+
+  private changed(): void {
+    for (const watcher of this.watchers) watcher();
   }
 
   private async draw(scene: Scene, work: Work): Promise<{ picture: Picture; free: () => void; renderMs: number }> {

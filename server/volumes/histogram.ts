@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { Histogram } from '../../shared/volume-params.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
@@ -30,6 +31,11 @@ export class ValueSurvey {
     private readonly sorted: Int16Array,
     private readonly coding: Coding,
   ) {}
+
+  /** A hash of the sample, by which two scans on one grid can be told apart. */
+  fingerprint(): string {
+    return createHash('sha256').update(this.sorted).digest('base64url');
+  }
 
   /** The value below which this share of the voxels lies, leaving out those up to `above`. */
   quantile(share: number, above = -Infinity): number {

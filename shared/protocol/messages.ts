@@ -1,6 +1,7 @@
 import { decode, encode } from '@msgpack/msgpack';
 import { z } from 'zod';
 import { VoxcastError, type ErrorInfo } from '../errors.js';
+import type { StreamEvent } from './methods/streams.js';
 
 /** Raised only for a change that an older client could not follow. New methods and fields do not raise it. */
 export const PROTOCOL_VERSION = 1;
@@ -28,6 +29,7 @@ export type ServerMessage =
   | { type: 'refusal'; error: ErrorInfo }
   | { type: 'progress'; id: number; progress: number }
   | { type: 'result'; id: number; result?: unknown }
+  | { type: 'stream'; engine: number; event: StreamEvent }
   /** `id` is null where the request was too broken to have one. */
   | { type: 'error'; id: number | null; error: ErrorInfo };
 

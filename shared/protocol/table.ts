@@ -3,6 +3,7 @@ import { engineMethods } from './methods/engines.js';
 import { loadingMethods } from './methods/loading.js';
 import { presetMethods } from './methods/presets.js';
 import { sessionMethods } from './methods/session.js';
+import { streamMethods } from './methods/streams.js';
 import { volumeMethods } from './methods/volumes.js';
 
 /** Every call of the protocol. The daemon validates against this table, and both sides take their types from it. */
@@ -11,6 +12,7 @@ export const METHODS = {
   ...loadingMethods,
   ...volumeMethods,
   ...engineMethods,
+  ...streamMethods,
   ...presetMethods,
 };
 

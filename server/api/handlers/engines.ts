@@ -4,11 +4,22 @@ import type { engineMethods } from '../../../shared/protocol/methods/engines.js'
 import { Engine, type HeldFrame } from '../../rendering/engine.js';
 import { Octree, Volume } from '../../volumes/volume.js';
 import type { Call, Handlers } from '../call.js';
+import type { Handles } from '../handles.js';
 
 async function handOver(rendering: Promise<HeldFrame>, call: Call): Promise<Frame> {
   const { frame, free } = await rendering;
   call.afterReply(free);
   return frame;
+}
+
+function volumesOf(handles: Handles, volumeHandles: number[], octreeHandles?: number[]): Volume[] {
+  const volumes = volumeHandles.map((handle) => handles.get(handle, Volume));
+  const owners = octreeHandles?.map((handle) => handles.get(handle, Octree).volume) ?? volumes;
+  if (owners.length !== volumes.length || owners.some((owner, at) => owner !== volumes[at])) {
+    const message = 'An octree belongs to another volume. Give each volume its own, or none to have them built.';
+    throw new VoxcastError('invalid-argument', message);
+  }
+  return volumes;
 }
 
 export const engineHandlers: Handlers<keyof typeof engineMethods> = {
@@ -18,17 +29,17 @@ export const engineHandlers: Handlers<keyof typeof engineMethods> = {
     return { engine: call.keep(engine) };
   },
 
-  setVolumeData(args, { handles }) {
-    const engine = handles.get(args.engine, Engine);
-    const volume = args.volume === null ? undefined : handles.get(args.volume, Volume);
-    if (args.octree !== undefined && handles.get(args.octree, Octree).volume !== volume) {
-      throw new VoxcastError(
-        'invalid-argument',
-        'The octree belongs to another volume. Leave it out to have one built.',
-      );
-    }
-    engine.setVolume(volume);
+  setVolumeData({ engine, volume, octree }, { handles }) {
+    const volumes = volumesOf(handles, volume === null ? [] : [volume], octree === undefined ? undefined : [octree]);
+    handles.get(engine, Engine).setVolumes(volumes);
   },
+
+  setVolumeData4D: ({ engine, volumes, octrees }, { handles }) =>
+    handles.get(engine, Engine).setVolumes(volumesOf(handles, volumes, octrees)),
+
+  setFramesPerPhase: ({ engine, frames }, { handles }) => handles.get(engine, Engine).setFramesPerPhase(frames),
+
+  setPhase: ({ engine, phase }, { handles }) => handles.get(engine, Engine).setPhase(phase),
 
   setRenderParams: ({ engine, params }, { handles }) => handles.get(engine, Engine).setParams(params),
 

@@ -20,7 +20,11 @@ function remarksOn({ warnings, rejects }: Contents): string[] {
 async function keep(call: Call, source: Source, work: Work, remarks: string[] = []): Promise<LoadedVolume> {
   const volume = await call.services.cache.load(source, work);
   const warnings = [...new Set([...volume.params.warnings, ...remarks])];
-  return { volume: call.keep(volume), params: { ...volume.params, warnings } };
+  return {
+    volume: call.keep(volume),
+    params: { ...volume.params, warnings },
+    fingerprint: volume.survey.fingerprint(),
+  };
 }
 
 function phasesToLoad(name: string, { info }: Series, wanted: number | 'all'): number[] {

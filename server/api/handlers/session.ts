@@ -8,6 +8,12 @@ export const sessionHandlers: Handlers<keyof typeof sessionMethods> = {
 
   cancel: ({ id }, { caller }) => caller.cancel(id),
 
+  ping() {},
+
+  reserveHandles: ({ upTo }, { handles }) => handles.reserve(upTo),
+
+  renumber: ({ handle, to }, { handles }) => handles.renumber(handle, to),
+
   startJob({ method, args }, call) {
     const prepared = call.caller.prepare(method, args);
     if (!prepared.long) throw new VoxcastError('invalid-argument', `${method} is no job. Call it directly.`);

@@ -4,10 +4,14 @@ import { renderParamsChangeSchema, type RenderParams } from '../../render-params
 import { handleSchema, method } from '../method.js';
 
 const engine = handleSchema;
+const phases = z.array(handleSchema).min(1).max(4096);
 
 export const engineMethods = {
   createRenderEngine: method({ params: renderParamsChangeSchema.optional() }).returns<{ engine: number }>(),
   setVolumeData: method({ engine, volume: handleSchema.nullable(), octree: handleSchema.optional() }).returns<void>(),
+  setVolumeData4D: method({ engine, volumes: phases, octrees: phases.optional() }).returns<void>(),
+  setFramesPerPhase: method({ engine, frames: z.int().positive() }).returns<void>(),
+  setPhase: method({ engine, phase: z.int().nonnegative() }).returns<void>(),
   setRenderParams: method({ engine, params: renderParamsChangeSchema }).returns<void>(),
   getRenderParams: method({ engine }).returns<RenderParams>(),
   render: method({ engine, request: frameRequestSchema }).returns<Frame>(),

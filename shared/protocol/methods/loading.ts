@@ -38,6 +38,8 @@ export type RawDataset = z.infer<typeof rawDatasetSchema>;
 export interface LoadedVolume {
   volume: number;
   params: VolumeParams;
+  /** Tells, on loading it again, whether the values are still the same. */
+  fingerprint?: string;
 }
 
 const seriesChoiceSchema = z.strictObject({

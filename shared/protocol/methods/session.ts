@@ -16,6 +16,17 @@ export const sessionMethods = {
   release: method({ handle: handleSchema }).returns<void>(),
   /** Cancels the request with this id, if it is still under way. */
   cancel: method({ id: z.int().nonnegative() }).returns<void>(),
+  /** Does nothing: the answer shows that the link is alive. */
+  ping: method({}).returns<void>(),
+  /** For a client that has come back: numbers up to this are its old handles, and are given to nothing new. */
+  reserveHandles: method({
+    upTo: z
+      .int()
+      .min(1)
+      .max(2 ** 52),
+  }).returns<void>(),
+  /** Gives a resource that was made again its old, reserved number. */
+  renumber: method({ handle: handleSchema, to: handleSchema }).returns<void>(),
   startJob: method({ method: methodName, args: z.unknown() }).returns<{ job: number }>(),
   getJobInfo: method({ job }).returns<JobInfo>(),
   /** Waits for the job, and gives what its method gives. */

@@ -1,0 +1,43 @@
+import { VoxcastError } from '../shared/errors.js';
+
+type Listener<Value> = (value: Value) => void;
+
+/** Named events, the same in browsers and in Node. */
+export class Emitter<Events> {
+  private readonly listeners: Map<keyof Events, Set<Listener<never>>>;
+
+  constructor(names: (keyof Events)[]) {
+    this.listeners = new Map(names.map((name) => [name, new Set()]));
+  }
+
+  /** Returns the way to stop listening. */
+  on<Name extends keyof Events>(name: Name, listener: Listener<Events[Name]>): () => void {
+    const listeners = this.listeners.get(name);
+    if (!listeners || typeof listener !== 'function') {
+      const names = [...this.listeners.keys()].join(', ');
+      throw new VoxcastError('invalid-argument', `on takes the name of an event (${names}) and a function.`);
+    }
+    listeners.add(listener);
+    return () => this.off(name, listener);
+  }
+
+  off<Name extends keyof Events>(name: Name, listener: Listener<Events[Name]>): void {
+    this.listeners.get(name)?.delete(listener);
+  }
+
+  /** @internal */
+  emit<Name extends keyof Events>(name: Name, value: Events[Name]): void {
+    const listeners = [...this.listeners.get(name)!] as Listener<Events[Name]>[];
+    if (name === 'error' && listeners.length === 0) console.error(value);
+    for (const listener of listeners) {
+      try {
+        listener(value);
+      } catch (error) {
+        // It surfaces as any uncaught error does, without keeping the event from the other listeners.
+        queueMicrotask(() => {
+          throw error;
+        });
+      }
+    }
+  }
+}

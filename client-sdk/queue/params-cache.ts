@@ -1,0 +1,59 @@
+import { completeChange } from '../../shared/render-params/change.js';
+import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
+import { mergeRenderParams } from '../../shared/render-params/merge.js';
+import { renderParamsChangeSchema, type RenderParams } from '../../shared/render-params/schema.js';
+import { validate } from '../../shared/validate.js';
+
+type Change = Partial<RenderParams>;
+
+/** An engine's parameters as they will be once every change made here has reached it. */
+export class ParamsCache {
+  private confirmed: Change = {};
+  /** Sent and not yet answered, oldest first. */
+  private inFlight: Change[] = [];
+  private unsent?: Change;
+  private readonly chosen = new Set<string>();
+
+  get current(): Change {
+    return [...this.inFlight, this.unsent ?? {}].reduce<Change>(mergeRenderParams, this.confirmed);
+  }
+
+  get changesInFlight(): number {
+    return this.inFlight.length;
+  }
+
+  /** Whether the field was set, and so no longer follows the volume. */
+  isChosen(field: keyof RenderParams): boolean {
+    return this.chosen.has(field);
+  }
+
+  /** Checks the update as the daemon would, so that a bad one cannot spoil those it would be merged with. */
+  add(update: RenderParamsUpdate): void {
+    const valid = validate(renderParamsChangeSchema, maskedFields(update), 'setRenderParams');
+    const change = completeChange(this.current, valid);
+    for (const field of Object.keys(change)) this.chosen.add(field);
+    if (Object.keys(change).length > 0) this.unsent = mergeRenderParams(this.unsent ?? {}, change);
+  }
+
+  /** All unsent changes as one, which is in flight from now on. */
+  take(): Change | undefined {
+    const change = this.unsent;
+    if (change) this.inFlight.push(change);
+    this.unsent = undefined;
+    return change;
+  }
+
+  answered(change: Change): void {
+    this.inFlight = this.inFlight.filter((other) => other !== change);
+  }
+
+  /** What was in flight on a lost connection has to go again. */
+  takeBack(): void {
+    if (this.inFlight.length === 0) return;
+    this.unsent = [...this.inFlight.splice(0), this.unsent ?? {}].reduce<Change>(mergeRenderParams, {});
+  }
+
+  confirm(changed: Change): void {
+    this.confirmed = { ...this.confirmed, ...changed };
+  }
+}

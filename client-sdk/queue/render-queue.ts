@@ -1,0 +1,214 @@
+import { fromErrorInfo, VoxcastError } from '../../shared/errors.js';
+import { streamOptionsSchema, type StreamEvent, type StreamOptions } from '../../shared/protocol/methods/streams.js';
+import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
+import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
+import { validate } from '../../shared/validate.js';
+import type { ConnectionStatus } from '../connection.js';
+import type { OctreeContext } from '../contexts/octree-context.js';
+import { transferFunctionUpdate, type RenderEngineContext } from '../contexts/render-engine-context.js';
+import { ServerContext } from '../contexts/server-context.js';
+import type { VolumeDataContext } from '../contexts/volume-data-context.js';
+import { Emitter } from '../emitter.js';
+import { FinalRequests } from './final-requests.js';
+import { FrameAssembler, type LiveFrame } from './frame-assembler.js';
+import { ParamsCache } from './params-cache.js';
+
+/** Beyond this, changes are merged until the daemon has answered. It allows 120 a second at a round trip of 250 ms. */
+const MAX_CHANGES_IN_FLIGHT = 32;
+
+export type RenderQueueOptions = StreamOptions;
+
+export interface RenderQueueEvents {
+  frame: LiveFrame;
+  /** The queue's parameters have changed. */
+  change: void;
+  /** The connection was lost, restored or ended. */
+  connection: ConnectionStatus;
+  /** Something failed that no call was waiting for. */
+  error: VoxcastError;
+}
+
+/** A live view: set parameters as fast as you like, and frames come by themselves. */
+export class RenderQueue extends Emitter<RenderQueueEvents> {
+  private options: RenderQueueOptions = {};
+  private readonly cache = new ParamsCache();
+  private readonly assembler = new FrameAssembler();
+  private readonly finals = new FinalRequests();
+  private attaching?: Promise<RenderEngineContext>;
+  private engine?: RenderEngineContext;
+  private latest: LiveFrame | null = null;
+  private detach?: () => void;
+  private isReleased = false;
+
+  constructor(options: RenderQueueOptions = {}) {
+    super(['frame', 'change', 'connection', 'error']);
+    this.setOptions(options);
+  }
+
+  /** Starts showing a volume, with whatever parameters were set before. Call it again to show another. */
+  init(server: ServerContext, volume: VolumeDataContext, octree?: OctreeContext | null): Promise<this> {
+    return this.start(server, (engine) => engine.setVolumeData(volume, octree));
+  }
+
+  /** Starts playing the volumes in turn. `getRenderEngineContext()` has `setPhase` and `setFramesPerPhase`. */
+  init4D(server: ServerContext, volumes: VolumeDataContext[], octrees?: OctreeContext[] | null): Promise<this> {
+    return this.start(server, (engine) => engine.setVolumeData4D(volumes, octrees));
+  }
+
+  /** Takes effect in the getters at once. It throws for a bad field, and then changes nothing. */
+  setRenderParams(params: RenderParamsUpdate): void {
+    this.requireOpen();
+    this.cache.add(params);
+    this.engine?.connection.beforeNextCall(this.flush);
+    queueMicrotask(this.flushIfRoom);
+    this.emit('change', undefined);
+  }
+
+  setTransferFunction(index: number, ranges: RenderRange[]): void {
+    this.setRenderParams(transferFunctionUpdate(index, ranges));
+  }
+
+  /** Changes the options that are given. */
+  setOptions(options: RenderQueueOptions): void {
+    this.requireOpen();
+    this.options = { ...this.options, ...validate(streamOptionsSchema, options, 'RenderQueue options') };
+    if (this.engine) this.openStream(this.engine).catch(this.report);
+  }
+
+  /** Renders a final frame now. If more changes come first, the frame shows those too. */
+  async renderFinal(): Promise<LiveFrame> {
+    return this.finals.add(this.getRenderEngineContext());
+  }
+
+  /** From the cache: no round trip, and changes still on their way are included. */
+  getRenderParams(): RenderParams;
+  getRenderParams(mask: number): Partial<RenderParams>;
+  getRenderParams(mask?: number): Partial<RenderParams> {
+    this.getRenderEngineContext();
+    return structuredClone(maskedFields({ ...this.cache.current, mask }));
+  }
+
+  getTransferFunction(index: number): RenderRange[] {
+    return transferFunctionUpdate(index, this.getRenderParams().renderRanges).renderRanges;
+  }
+
+  /** The volume shown; of several phases, the first. */
+  getVolumeData(): VolumeDataContext | null {
+    return this.engine?.getVolumeData() ?? null;
+  }
+
+  getLatestFrame(): LiveFrame | null {
+    return this.latest;
+  }
+
+  /** The engine behind the queue. What is changed through it shows in the queue's frames. */
+  getRenderEngineContext(): RenderEngineContext {
+    this.requireOpen();
+    if (!this.engine) throw new VoxcastError('invalid-state', 'The queue has not started. Await its init first.');
+    return this.engine;
+  }
+
+  /** Stops the frames and frees the engine. The volume stays yours to release. */
+  async releaseSessionResources(): Promise<void> {
+    this.isReleased = true;
+    this.detach?.();
+    this.engine = undefined;
+    this.finals.fail(new VoxcastError('cancelled', 'The queue was released.'));
+    await (await this.attaching?.catch(() => undefined))?.releaseSessionResources();
+  }
+
+  /** @internal What is known of the parameters, before `init` too, and whether the zoom was set by someone. */
+  get framing(): Partial<RenderParams> & { isZoomChosen: boolean; isReleased: boolean } {
+    return { ...this.cache.current, isZoomChosen: this.cache.isChosen('zoom'), isReleased: this.isReleased };
+  }
+
+  private async start(server: ServerContext, show: (engine: RenderEngineContext) => Promise<void>): Promise<this> {
+    this.requireOpen();
+    if (!(server instanceof ServerContext)) {
+      throw new VoxcastError('invalid-argument', 'init takes the server that connect gave, then the volume.');
+    }
+    this.attaching ??= server.createRenderEngine().catch((error: unknown) => {
+      this.attaching = undefined;
+      throw error;
+    });
+    const engine = await this.attaching;
+    this.requireOpen();
+    if (engine.connection !== server.connection) {
+      throw new VoxcastError('invalid-argument', 'The queue belongs to another connection. Make a new one.');
+    }
+    await show(engine);
+    this.requireOpen();
+    this.detach ??= engine.connection.follow(engine.handle, {
+      onEvent: (event) => this.receive(event),
+      onStatus: (status) => this.connectionChanged(status),
+    });
+    await Promise.all([this.send(engine), this.openStream(engine)]);
+    this.requireOpen();
+    this.engine = engine;
+    this.flush();
+    this.emit('change', undefined);
+    return this;
+  }
+
+  private openStream({ connection, handle }: RenderEngineContext): Promise<void> {
+    return connection.call('openStream', { engine: handle, options: this.options });
+  }
+
+  private readonly flush = (): void => {
+    if (this.engine?.connection.status.state === 'connected') this.send(this.engine).catch(this.report);
+  };
+
+  private readonly flushIfRoom = (): void => {
+    if (this.cache.changesInFlight < MAX_CHANGES_IN_FLIGHT) this.flush();
+  };
+
+  private async send(engine: RenderEngineContext): Promise<void> {
+    const change = this.cache.take();
+    if (!change) return;
+    try {
+      await engine.setRenderParams(change);
+    } catch (error) {
+      if ((error as VoxcastError).code === 'disconnected') this.cache.takeBack();
+      throw error;
+    } finally {
+      this.cache.answered(change);
+      this.flushIfRoom();
+    }
+  }
+
+  private receive(event: StreamEvent): void {
+    if (event.kind === 'params') {
+      const before = JSON.stringify(this.cache.current);
+      this.cache.confirm(event.changed);
+      if (this.engine && JSON.stringify(this.cache.current) !== before) this.emit('change', undefined);
+    } else if (event.kind === 'part') {
+      this.assembler.addPart(event);
+    } else if (event.kind === 'frame') {
+      const frame = (this.latest = this.assembler.finish(event));
+      if (event.ticket) this.finals.answer(event.ticket, frame);
+      this.emit('frame', frame);
+    } else if (event.kind === 'failure') {
+      this.finals.fail(fromErrorInfo(event.error));
+      this.report(fromErrorInfo(event.error));
+    }
+  }
+
+  private connectionChanged(status: ConnectionStatus): void {
+    if (status.state === 'closed') this.finals.fail(status.reason);
+    if (status.state === 'connected' && this.engine) {
+      this.flush();
+      this.openStream(this.engine).catch(this.report);
+      this.finals.askAgain(this.engine);
+    }
+    this.emit('connection', status);
+  }
+
+  /** A lost connection has an event of its own. */
+  private readonly report = (error: VoxcastError): void => {
+    if (error.code !== 'disconnected' && !this.isReleased) this.emit('error', error);
+  };
+
+  private requireOpen(): void {
+    if (this.isReleased) throw new VoxcastError('invalid-state', 'The queue was released. Make a new one.');
+  }
+}

@@ -1,0 +1,49 @@
+import type { LoadedVolume } from '../../shared/protocol/methods/loading.js';
+import type { ArgsOf, MethodName, ResultOf } from '../../shared/protocol/table.js';
+import { mergeRenderParams } from '../../shared/render-params/merge.js';
+
+/** The parts of a resource's state, in the order that they are restored. */
+export const SLOTS = ['volume', 'params', 'playback'] as const;
+export type Slot = (typeof SLOTS)[number];
+
+/** How a call takes part in a restore: it makes resources, or it sets part of one's state. */
+export interface Recipe<Args = unknown, Result = unknown> {
+  /** The resources that must exist for the call. */
+  uses?(args: Args): number[];
+  makes?(result: Result): number[];
+  /** What must come out the same when the call is made again. */
+  identity?(result: Result): unknown;
+  /** Only the latest call for each slot is kept. */
+  sets?(args: Args): { owner: number; slot: Slot; resets?: Slot[] };
+  /** For a call that changes only some of its slot. */
+  merge?(earlier: Args, later: Args): Args;
+}
+
+const identityOf = ({ params, fingerprint }: LoadedVolume): unknown => [{ ...params, warnings: [] }, fingerprint];
+const loading: Omit<Recipe<unknown, LoadedVolume>, 'merge'> = { makes: ({ volume }) => [volume], identity: identityOf };
+const volumeSlot = ({ engine }: { engine: number }): { owner: number; slot: Slot; resets: Slot[] } => ({
+  owner: engine,
+  slot: 'volume',
+  resets: ['playback'],
+});
+const playback: Pick<Recipe<{ engine: number }>, 'sets'> = {
+  sets: ({ engine }) => ({ owner: engine, slot: 'playback' }),
+};
+
+/** Every call whose effect is restored. A resource that no call here makes is reported as lost. */
+export const RECIPES: { [Name in MethodName]?: Recipe<ArgsOf<Name>, ResultOf<Name>> } = {
+  loadVolume: loading,
+  loadDicomDirectory: loading,
+  loadRawFiles: loading,
+  loadVolume4D: { makes: (phases) => phases.map(({ volume }) => volume), identity: (phases) => phases.map(identityOf) },
+  createOctree: { uses: ({ volume }) => [volume], makes: ({ octree }) => [octree] },
+  createRenderEngine: { makes: ({ engine }) => [engine] },
+  setVolumeData: { sets: volumeSlot, uses: ({ volume, octree }) => [volume, octree].flatMap((each) => each ?? []) },
+  setVolumeData4D: { sets: volumeSlot, uses: ({ volumes, octrees = [] }) => [...volumes, ...octrees] },
+  setRenderParams: {
+    sets: ({ engine }) => ({ owner: engine, slot: 'params' }),
+    merge: (earlier, later) => ({ ...later, params: mergeRenderParams(earlier.params, later.params) }),
+  },
+  setFramesPerPhase: playback,
+  setPhase: playback,
+};

@@ -1,0 +1,44 @@
+/** What an interactive frame gives up for the link: a share of its quality, then pixels. */
+export interface Saving {
+  qualityShare: number;
+  /** The fewest pixels from one ray to the next. */
+  minCoarseness: number;
+}
+
+const LADDER: Saving[] = [
+  { qualityShare: 1, minCoarseness: 1 },
+  { qualityShare: 0.7, minCoarseness: 1 },
+  { qualityShare: 0.7, minCoarseness: 1.4 },
+  { qualityShare: 0.6, minCoarseness: 2 },
+  { qualityShare: 0.55, minCoarseness: 2.8 },
+  { qualityShare: 0.5, minCoarseness: 4 },
+  { qualityShare: 0.4, minCoarseness: 6 },
+];
+/** Each rung saves about this factor in bytes. */
+const RUNG_FACTOR = 1.7;
+/** Frames that take less than this share of their time on the link would still fit one rung up. */
+const ROOM = 0.45;
+const FRAMES_BEFORE_RISING = 3;
+
+/** Chooses how much interactive frames save, so that the link carries each within its time. */
+export class Thrift {
+  private rung = 0;
+  private roomyFrames = 0;
+
+  get saving(): Saving {
+    return LADDER[this.rung]!;
+  }
+
+  /** `load` is the share of its time that a frame made with `saving` takes on the link. */
+  observe(saving: Saving, load: number): void {
+    if (saving !== this.saving) return;
+    this.roomyFrames = load < ROOM ? this.roomyFrames + 1 : 0;
+    if (load > 1) this.move(Math.ceil(Math.log(load) / Math.log(RUNG_FACTOR)));
+    else if (this.roomyFrames >= FRAMES_BEFORE_RISING) this.move(-1);
+  }
+
+  private move(rungs: number): void {
+    this.rung = Math.min(Math.max(this.rung + rungs, 0), LADDER.length - 1);
+    this.roomyFrames = 0;
+  }
+}
