@@ -3,17 +3,20 @@
 /** Repeated voxels around a volume: one for interpolating at its edge, and one for the gradient there. */
 export const BORDER = 2;
 
-/** The cells (the gaps between eight voxels) along the edge of an octree leaf. */
+/** The voxels from one octree leaf to the next. */
 export const LEAF_SHIFT = 2;
 export const LEAF_CELLS = 1 << LEAF_SHIFT;
 export const NODE_BYTES = 4;
 
-export const TILE_PIXELS = 64;
-export const TABLE_ENTRIES = 4096;
+export const MAX_TILE_SIDE = 64;
+export const GREY_LEVELS = 256;
+
+/** The integer that stands for an extinction of 1 per millimetre in the sums of a transfer table. */
+export const EXTINCTION_UNIT = 8192;
 
 /** What a ray makes of its samples. */
 export const COMPOSITE = 0;
-export const MAXIMUM = 1;
-export const MINIMUM = 2;
-export const AVERAGE = 3;
-export const FADED_MAXIMUM = 4;
+export const SLICE = 1;
+export const MAXIMUM = 2;
+export const MINIMUM = 3;
+export const AVERAGE = 4;

@@ -8,6 +8,9 @@ export let sliceBytes: usize = 0;
 export let gridX: i32 = 0;
 export let gridY: i32 = 0;
 export let gridZ: i32 = 0;
+/** Opposite corners of the volume, half a voxel beyond its outer voxel centres. */
+export let gridLow = f32x4.splat(0);
+export let gridHigh = f32x4.splat(0);
 
 export function setVolume(at: usize, row: usize, slice: usize, columns: i32, rows: i32, slices: i32): void {
   voxelsAt = at;
@@ -16,6 +19,8 @@ export function setVolume(at: usize, row: usize, slice: usize, columns: i32, row
   gridX = columns + 2 * BORDER;
   gridY = rows + 2 * BORDER;
   gridZ = slices + 2 * BORDER;
+  gridLow = f32x4.splat(<f32>BORDER - 0.5);
+  gridHigh = f32x4.add(gridLow, f32x4(<f32>columns, <f32>rows, <f32>slices, 0));
 }
 
 @inline

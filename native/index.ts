@@ -1,5 +1,13 @@
+// What the daemon calls. An instance serves one thread and one volume; its settings live in globals.
+export { setDepth, setDirection, setDirectionMm, setOrigin } from './camera';
+export { setEffort } from './effort';
 export { setVolume } from './grid';
-export { buildOctreeLayer, setOctree } from './octree';
+export { setOctree } from './octree';
+export { buildOctreeLayer } from './octree-build';
+export { setFade } from './score';
 export { setScratch } from './scratch';
+export { setGradientMetric, setLight, setMaterial } from './shading';
 export { finishSlice, sliceHigh, sliceLow } from './slices';
-export { setField, setFrame, setLight, setTable, renderTile } from './tile';
+export { beginFrame, drawTile } from './tile';
+export { reservePeaksFrom, reservePeaksUpTo, reserveSums, reserveUnlitSums, setTransferTable } from './transfer';
+export { reservePalette, setBackground, setWindow } from './window';

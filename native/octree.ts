@@ -1,12 +1,13 @@
-// A min/max octree, stored as one dense grid of nodes for each level, leaves first.
+// A loose min/max octree, stored as one dense grid of nodes for each level, leaves first.
+// Loose: a node also bounds the values up to its level's reach outside it. So one look-up at the middle of a stretch
+// of a beam of rays bounds all of that stretch, wherever it lies.
 // A node is two 16-bit numbers, the maximum and the complement of the minimum, so one vector maximum joins nodes.
 import { BORDER, LEAF_CELLS, LEAF_SHIFT, NODE_BYTES } from './constants';
-import { gridX, gridY, gridZ, rowAt, rowBytes } from './grid';
-import { reserve } from './scratch';
+import { gridX, gridY, gridZ } from './grid';
+
+export const LEAF_REACH = 2;
 
 let leavesAt: usize = 0;
-/** For each x, the node of one row of leaves' column of voxels. */
-let columnsAt: usize = 0;
 
 export function setOctree(at: usize): void {
   leavesAt = at;
@@ -25,69 +26,26 @@ export function levelAt(level: i32): usize {
   return at;
 }
 
-function boundColumns(firstY: i32, firstZ: i32): void {
-  const lastY = min(firstY + LEAF_CELLS, gridY - 1);
-  const lastZ = min(firstZ + LEAF_CELLS, gridZ - 1);
-  for (let x: usize = 0; x < rowBytes; x += 16) {
-    let low = i16x8.splat(i16.MAX_VALUE);
-    let high = i16x8.splat(i16.MIN_VALUE);
-    for (let z = firstZ; z <= lastZ; z++) {
-      let at = rowAt(firstY, z) + x;
-      for (let y = firstY; y <= lastY; y++, at += rowBytes) {
-        const voxels = v128.load(at);
-        low = i16x8.min_s(low, voxels);
-        high = i16x8.max_s(high, voxels);
-      }
-    }
-    low = v128.not(low);
-    v128.store(columnsAt + 2 * x, v128.shuffle<i16>(high, low, 0, 8, 1, 9, 2, 10, 3, 11));
-    v128.store(columnsAt + 2 * x, v128.shuffle<i16>(high, low, 4, 12, 5, 13, 6, 14, 7, 15), 16);
-  }
+/** In voxels. A parent joins its eight children and their neighbours, so it reaches a child's width further. */
+@inline
+export function reachOf(level: i32): f32 {
+  return <f32>(LEAF_REACH + (LEAF_CELLS << level) - LEAF_CELLS);
 }
 
-function buildLeafLayer(layer: i32): void {
-  if (columnsAt === 0) columnsAt = reserve(2 * <i32>rowBytes);
-  const countX = nodesAlong(gridX, 0);
-  const countY = nodesAlong(gridY, 0);
-  let nodeAt = leavesAt + <usize>(layer * countY * countX * NODE_BYTES);
-  for (let y = 0; y < countY; y++) {
-    boundColumns(y << LEAF_SHIFT, layer << LEAF_SHIFT);
-    for (let x = 0; x < countX; x++, nodeAt += NODE_BYTES) {
-      let node = i16x8.splat(i16.MIN_VALUE);
-      const last = min((x + 1) << LEAF_SHIFT, gridX - 1);
-      for (let column = x << LEAF_SHIFT; column <= last; column++) {
-        node = i16x8.max_s(node, v128.load32_zero(columnsAt + <usize>(column * NODE_BYTES)));
-      }
-      v128.store32_lane(nodeAt, node, 0);
-    }
-  }
+/** The finest level with this reach, or the root. */
+export function levelReaching(voxels: f32): i32 {
+  const longest = max(gridX, max(gridY, gridZ));
+  let level = 0;
+  while (reachOf(level) < voxels && nodesAlong(longest, level) > 1) level++;
+  return level;
 }
 
-function buildInnerLayer(level: i32, layer: i32): void {
-  const childrenAt = levelAt(level - 1);
-  const childrenX = nodesAlong(gridX, level - 1);
-  const childrenY = nodesAlong(gridY, level - 1);
-  const childrenZ = nodesAlong(gridZ, level - 1);
-  const countX = nodesAlong(gridX, level);
-  const countY = nodesAlong(gridY, level);
-  let nodeAt = levelAt(level) + <usize>(layer * countY * countX * NODE_BYTES);
-  for (let y = 0; y < countY; y++) {
-    for (let x = 0; x < countX; x++, nodeAt += NODE_BYTES) {
-      let node = i16x8.splat(i16.MIN_VALUE);
-      for (let child = 0; child < 8; child++) {
-        const childX = min(2 * x + (child & 1), childrenX - 1);
-        const childY = min(2 * y + ((child >> 1) & 1), childrenY - 1);
-        const childZ = min(2 * layer + (child >> 2), childrenZ - 1);
-        const index = (childZ * childrenY + childY) * childrenX + childX;
-        node = i16x8.max_s(node, v128.load32_zero(childrenAt + <usize>(index * NODE_BYTES)));
-      }
-      v128.store32_lane(nodeAt, node, 0);
-    }
-  }
+@inline
+export function maximaOf(nodes: v128): v128 {
+  return f32x4.convert_i32x4_s(i32x4.shr_s(i32x4.shl(nodes, 16), 16));
 }
 
-/** Builds the nodes of one z. The level below must be complete. */
-export function buildOctreeLayer(level: i32, layer: i32): void {
-  if (level === 0) buildLeafLayer(layer);
-  else buildInnerLayer(level, layer);
+@inline
+export function minimaOf(nodes: v128): v128 {
+  return f32x4.convert_i32x4_s(v128.not(i32x4.shr_s(nodes, 16)));
 }

@@ -12,7 +12,7 @@ function repeatEnds(row: usize): void {
   for (let at = lastAt + 2; at < row + rowBytes; at += 2) store<i16>(at, load<i16>(lastAt));
 }
 
-function lowestLane(lanes: v128): i32 {
+function lowestOfEight(lanes: v128): i32 {
   let least = i16x8.min_s(lanes, v128.shuffle<i64>(lanes, lanes, 1, 0));
   least = i16x8.min_s(least, v128.shuffle<i32>(least, least, 1, 0, 1, 0));
   return min<i32>(i16x8.extract_lane_s(least, 0), i16x8.extract_lane_s(least, 1));
@@ -38,8 +38,8 @@ export function finishSlice(k: i32, offset: i32): void {
     memory.copy(rowAt(y, z), rowAt(BORDER, z), rowBytes);
     memory.copy(rowAt(gridY - 1 - y, z), rowAt(gridY - 1 - BORDER, z), rowBytes);
   }
-  lowest = lowestLane(low);
-  highest = ~lowestLane(v128.not(high));
+  lowest = lowestOfEight(low);
+  highest = ~lowestOfEight(v128.not(high));
 }
 
 export function sliceLow(): i32 {

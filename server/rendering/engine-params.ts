@@ -16,6 +16,7 @@ const DEFAULTS: RenderParams = {
   viewAngle: DEFAULT_VIEW_ANGLE,
   renderImageSize: { width: 512, height: 512 },
   slabThickness: 10,
+  colorMap: null,
   backColor: [0, 0, 0],
   flags: RenderFlags.DontNormalizeTf,
   flagsMask: ALL_FLAGS,

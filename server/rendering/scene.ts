@@ -1,10 +1,13 @@
-import { AVERAGE, COMPOSITE, FADED_MAXIMUM, MAXIMUM, MINIMUM } from '../../native/constants.js';
+import { AVERAGE, COMPOSITE, GREY_LEVELS, MAXIMUM, MINIMUM, SLICE } from '../../native/constants.js';
 import type { RenderParams, RenderType } from '../../shared/render-params/schema.js';
-import { storedValue } from '../volumes/coding.js';
+import { storedValue, type Coding } from '../volumes/coding.js';
 import type { Storage } from '../volumes/layout.js';
 import type { Volume } from '../volumes/volume.js';
 import { describeCamera, type Camera } from './camera.js';
+import { effortFor, type Effort } from './effort.js';
+import { describeLighting, type Lighting } from './lighting.js';
 import { inRealValues } from './looks.js';
+import { buildPalette, packPixel } from './palette.js';
 import { buildTransferTable, type TransferTable } from './transfer-table.js';
 
 /** All that the threads need to draw one frame. It never changes. */
@@ -12,41 +15,66 @@ export interface Scene {
   storage: Storage;
   width: number;
   height: number;
+  /** One of the modes of native/constants.ts. */
   mode: number;
-  camera: Camera;
-  stepMm: number;
-  window: [number, number];
-  light: [number, number];
   usesOctree: boolean;
+  camera: Camera;
+  effort: Effort;
+  background: number;
+  /** For lit ray casting. */
   table?: TransferTable;
+  lighting?: Lighting;
+  /** For slices and projections. */
+  grey?: GreyWindow;
 }
 
-function modeOf(type: RenderType): number {
+interface GreyWindow {
+  /** In stored values. */
+  window: [low: number, high: number, levelsPerValue: number];
+  palette: Uint32Array;
+  fades: boolean;
+}
+
+function modeOf(type: RenderType, { depthMm }: Camera): number {
   if (type === 'parallel' || type === 'perspective') return COMPOSITE;
-  if (type.endsWith('faded-mip')) return FADED_MAXIMUM;
+  if (depthMm === 0) return SLICE;
   return type.endsWith('minip') ? MINIMUM : type.endsWith('average') ? AVERAGE : MAXIMUM;
 }
 
-export function describeScene(volume: Volume, given: RenderParams, coarseness = 1, table?: TransferTable): Scene {
-  const params = inRealValues(given, volume);
-  const { coding } = volume;
-  const width = Math.ceil(params.renderImageSize.width / coarseness);
-  const height = Math.ceil(params.renderImageSize.height / coarseness);
-  const mode = modeOf(params.renderType);
-  const window: Scene['window'] = [
-    storedValue(coding, params.renderRangeMin),
-    storedValue(coding, params.renderRangeMax),
-  ];
+function describeGrey(params: RenderParams, coding: Coding, inverted = false): GreyWindow {
+  const [low, high] = [storedValue(coding, params.renderRangeMin), storedValue(coding, params.renderRangeMax)];
   return {
+    window: [low, high, (GREY_LEVELS - 1) / (high - low)],
+    palette: buildPalette(params.colorMap, inverted),
+    fades: params.renderType.endsWith('faded-mip'),
+  };
+}
+
+/**
+ * `coarseness` makes it an interactive frame, with that many pixels from one ray to the next.
+ * `table` is one built earlier for the same transfer function and volume.
+ */
+export function describeScene(volume: Volume, given: RenderParams, coarseness?: number, table?: TransferTable): Scene {
+  const params = inRealValues(given, volume);
+  const shrink = params.renderType === 'mpr' ? 1 : (coarseness ?? 1);
+  const width = Math.ceil(params.renderImageSize.width / shrink);
+  const height = Math.ceil(params.renderImageSize.height / shrink);
+  const camera = describeCamera(volume.params, params, { width, height });
+  const mode = modeOf(params.renderType, camera);
+  const scene: Scene = {
     storage: volume.storage,
     width,
     height,
     mode,
-    camera: describeCamera(volume.params, params, { width, height }),
-    stepMm: Math.min(...volume.params.spacing),
-    window: volume.params.inverted ? [window[1], window[0]] : window,
-    light: [params.ambience / 255, params.brightness / 255],
-    usesOctree: params.renderType !== 'mpr',
-    table: mode === COMPOSITE ? (table ?? buildTransferTable(params.renderRanges, coding)) : undefined,
+    usesOctree: mode !== SLICE && mode !== AVERAGE,
+    camera,
+    effort: effortFor(params, coarseness !== undefined),
+    background: packPixel(params.backColor),
+  };
+  if (mode !== COMPOSITE) return { ...scene, grey: describeGrey(params, volume.coding, volume.params.inverted) };
+  return {
+    ...scene,
+    table: table ?? buildTransferTable(params.renderRanges, volume.coding),
+    lighting: describeLighting(volume.params, params, camera.forward),
   };
 }

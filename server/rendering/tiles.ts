@@ -1,35 +1,39 @@
-import { TILE_PIXELS } from '../../native/constants.js';
+import { MAX_TILE_SIDE } from '../../native/constants.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
-import { kernelsFor } from '../volumes/kernels.js';
 import type { Scene } from './scene.js';
+import { stageScene } from './stage.js';
 
-export const tileTask: Task<{ scene: Scene; pixels: Uint8Array }, void> = {
-  name: 'render-tiles',
-  prepare({ scene, pixels }, thread) {
-    const { camera, width, height, table } = scene;
-    const kernels = kernelsFor(scene.storage, thread);
-    const { buffer } = scene.storage.memory;
-    [camera.origin, camera.direction, camera.directionMm]
-      .flatMap(({ middle, perColumn, perRow }) => [middle, perColumn, perRow])
-      .forEach((vector, index) => kernels.setField(index, ...vector));
-    kernels.setFrame(scene.mode, camera.depthMm, scene.stepMm, ...scene.window);
-    kernels.setLight(...scene.light);
-    if (table)
-      new Float32Array(buffer, kernels.setTable(table.low, table.gain) >>> 0, table.entries.length).set(table.entries);
-    const across = Math.ceil(width / TILE_PIXELS);
+const MIN_TILE_SIDE = 16;
+/** With fewer, threads stand idle while the last tiles of a frame are drawn. */
+const TILES_PER_THREAD = 48;
+
+function tileCount({ width, height }: Scene, side: number): number {
+  return Math.ceil(width / side) * Math.ceil(height / side);
+}
+
+export const tileTask: Task<{ scene: Scene; side: number; pixels: Uint8Array }, void> = {
+  name: 'draw-tiles',
+  prepare({ scene, side, pixels }, thread) {
+    const { width, height } = scene;
+    const kernels = stageScene(scene, thread);
+    const drawn = new Int32Array(scene.storage.memory.buffer, kernels.beginFrame(scene.mode) >>> 0, side * side);
+    const picture = new Int32Array(pixels.buffer, pixels.byteOffset, width * height);
+    const across = Math.ceil(width / side);
     return (tile) => {
-      const [left, top] = [(tile % across) * TILE_PIXELS, Math.floor(tile / across) * TILE_PIXELS];
-      const [columns, rows] = [Math.min(TILE_PIXELS, width - left), Math.min(TILE_PIXELS, height - top)];
-      const at = kernels.renderTile(left + 0.5 - width / 2, top + 0.5 - height / 2, columns, rows) >>> 0;
+      const [left, top] = [(tile % across) * side, Math.floor(tile / across) * side];
+      const [columns, rows] = [Math.min(side, width - left), Math.min(side, height - top)];
+      kernels.drawTile(left + 0.5 - width / 2, top + 0.5 - height / 2, columns, rows);
       for (let row = 0; row < rows; row++) {
-        pixels.set(new Uint8Array(buffer, at + row * columns * 4, columns * 4), ((top + row) * width + left) * 4);
+        picture.set(drawn.subarray(row * columns, (row + 1) * columns), (top + row) * width + left);
       }
     };
   },
 };
 
+/** Draws into `pixels`, a shared buffer, on all threads. */
 export async function drawScene(pool: ThreadPool, scene: Scene, pixels: Uint8Array, work: Work): Promise<void> {
-  const tiles = Math.ceil(scene.width / TILE_PIXELS) * Math.ceil(scene.height / TILE_PIXELS);
-  await pool.run(tileTask, { scene, pixels }, tiles, work);
+  let side = MAX_TILE_SIDE;
+  while (side > MIN_TILE_SIDE && tileCount(scene, side) < TILES_PER_THREAD * pool.size) side /= 2;
+  await pool.run(tileTask, { scene, side, pixels }, tileCount(scene, side), work);
 }

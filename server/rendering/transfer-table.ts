@@ -1,27 +1,114 @@
-import { TABLE_ENTRIES } from '../../native/constants.js';
-import type { RenderRange } from '../../shared/render-params/schema.js';
-import { realValue, type Coding } from '../volumes/coding.js';
+import { EXTINCTION_UNIT } from '../../native/constants.js';
+import type { RenderRange, RenderRangePoint } from '../../shared/render-params/schema.js';
+import { realValue, storedValue, type Coding } from '../volumes/coding.js';
 
+const MAX_BINS = 16384;
+/** A narrow span of values gets several bins for each stored value, as samples fall between those. */
+const ENOUGH_BINS = 1024;
+/** The kernels round to a bin within ±2²², and this leaves room for it. */
+const MAX_BIN_NUMBER = 2 ** 21;
+/** Stands for an opacity of 1, whose extinction is infinite. It keeps the sums of `MAX_BINS` within 31 bits. */
+const MAX_EXTINCTION = 15.9;
+/** Red, green, blue and extinction. */
+const CHANNELS = 4;
+const EXTINCTION = 3;
+
+/**
+ * A transfer function over the stored values where it shows. Bin n is centred on `firstValue + n / binsPerValue`.
+ * The arrays have an entry for each edge between bins.
+ */
 export interface TransferTable {
-  low: number;
-  gain: number;
-  /** Red, green, blue and extinction. */
-  entries: Float32Array;
+  firstValue: number;
+  binsPerValue: number;
+  binCount: number;
+  /** Over the bins before the edge: the sums of extinction times lit colour (0 to 1), and of all extinction. */
+  sums: Int32Array;
+  /** The same for the share that is not lit, if there is one. */
+  unlitSums?: Int32Array;
+  /** The highest extinction of the bins before the edge, and of those after it. */
+  peaksUpTo: Float32Array;
+  peaksFrom: Float32Array;
 }
 
-export function buildTransferTable(ranges: RenderRange[], coding: Coding): TransferTable {
-  const gain = (TABLE_ENTRIES - 1) / Math.max(coding.high - coding.low, 1);
-  const entries = new Float32Array(TABLE_ENTRIES * 4);
-  for (let entry = 0; entry < TABLE_ENTRIES; entry++) {
-    const value = realValue(coding, coding.low + entry / gain);
-    for (const { points } of ranges.filter(({ enabled }) => enabled !== false)) {
-      const upper = points.findIndex((point) => point.value >= value);
-      if (upper < 1) continue;
-      const [a, b] = [points[upper - 1]!, points[upper]!];
-      const mix = (from: number, to: number): number => from + ((to - from) * (value - a.value)) / (b.value - a.value);
-      const extinction = -Math.log(Math.max(1 - mix(a.opacity, b.opacity), 1e-9));
-      entries.set([...a.color.map((level, channel) => mix(level, b.color[channel]!)), extinction], entry * 4);
+type Bins = Pick<TransferTable, 'firstValue' | 'binsPerValue' | 'binCount'>;
+type Piece = [from: RenderRangePoint, to: RenderRangePoint];
+
+function piecesOf({ points }: RenderRange): Piece[] {
+  return points.slice(1).map((point, index) => [points[index]!, point]);
+}
+
+/** Bins fall on whole stored values where they can, so that a region of one value gets exactly its colour. */
+function chooseBins(ranges: RenderRange[], coding: Coding): Bins {
+  const shown = ranges.flatMap(piecesOf).filter(([from, to]) => from.opacity > 0 || to.opacity > 0);
+  const ends = shown.flat().map(({ value }) => storedValue(coding, value));
+  const firstValue = Math.min(Math.max(Math.floor(Math.min(...ends)), coding.low), coding.high);
+  const span = Math.max(Math.min(Math.ceil(Math.max(...ends)), coding.high) - firstValue, 0);
+  const finest = MAX_BIN_NUMBER / Math.max(coding.high - coding.low, -coding.low, coding.high, 1);
+  const wanted = Math.min(Math.max((2 * ENOUGH_BINS) / Math.max(span, 1), 1), (MAX_BINS - 1) / span, finest);
+  const binsPerValue = 2 ** Math.floor(Math.log2(wanted));
+  return { firstValue, binsPerValue, binCount: Math.ceil(span * binsPerValue) + 1 };
+}
+
+/** Adds a range to the bins. Where ranges overlap, they mix as two substances would. */
+function addRange(range: RenderRange, bins: Bins, coding: Coding, lit: Float64Array, unlit: Float64Array): void {
+  const binOf = ({ value }: RenderRangePoint): number =>
+    (storedValue(coding, value) - bins.firstValue) * bins.binsPerValue;
+  const addTo = (bin: number, [from, to]: Piece): void => {
+    const value = realValue(coding, bins.firstValue + bin / bins.binsPerValue);
+    const share = to.value > from.value ? Math.min(Math.max((value - from.value) / (to.value - from.value), 0), 1) : 0;
+    const mix = (start: number, end: number): number => start + (end - start) * share;
+    const extinction = Math.min(-Math.log(1 - mix(from.opacity, to.opacity)), MAX_EXTINCTION);
+    const unlitShare = mix(Number(from.lighting === false), Number(to.lighting === false));
+    for (let channel = 0; channel < EXTINCTION; channel++) {
+      const weighted = (extinction * mix(from.color[channel]!, to.color[channel]!)) / 255;
+      lit[bin * CHANNELS + channel]! += weighted * (1 - unlitShare);
+      unlit[bin * CHANNELS + channel]! += weighted * unlitShare;
+    }
+    lit[bin * CHANNELS + EXTINCTION]! += extinction;
+    unlit[bin * CHANNELS + EXTINCTION]! += extinction * unlitShare;
+  };
+
+  const pieces = piecesOf(range);
+  const [start, end] = [binOf(range.points[0]!), binOf(range.points.at(-1)!)];
+  // Rounding must not push a value that is exactly at an end of the range out of it.
+  let bin = Math.max(Math.ceil(start - 1e-6), 0);
+  const firstBin = bin;
+  for (const piece of pieces) {
+    for (const last = Math.min(binOf(piece[1]) + 1e-6, bins.binCount - 1); bin <= last; bin++) addTo(bin, piece);
+  }
+  const nearest = Math.round((start + end) / 2);
+  const fellBetweenBins = bin === firstBin && start >= 0 && end <= bins.binCount - 1;
+  if (fellBetweenBins && bins.binsPerValue < 1) addTo(nearest, pieces[pieces.length >> 1]!);
+}
+
+/** `scales` keeps the extinction of overlapping ranges within the limit. */
+function runningSums(perBin: Float64Array, scales: Float64Array): Int32Array {
+  const sums = new Int32Array(perBin.length + CHANNELS);
+  for (let channel = 0; channel < CHANNELS; channel++) {
+    let sum = 0;
+    for (let bin = 0; bin < scales.length; bin++) {
+      sum += perBin[bin * CHANNELS + channel]! * scales[bin]!;
+      sums[(bin + 1) * CHANNELS + channel] = Math.round(sum * EXTINCTION_UNIT);
     }
   }
-  return { low: coding.low, gain, entries };
+  return sums;
+}
+
+export function buildTransferTable(allRanges: RenderRange[], coding: Coding): TransferTable {
+  const ranges = allRanges.filter(({ enabled }) => enabled !== false);
+  const bins = chooseBins(ranges, coding);
+  const { binCount } = bins;
+  const [lit, unlit] = [new Float64Array(binCount * CHANNELS), new Float64Array(binCount * CHANNELS)];
+  for (const range of ranges) addRange(range, bins, coding, lit, unlit);
+
+  const extinctionOf = (bin: number): number => lit[bin * CHANNELS + EXTINCTION]!;
+  const scales = new Float64Array(binCount).map((_, bin) => Math.min(MAX_EXTINCTION / extinctionOf(bin), 1));
+  const [peaksUpTo, peaksFrom] = [new Float32Array(binCount + 1), new Float32Array(binCount + 1)];
+  for (let up = 0, down = binCount - 1; up < binCount; up++, down--) {
+    peaksUpTo[up + 1] = Math.max(peaksUpTo[up]!, extinctionOf(up));
+    peaksFrom[down] = Math.max(peaksFrom[down + 1]!, extinctionOf(down));
+  }
+  const hasUnlit = ranges.some(({ points }) => points.some(({ lighting }) => lighting === false));
+  const unlitSums = hasUnlit ? runningSums(unlit, scales) : undefined;
+  return { ...bins, sums: runningSums(lit, scales), unlitSums, peaksUpTo, peaksFrom };
 }

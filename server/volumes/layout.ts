@@ -3,8 +3,8 @@ import type { ReadonlyVector3, Vector3 } from '../../shared/geometry/vector.js';
 import { BORDER, LEAF_CELLS, NODE_BYTES } from '../../native/constants.js';
 
 /** Room for one thread's tables and tiles. */
-export const SCRATCH_BYTES = 1 << 20;
-/** Positions along a ray are 16.16 fixed-point numbers. */
+export const SCRATCH_BYTES = 2 ** 21;
+/** Positions are 32-bit floats, which at this size still place a sample to 1/256 of a voxel. */
 export const MAX_VOXELS_PER_AXIS = 32_000;
 /** All that 32-bit WebAssembly can address. */
 export const MAX_BLOCK_BYTES = 2 ** 32;

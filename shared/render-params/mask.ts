@@ -19,6 +19,7 @@ export const RenderParamsMask = {
   RaycastingPrecision: 1 << 12,
   DesiredFps: 1 << 13,
   MinQualityBias: 1 << 14,
+  ColorMap: 1 << 15,
   /** Every field, those of later releases too. */
   All: 0x7fffffff,
 } as const;
@@ -32,6 +33,7 @@ const BIT_OF_FIELD: Record<keyof RenderParams, number> = {
   slabThickness: RenderParamsMask.SlabThickness,
   renderRangeMin: RenderParamsMask.RenderRangeMinMax,
   renderRangeMax: RenderParamsMask.RenderRangeMinMax,
+  colorMap: RenderParamsMask.ColorMap,
   renderRanges: RenderParamsMask.RenderRanges,
   ambience: RenderParamsMask.PhongParameters,
   brightness: RenderParamsMask.PhongParameters,

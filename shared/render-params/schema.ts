@@ -56,6 +56,7 @@ export const renderParamsSchema = z.strictObject({
   slabThickness: z.number().min(0).max(1e6),
   renderRangeMin: value,
   renderRangeMax: value,
+  colorMap: z.array(color).min(2).max(256).nullable(),
   renderRanges: z.array(rangeSchema).max(8),
   ambience: level,
   brightness: level,

@@ -1,0 +1,17 @@
+// How hard the rays of a frame work; server/rendering/effort.ts says what the numbers mean.
+
+export let stepVoxels: f32 = 0;
+export let longestStepMm: f32 = 0;
+export let faintShare: f32 = 0;
+export let heavyShare: f32 = 0;
+export let finestShare: f32 = 0;
+export let stopShare: f32 = 0;
+
+export function setEffort(step: f32, longest: f32, faint: f32, heavy: f32, finest: f32, stop: f32): void {
+  stepVoxels = step;
+  longestStepMm = longest;
+  faintShare = faint;
+  heavyShare = heavy;
+  finestShare = finest;
+  stopShare = stop;
+}

@@ -1,0 +1,141 @@
+// Arithmetic on four lanes that WebAssembly has no single instruction for.
+
+/** 1.5 · 2²³. Added to a float, it leaves the nearest integer in the low bits. */
+const ROUNDER: f32 = 12582912;
+export const ROUNDER_BITS: i32 = 0x4b400000;
+
+@inline
+export function all(value: f32): v128 {
+  return f32x4.splat(value);
+}
+
+/** `a · b + c` */
+@inline
+export function mulAdd(a: v128, b: v128, c: v128): v128 {
+  return f32x4.add(f32x4.mul(a, b), c);
+}
+
+@inline
+export function lerp(from: v128, to: v128, share: v128): v128 {
+  return mulAdd(f32x4.sub(to, from), share, from);
+}
+
+@inline
+export function clamp(lanes: v128, low: v128, high: v128): v128 {
+  return f32x4.pmin(high, f32x4.pmax(low, lanes));
+}
+
+/** The nearest integers plus `ROUNDER_BITS`, within ±2²². One instruction, where a true conversion takes seven. */
+@inline
+export function roundBiased(lanes: v128): v128 {
+  return f32x4.add(lanes, all(ROUNDER));
+}
+
+@inline
+export function roundToInts(lanes: v128): v128 {
+  return i32x4.sub(roundBiased(lanes), i32x4.splat(ROUNDER_BITS));
+}
+
+@inline
+export function spread(lanes: v128, lane: u8): v128 {
+  if (lane === 0) return v128.shuffle<f32>(lanes, lanes, 0, 0, 0, 0);
+  if (lane === 1) return v128.shuffle<f32>(lanes, lanes, 1, 1, 1, 1);
+  if (lane === 2) return v128.shuffle<f32>(lanes, lanes, 2, 2, 2, 2);
+  return v128.shuffle<f32>(lanes, lanes, 3, 3, 3, 3);
+}
+
+/** The lanes moved up by one, with the last lane of `earlier` coming in. */
+@inline
+export function shiftIn(earlier: v128, lanes: v128): v128 {
+  return v128.shuffle<f32>(earlier, lanes, 3, 4, 5, 6);
+}
+
+@inline
+export function runningSum(lanes: v128): v128 {
+  const pairs = f32x4.add(lanes, shiftIn(all(0), lanes));
+  return f32x4.add(pairs, v128.shuffle<f32>(all(0), pairs, 2, 3, 4, 5));
+}
+
+@inline
+function swapHalves(lanes: v128): v128 {
+  return v128.shuffle<f32>(lanes, lanes, 2, 3, 0, 1);
+}
+
+@inline
+function swapNeighbours(lanes: v128): v128 {
+  return v128.shuffle<f32>(lanes, lanes, 1, 0, 3, 2);
+}
+
+@inline
+export function highestLane(lanes: v128): f32 {
+  const halves = f32x4.pmax(lanes, swapHalves(lanes));
+  return f32x4.extract_lane(f32x4.pmax(halves, swapNeighbours(halves)), 0);
+}
+
+@inline
+export function lowestLane(lanes: v128): f32 {
+  const halves = f32x4.pmin(lanes, swapHalves(lanes));
+  return f32x4.extract_lane(f32x4.pmin(halves, swapNeighbours(halves)), 0);
+}
+
+@inline
+export function sumOfLanes(lanes: v128): f32 {
+  const halves = f32x4.add(lanes, swapHalves(lanes));
+  return f32x4.extract_lane(f32x4.add(halves, swapNeighbours(halves)), 0);
+}
+
+@inline
+export function lengthOf(vector: v128): f32 {
+  return sqrt<f32>(sumOfLanes(f32x4.mul(vector, vector)));
+}
+
+/** The scalar `min` and `max` branch, to treat NaN and -0 by the book. */
+@inline
+export function lesser(a: f32, b: f32): f32 {
+  return f32x4.extract_lane(f32x4.pmin(all(a), all(b)), 0);
+}
+
+@inline
+export function greater(a: f32, b: f32): f32 {
+  return f32x4.extract_lane(f32x4.pmax(all(a), all(b)), 0);
+}
+
+/** 32 bits from each of four addresses. */
+@inline
+export function gather(a: usize, b: usize, c: usize, d: usize): v128 {
+  return v128.load32_lane(d, v128.load32_lane(c, v128.load32_lane(b, v128.load32_zero(a), 1), 2), 3);
+}
+
+@inline
+export function addressIn(addresses: v128, lane: u8): usize {
+  if (lane === 0) return <usize>i32x4.extract_lane(addresses, 0);
+  if (lane === 1) return <usize>i32x4.extract_lane(addresses, 1);
+  if (lane === 2) return <usize>i32x4.extract_lane(addresses, 2);
+  return <usize>i32x4.extract_lane(addresses, 3);
+}
+
+@inline
+export function gatherAt(addresses: v128): v128 {
+  return gather(addressIn(addresses, 0), addressIn(addresses, 1), addressIn(addresses, 2), addressIn(addresses, 3));
+}
+
+/** The four steps of a transposition. */
+@inline
+export function zipLow(a: v128, b: v128): v128 {
+  return v128.shuffle<i32>(a, b, 0, 4, 1, 5);
+}
+
+@inline
+export function zipHigh(a: v128, b: v128): v128 {
+  return v128.shuffle<i32>(a, b, 2, 6, 3, 7);
+}
+
+@inline
+export function lowHalves(a: v128, b: v128): v128 {
+  return v128.shuffle<i64>(a, b, 0, 2);
+}
+
+@inline
+export function highHalves(a: v128, b: v128): v128 {
+  return v128.shuffle<i64>(a, b, 1, 3);
+}

@@ -1,0 +1,51 @@
+import type { Thread } from '../threads/task.js';
+import { kernelsFor, type Kernels } from '../volumes/kernels.js';
+import type { PixelField } from './camera.js';
+import type { Scene } from './scene.js';
+
+type Nine = [number, number, number, number, number, number, number, number, number];
+
+function numbersOf({ middle, perColumn, perRow }: PixelField): Nine {
+  return [...middle, ...perColumn, ...perRow];
+}
+
+/** Kernels that are set up to draw a scene on this thread. */
+export function stageScene(scene: Scene, thread: Thread): Kernels {
+  const { camera, effort, table, lighting, grey } = scene;
+  const kernels = kernelsFor(scene.storage, thread);
+  const copyTo = (address: number, words: Int32Array | Uint32Array | Float32Array): void =>
+    // WebAssembly returns addresses as signed numbers.
+    new Uint32Array(scene.storage.memory.buffer, address >>> 0, words.length).set(new Uint32Array(words.buffer));
+
+  kernels.setOrigin(...numbersOf(camera.origin));
+  kernels.setDirection(...numbersOf(camera.direction));
+  kernels.setDirectionMm(...numbersOf(camera.directionMm));
+  kernels.setDepth(camera.depthMm);
+  kernels.setBackground(scene.background);
+  kernels.setEffort(
+    effort.stepVoxels,
+    effort.longestStepMm,
+    effort.faintShare,
+    effort.heavyShare,
+    effort.finestShare,
+    effort.stopShare,
+  );
+  if (table) {
+    kernels.setTransferTable(table.firstValue, table.binsPerValue, table.binCount);
+    copyTo(kernels.reserveSums(), table.sums);
+    copyTo(kernels.reservePeaksUpTo(), table.peaksUpTo);
+    copyTo(kernels.reservePeaksFrom(), table.peaksFrom);
+    if (table.unlitSums) copyTo(kernels.reserveUnlitSums(), table.unlitSums);
+  }
+  if (lighting) {
+    kernels.setMaterial(...lighting.material);
+    kernels.setLight(...lighting.direction);
+    kernels.setGradientMetric(...lighting.metric);
+  }
+  if (grey) {
+    kernels.setWindow(...grey.window);
+    copyTo(kernels.reservePalette(), grey.palette);
+    if (grey.fades) kernels.setFade(...camera.fadeMm);
+  }
+  return kernels;
+}
