@@ -65,13 +65,19 @@ const builds = [
   },
   {
     name: 'typescript',
-    inputs: ['shared', 'server', 'client-sdk', 'native/constants.ts', 'tsconfig.json', 'package-lock.json'],
+    inputs: ['shared', 'server', 'client-sdk', 'bench', 'native/constants.ts', 'tsconfig.json', 'package-lock.json'],
     output: 'dist/server/cli/main.js',
     make() {
       if (!existsSync(this.output)) rmSync('build/typescript.tsbuildinfo', { force: true });
       run('tsc');
       chmodSync(this.output, 0o755);
     },
+  },
+  {
+    name: 'browser-bundle',
+    inputs: ['client-sdk', 'shared', 'scripts/client-bundle.config.js', 'package-lock.json'],
+    output: 'dist/browser/client.js',
+    make: () => run('vite build --config scripts/client-bundle.config.js'),
   },
   {
     name: 'viewer',

@@ -12,6 +12,7 @@ import { VolumeCache } from '../volumes/cache.js';
 import { VolumeLoader } from '../volumes/load.js';
 import { Access } from './access.js';
 import type { Services } from './call.js';
+import { serveClientBundle } from './client-bundle.js';
 import { createHttpApp } from './http.js';
 import { channelPair } from './in-process.js';
 import { DEFAULT_CACHE_SECONDS, readOptions, type ServerOptions, type Settings } from './options.js';
@@ -61,6 +62,7 @@ export function createServer(options: ServerOptions = {}): VoxcastServer {
   const access = new Access(token, settings.allowedOrigins);
   const app = createHttpApp(access, services.log);
   serveViewer(app);
+  serveClientBundle(app);
 
   const sessions = new Set<Session>();
   let closing: Promise<void> | undefined;

@@ -1,0 +1,13 @@
+import { defineConfig } from 'vite';
+
+/** `voxcast/client` as one file, for pages that have no bundler. */
+export default defineConfig({
+  logLevel: 'warn',
+  build: {
+    outDir: 'dist/browser',
+    target: 'es2022',
+    lib: { entry: 'client-sdk/index.ts', formats: ['es'], fileName: () => 'client.js' },
+    // Only Node ever loads it.
+    rollupOptions: { external: ['ws'] },
+  },
+});

@@ -1,0 +1,187 @@
+import { execFile } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { expect, onTestFinished, test } from 'vitest';
+import { LinkProxy } from '../../bench/link-proxy.js';
+import { connect, RenderFlags, RenderQueue } from '../../client-sdk/index.js';
+import { createServer } from '../../server/index.js';
+import { failureOf, startDaemon } from '../support/daemon.js';
+import { ball, GREY_SLICE, middleGrey, next, RAW_FRAMES, record, writeCube } from './support.js';
+
+const { port, data, token } = await startDaemon();
+const other = await startDaemon({ data, token });
+const cube = (name, value) => writeCube(data, name, ball(value));
+const whenBack = (queue) => next(queue, 'connection', ({ state }) => state === 'connected');
+
+async function connectByProxy(options = {}) {
+  const proxy = new LinkProxy(port);
+  const url = await proxy.listen();
+  const server = await connect(url, { token, ...options });
+  onTestFinished(() => server.close().then(() => proxy.close()));
+  /** Has the client go on with a daemon that knows nothing of it. */
+  const failOver = (queue) => {
+    proxy.targetPort = proxy.targetPort === port ? other.port : port;
+    proxy.cut();
+    return whenBack(queue);
+  };
+  return { proxy, server, failOver, url };
+}
+
+async function show(server, volume) {
+  const queue = new RenderQueue(RAW_FRAMES);
+  queue.setRenderParams(GREY_SLICE);
+  return queue.init(server, volume);
+}
+
+test('after a restart of the daemon the picture is the same, and changes made meanwhile arrive', async () => {
+  let daemon = createServer({ port: 0, threads: 1, data, token });
+  onTestFinished(() => daemon.close());
+  const address = await daemon.listen();
+  const server = await connect(address.url, { token });
+  onTestFinished(() => server.close());
+  const queue = await show(server, await server.loadRawFiles(cube('restart.raw', 100)));
+  queue.setRenderParams({ zoom: 3, flags: RenderFlags.UseSlabMip });
+  const before = await queue.renderFinal();
+  const states = record(queue, 'connection');
+
+  await Promise.all([next(queue, 'connection'), daemon.close()]);
+  expect((await failureOf(server.listPresets())).code).toBe('disconnected');
+  queue.setRenderParams({ slabThickness: 7 });
+  const asked = queue.renderFinal();
+  daemon = createServer({ port: address.port, threads: 1, data, token });
+  await daemon.listen();
+
+  const after = await asked;
+  expect(after.data).toEqual(before.data);
+  expect(after.params).toEqual({ ...before.params, slabThickness: 7 });
+  expect(states).toMatchObject([{ state: 'reconnecting' }, { state: 'connected', lost: [] }]);
+});
+
+test('a change that was on its way when the link broke is not lost', async () => {
+  const { server, proxy } = await connectByProxy();
+  const queue = await show(server, await server.loadRawFiles(cube('inflight.raw', 100)));
+  proxy.stall();
+  queue.setRenderParams({ renderRangeMax: 510 });
+  const asked = queue.renderFinal();
+  proxy.cut();
+  expect(middleGrey(await asked)).toBe(50);
+});
+
+test('volumes, octrees and plain engines keep working, time after time', async () => {
+  const { server, failOver } = await connectByProxy();
+  const volume = await server.finishJobLoadRawFiles(await server.startJobLoadRawFiles(cube('job.raw', 70)));
+  const octree = await server.createOctree(volume);
+  const engine = await server.createRenderEngine(GREY_SLICE);
+  await engine.setVolumeData(volume, octree);
+  const queue = await show(server, volume);
+
+  for (const value of [110, 120]) {
+    const added = await server.loadRawFiles(cube(`added-${value}.raw`, value));
+    expect((await failOver(queue)).lost).toEqual([]);
+    expect(middleGrey(await engine.render())).toBe(70);
+    expect([await volume.getVoxel([16, 16, 16]), await added.getVoxel([16, 16, 16])]).toEqual([70, value]);
+    await engine.setVolumeData(volume, octree);
+  }
+});
+
+test('a released volume comes back only while an engine shows it', async () => {
+  const { server, failOver } = await connectByProxy();
+  const [shown, dropped] = [await server.loadRawFiles(cube('a.raw', 80)), await server.loadRawFiles(cube('b.raw', 90))];
+  const queue = await show(server, dropped);
+  await queue.init(server, shown);
+  await Promise.all([shown.releaseSessionResources(), dropped.releaseSessionResources()]);
+  rmSync(join(data, 'b.raw'));
+
+  expect((await failOver(queue)).lost).toEqual([]);
+  expect(middleGrey(await queue.renderFinal())).toBe(80);
+  expect((await failureOf(shown.getVoxel([0, 0, 0]))).code).toBe('not-found');
+});
+
+test('the phase that was held is held again', async () => {
+  const { server, failOver } = await connectByProxy();
+  const volumes = await Promise.all([10, 20, 30].map((value) => server.loadRawFiles(cube(`t${value}.raw`, value))));
+  const queue = await (await show(server, volumes[0])).init4D(server, volumes);
+  await queue.getRenderEngineContext().setPhase(2);
+  await failOver(queue);
+  expect(middleGrey(await queue.renderFinal())).toBe(30);
+
+  await queue.init(server, volumes[1]);
+  expect((await failOver(queue)).lost).toEqual([]);
+  expect(middleGrey(await queue.renderFinal())).toBe(20);
+});
+
+test('files that have changed or gone are reported, and never shown in place of the old', async () => {
+  const { server, failOver } = await connectByProxy();
+  const changed = await server.loadRawFiles(cube('changed.raw', 100));
+  const gone = await server.loadRawFiles(cube('gone.raw', 100));
+  const kept = await server.loadRawFiles(cube('kept.raw', 60));
+  const queue = await show(server, changed);
+  // The same grid and the same range of values.
+  writeCube(data, 'changed.raw', ball(100, [0, 0, 0], 12));
+  rmSync(join(data, 'gone.raw'));
+
+  const { lost } = await failOver(queue);
+  expect(lost.map(({ resource }) => [changed, gone].indexOf(resource))).toEqual([0, 1]);
+  expect(lost.map(({ error }) => error.code)).toEqual(['invalid-data', 'not-found']);
+  expect(queue.getVolumeData()).toBeNull();
+  expect((await failureOf(queue.renderFinal())).code).toBe('invalid-state');
+  expect((await failureOf(queue.init(server, changed))).message).toMatch(/has changed/);
+
+  await queue.init(server, kept);
+  expect(middleGrey(await queue.renderFinal())).toBe(60);
+  expect((await failOver(queue)).lost).toEqual([]);
+});
+
+test('a job does not outlast the connection, and its number names nothing new', async () => {
+  const { server, failOver } = await connectByProxy();
+  const job = await server.startJobScan('demo:torso');
+  await failOver(await show(server, await server.loadRawFiles(cube('c.raw', 1))));
+  await server.startJobScan('demo:torso');
+  expect((await failureOf(server.getJobInfo(job))).code).toBe('not-found');
+});
+
+test('a link that dies without a word is noticed', async () => {
+  const { server, proxy } = await connectByProxy({ timeoutMs: 600 });
+  const queue = await show(server, await server.loadRawFiles(cube('silent.raw', 100)));
+  const broken = next(queue, 'connection');
+  proxy.stall();
+  expect((await broken).reason.message).toMatch(/stopped answering/);
+  expect(middleGrey(await queue.renderFinal())).toBe(100);
+});
+
+test('it gives up when the time is over, and when the daemon refuses the token', async () => {
+  const stranger = await startDaemon({ threads: 1 });
+  for (const [code, reconnectTimeoutMs] of [
+    ['disconnected', 200],
+    ['unauthorized', Infinity],
+  ]) {
+    const { server, proxy } = await connectByProxy({ reconnectTimeoutMs });
+    const queue = await show(server, await server.loadRawFiles(cube('d.raw', 1)));
+    Object.assign(proxy, { isDown: code === 'disconnected', targetPort: stranger.port }).cut();
+    expect((await failureOf(queue.renderFinal())).code).toBe(code);
+    expect((await server.closed).code).toBe(code);
+  }
+});
+
+test('releasing the last queue ends the attempts', async () => {
+  const { server, proxy } = await connectByProxy();
+  const queue = await show(server, await server.loadRawFiles(cube('e.raw', 1)));
+  Object.assign(proxy, { isDown: true }).cut();
+  await next(queue, 'connection');
+  await queue.releaseSessionResources();
+  expect((await server.closed).code).toBe('disconnected');
+});
+
+test('a script with no queue is told that its daemon died, and exits', async () => {
+  const { url, proxy } = await connectByProxy();
+  const script = `
+    import { connect } from 'voxcast/client';
+    const server = await connect('${url}', { token: '${token}' });
+    console.log('in');
+    await server.closed;
+    await server.listPresets().catch((error) => console.log(error.code));`;
+  const run = promisify(execFile)(process.execPath, ['--input-type=module', '-e', script]);
+  run.child.stdout.once('data', () => proxy.cut());
+  expect((await run).stdout).toBe('in\ndisconnected\n');
+});
