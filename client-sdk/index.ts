@@ -43,6 +43,7 @@ export type {
 } from '../shared/render-params/schema.js';
 export type { Histogram, SeriesInfo, VolumeParams } from '../shared/volume-params.js';
 export { Adaptor, type Adjustment, type Handled, type RenderParamsReceiver } from './adaptors/adaptor.js';
+export { LightAdaptor } from './adaptors/light-adaptor.js';
 export { PanAdaptor } from './adaptors/pan-adaptor.js';
 export { RotateAdaptor } from './adaptors/rotate-adaptor.js';
 export { SlabPositionAdaptor, SlabThicknessAdaptor } from './adaptors/slab-adaptors.js';

@@ -15,6 +15,11 @@ let shininess = all(0);
 let lightX = all(0);
 let lightY = all(0);
 let lightZ = all(0);
+/** Likewise for highlights. With a light along the view it is the same direction. */
+let halfwayX = all(0);
+let halfwayY = all(0);
+let halfwayZ = all(0);
+let isHeadlight = true;
 
 /** A triangular matrix that takes a gradient in the grid to a vector as long as it is in millimetres. */
 let xx = all(0);
@@ -32,10 +37,14 @@ export function setMaterial(ambient: f32, bright: f32, reflect: f32, shine: f32)
   shininess = all(shine);
 }
 
-export function setLight(x: f32, y: f32, z: f32): void {
+export function setLight(x: f32, y: f32, z: f32, halfX: f32, halfY: f32, halfZ: f32): void {
   lightX = all(x);
   lightY = all(y);
   lightZ = all(z);
+  halfwayX = all(halfX);
+  halfwayY = all(halfY);
+  halfwayZ = all(halfZ);
+  isHeadlight = abs(x - halfX) + abs(y - halfY) + abs(z - halfZ) < 1e-6;
 }
 
 export function setGradientMetric(mxx: f32, mxy: f32, mxz: f32, myy: f32, myz: f32, mzz: f32): void {
@@ -76,11 +85,17 @@ export function decay(x: v128): v128 {
 }
 
 @inline
+function slopesAlong(x: v128, y: v128, z: v128): v128 {
+  return f32x4.abs(mulAdd(gradientX, x, mulAdd(gradientY, y, f32x4.mul(gradientZ, z))));
+}
+
+@inline
 export function shade(): void {
   const squares = squaredGradientLengths();
   const isFlat = f32x4.eq(squares, all(0));
-  const slopes = f32x4.abs(mulAdd(gradientX, lightX, mulAdd(gradientY, lightY, f32x4.mul(gradientZ, lightZ))));
-  const facing = f32x4.div(slopes, f32x4.sqrt(squares));
+  const lengths = f32x4.sqrt(squares);
+  const facing = f32x4.div(slopesAlong(lightX, lightY, lightZ), lengths);
+  const mirroring = isHeadlight ? facing : f32x4.div(slopesAlong(halfwayX, halfwayY, halfwayZ), lengths);
   diffuse = mulAdd(v128.bitselect(all(Mathf.SQRT1_2), facing, isFlat), brightness, ambience);
-  specular = v128.andnot(f32x4.mul(highlight(facing), reflection), isFlat);
+  specular = v128.andnot(f32x4.mul(highlight(mirroring), reflection), isFlat);
 }

@@ -7,7 +7,11 @@ export default defineConfig({
     outDir: 'dist/browser',
     target: 'es2022',
     lib: { entry: 'client-sdk/index.ts', formats: ['es'], fileName: () => 'client.js' },
-    // Only Node ever loads it.
-    rollupOptions: { external: ['ws'] },
+    license: { fileName: 'LICENSES.md' },
+    rollupOptions: {
+      // Only Node ever loads it.
+      external: ['ws'],
+      onwarn: (warning, warn) => warning.code === 'INVALID_ANNOTATION' || warn(warning),
+    },
   },
 });

@@ -9,17 +9,18 @@ type Change = Partial<RenderParams>;
 /** An engine's parameters as they will be once every change made here has reached it. */
 export class ParamsCache {
   private confirmed: Change = {};
-  /** Sent and not yet answered, oldest first. */
-  private inFlight: Change[] = [];
+  /** Sent and not yet answered, by serial number, oldest first. */
+  private readonly inFlight = new Map<number, Change>();
+  private lastSerial = 0;
   private unsent?: Change;
   private readonly chosen = new Set<string>();
 
   get current(): Change {
-    return [...this.inFlight, this.unsent ?? {}].reduce<Change>(mergeRenderParams, this.confirmed);
+    return [...this.inFlight.values(), this.unsent ?? {}].reduce<Change>(mergeRenderParams, this.confirmed);
   }
 
   get changesInFlight(): number {
-    return this.inFlight.length;
+    return this.inFlight.size;
   }
 
   /** Whether the field was set, and so no longer follows the volume. */
@@ -36,24 +37,27 @@ export class ParamsCache {
   }
 
   /** All unsent changes as one, which is in flight from now on. */
-  take(): Change | undefined {
-    const change = this.unsent;
-    if (change) this.inFlight.push(change);
+  take(): { serial: number; params: Change } | undefined {
+    const params = this.unsent;
+    if (!params) return undefined;
     this.unsent = undefined;
-    return change;
+    this.inFlight.set(++this.lastSerial, params);
+    return { serial: this.lastSerial, params };
   }
 
-  answered(change: Change): void {
-    this.inFlight = this.inFlight.filter((other) => other !== change);
+  answered(serial: number): void {
+    this.inFlight.delete(serial);
   }
 
   /** What was in flight on a lost connection has to go again. */
   takeBack(): void {
-    if (this.inFlight.length === 0) return;
-    this.unsent = [...this.inFlight.splice(0), this.unsent ?? {}].reduce<Change>(mergeRenderParams, {});
+    if (this.inFlight.size === 0) return;
+    this.unsent = [...this.inFlight.values(), this.unsent ?? {}].reduce<Change>(mergeRenderParams, {});
+    this.inFlight.clear();
   }
 
-  confirm(changed: Change): void {
-    this.confirmed = { ...this.confirmed, ...changed };
+  confirm(changed: Change, serial = 0): void {
+    // The change stays in flight until its answer, which is what records it for a restore.
+    this.confirmed = { ...mergeRenderParams(this.confirmed, this.inFlight.get(serial) ?? {}), ...changed };
   }
 }

@@ -166,12 +166,12 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
     const change = this.cache.take();
     if (!change) return;
     try {
-      await engine.setRenderParams(change);
+      await engine.connection.call('setRenderParams', { engine: engine.handle, ...change });
     } catch (error) {
       if ((error as VoxcastError).code === 'disconnected') this.cache.takeBack();
       throw error;
     } finally {
-      this.cache.answered(change);
+      this.cache.answered(change.serial);
       this.flushIfRoom();
     }
   }
@@ -179,7 +179,7 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
   private receive(event: StreamEvent): void {
     if (event.kind === 'params') {
       const before = JSON.stringify(this.cache.current);
-      this.cache.confirm(event.changed);
+      this.cache.confirm(event.changed, event.serial);
       if (this.engine && JSON.stringify(this.cache.current) !== before) this.emit('change', undefined);
     } else if (event.kind === 'part') {
       this.assembler.addPart(event);

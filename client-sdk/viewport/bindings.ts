@@ -1,8 +1,9 @@
 import { VoxcastError } from '../../shared/errors.js';
 import type { Adaptor } from '../adaptors/adaptor.js';
+import { LightAdaptor } from '../adaptors/light-adaptor.js';
 import { PanAdaptor } from '../adaptors/pan-adaptor.js';
 import { RotateAdaptor } from '../adaptors/rotate-adaptor.js';
-import { SlabPositionAdaptor } from '../adaptors/slab-adaptors.js';
+import { SlabPositionAdaptor, SlabThicknessAdaptor } from '../adaptors/slab-adaptors.js';
 import { WindowLevelAdaptor } from '../adaptors/window-level-adaptor.js';
 import { ZoomAdaptor } from '../adaptors/zoom-adaptor.js';
 import type { RenderQueue } from '../queue/render-queue.js';
@@ -53,8 +54,23 @@ export class Bindings {
       'ctrl+arrows': level,
       'plus-minus': zoom,
     };
-    this.forVolumes = { ...common, left: rotate, wheel: zoom, arrows: rotate, 'three-fingers': level };
-    this.forSlices = { ...common, left: level, wheel: slab, arrows: pan, 'page-keys': slab, 'three-fingers': slab };
+    this.forVolumes = {
+      ...common,
+      left: rotate,
+      'alt+left': new LightAdaptor(queue),
+      wheel: zoom,
+      arrows: rotate,
+      'three-fingers': level,
+    };
+    this.forSlices = {
+      ...common,
+      left: level,
+      'alt+left': new SlabThicknessAdaptor(queue),
+      wheel: slab,
+      arrows: pan,
+      'page-keys': slab,
+      'three-fingers': slab,
+    };
   }
 
   bind(gesture: Gesture, adaptor: Adaptor | null | undefined): void {

@@ -19,12 +19,14 @@ export class Balancer {
   /** The shares of their time that the latest frames at this coarseness took. */
   private loads: number[] = [];
 
-  coarsenessFor({ desiredFps, minQualityBias }: RenderParams): number {
+  coarsenessFor({ desiredFps, minQualityBias, renderType }: RenderParams): number {
+    // A slice is quick at any size.
+    if (renderType === 'mpr') return 1;
     return desiredFps === 0 ? FIXED_COARSENESS : Math.min(this.coarseness, minQualityBias / BIAS_PER_COARSENESS);
   }
 
   observe(params: RenderParams, coarseness: number, renderMs: number): void {
-    if (params.desiredFps === 0 || coarseness !== this.coarsenessFor(params)) return;
+    if (params.desiredFps === 0 || params.renderType === 'mpr' || coarseness !== this.coarsenessFor(params)) return;
     const load = (renderMs * params.desiredFps) / 1000;
     this.loads = [...this.loads, load].slice(-AGREEING_FRAMES);
     const agreed = this.loads.length === AGREEING_FRAMES;

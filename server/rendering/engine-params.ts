@@ -1,6 +1,6 @@
-import { VoxcastError } from '../../shared/errors.js';
 import { Matrix44 } from '../../shared/geometry/matrix44.js';
 import { acquisitionView, DEFAULT_VIEW_ANGLE, fitView } from '../../shared/geometry/views.js';
+import { completeChange } from '../../shared/render-params/change.js';
 import { ALL_FLAGS, RenderFlags } from '../../shared/render-params/flags.js';
 import { mergeRenderParams } from '../../shared/render-params/merge.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
@@ -17,6 +17,7 @@ const DEFAULTS: RenderParams = {
   renderImageSize: { width: 512, height: 512 },
   slabThickness: 10,
   colorMap: null,
+  lightParams: { direction: [0, 0, 1], attachment: 'camera' },
   backColor: [0, 0, 0],
   flags: RenderFlags.DontNormalizeTf,
   flagsMask: ALL_FLAGS,
@@ -44,24 +45,7 @@ export class EngineParams {
 
   /** Throws if the fields, each valid by itself, do not go together. */
   withChange(change: Partial<RenderParams>): EngineParams {
-    if (change.flagsMask !== undefined && change.flags === undefined) {
-      throw new VoxcastError('invalid-argument', 'flagsMask chooses among flags: give flags too.');
-    }
-    if (change.flags === 0 && change.flagsMask === undefined) {
-      throw new VoxcastError(
-        'invalid-argument',
-        'flags of 0 changes nothing. Name the flags to turn off in flagsMask.',
-      );
-    }
-    const setsWindow = change.renderRangeMin !== undefined || change.renderRangeMax !== undefined;
-    const { renderRangeMin, renderRangeMax } = { ...this.current, ...change };
-    if (setsWindow && !(renderRangeMin < renderRangeMax)) {
-      const message = `renderRangeMin (${renderRangeMin}) must be below renderRangeMax (${renderRangeMax}).`;
-      throw new VoxcastError('invalid-argument', message);
-    }
-    // Both ends are kept, so that a later volume cannot move the other past this one.
-    const whole = setsWindow ? { ...change, renderRangeMin, renderRangeMax } : change;
-    return new EngineParams(mergeRenderParams(this.chosen, whole), this.subject);
+    return new EngineParams(mergeRenderParams(this.chosen, completeChange(this.current, change)), this.subject);
   }
 
   private automatic(params: RenderParams, { volume, look }: { volume: Volume; look: Look }): Partial<RenderParams> {

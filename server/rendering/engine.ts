@@ -25,13 +25,19 @@ export interface HeldFrame {
   free: () => void;
 }
 
+/** A change that the client knows by its number. */
+export interface NumberedChange {
+  serial: number;
+  change: Partial<RenderParams>;
+}
+
 /** A volume, or one for each phase, and the parameters to draw it with. */
 export class Engine {
   static readonly kind = 'engine';
   /** The frame that `renderStreamed` has started and not yet handed over. */
   streamed?: Promise<HeldFrame>;
   /** Each is told of every change that would alter the next frame. */
-  readonly watchers = new Set<() => void>();
+  readonly watchers = new Set<(numbered?: NumberedChange) => void>();
   private state = new EngineParams();
   private phases = new Phases();
   /** One a phase, since a table goes by its volume's stored values. */
@@ -68,10 +74,10 @@ export class Engine {
     return this.lifetime.signal;
   }
 
-  setParams(change: Partial<RenderParams>): void {
+  setParams(change: Partial<RenderParams>, serial?: number): void {
     this.state = this.state.withChange(change);
     if (maskOf(change) & TABLE_FIELDS) this.tables.clear();
-    this.changed();
+    this.changed(serial ? { serial, change } : undefined);
   }
 
   /** One volume a phase: none, one, or several on one grid. */
@@ -141,8 +147,8 @@ export class Engine {
     this.setVolumes([]);
   }
 
-  private changed(): void {
-    for (const watcher of this.watchers) watcher();
+  private changed(numbered?: NumberedChange): void {
+    for (const watcher of this.watchers) watcher(numbered);
   }
 
   private async draw(scene: Scene, work: Work): Promise<{ picture: Picture; free: () => void; renderMs: number }> {

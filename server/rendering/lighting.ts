@@ -1,4 +1,5 @@
-import { dot, type Vector3 } from '../../shared/geometry/vector.js';
+import { Matrix44 } from '../../shared/geometry/matrix44.js';
+import { add, dot, length, normalize, type Vector3 } from '../../shared/geometry/vector.js';
 import { voxelFromVolume, type VolumeGeometry } from '../../shared/geometry/volume-space.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
 
@@ -10,11 +11,16 @@ export interface Lighting {
   material: [ambience: number, brightness: number, reflection: number, shininess: number];
   /** The unit light direction, in grid coordinates. */
   direction: Vector3;
+  /** Likewise, the direction halfway between the light and the view. */
+  halfway: Vector3;
   /** The upper triangle of a matrix that takes a grid gradient to a vector of its true length. */
   metric: [xx: number, xy: number, xz: number, yy: number, yz: number, zz: number];
 }
 
-export function describeLighting(volume: VolumeGeometry, params: RenderParams, directionMm: Vector3): Lighting {
+export function describeLighting(volume: VolumeGeometry, params: RenderParams, forward: Vector3): Lighting {
+  const { direction, attachment } = params.lightParams;
+  const light = normalize(attachment === 'camera' ? new Matrix44(params.transform).mulDirection(direction) : direction);
+  const between = add(light, forward);
   const gridFromVolume = voxelFromVolume(volume);
   const rows = gridFromVolume.transpose();
   const [x, y, z] = [rows.getXVector(), rows.getYVector(), rows.getZVector()];
@@ -27,7 +33,8 @@ export function describeLighting(volume: VolumeGeometry, params: RenderParams, d
   const shear = (element: number, diagonal: number): number => (Math.abs(element) < NO_SHEAR * diagonal ? 0 : element);
   return {
     material: [params.ambience, params.brightness, params.reflection, params.shininess],
-    direction: gridFromVolume.mulDirection(directionMm),
+    direction: gridFromVolume.mulDirection(light),
+    halfway: gridFromVolume.mulDirection(length(between) > 1e-6 ? normalize(between) : forward),
     metric: [xx, shear(xy, yy), shear(xz, zz), yy, shear(yz, zz), zz],
   };
 }

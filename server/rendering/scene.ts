@@ -56,7 +56,7 @@ function describeGrey(params: RenderParams, coding: Coding, inverted = false): G
  */
 export function describeScene(volume: Volume, given: RenderParams, coarseness?: number, table?: TransferTable): Scene {
   const params = inRealValues(given, volume);
-  const shrink = params.renderType === 'mpr' ? 1 : (coarseness ?? 1);
+  const shrink = coarseness ?? 1;
   const width = Math.ceil(params.renderImageSize.width / shrink);
   const height = Math.ceil(params.renderImageSize.height / shrink);
   const camera = describeCamera(volume.params, params, { width, height });

@@ -39,7 +39,7 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
   }
   if (lighting) {
     kernels.setMaterial(...lighting.material);
-    kernels.setLight(...lighting.direction);
+    kernels.setLight(...lighting.direction, ...lighting.halfway);
     kernels.setGradientMetric(...lighting.metric);
   }
   if (grey) {

@@ -20,6 +20,7 @@ export const RenderParamsMask = {
   DesiredFps: 1 << 13,
   MinQualityBias: 1 << 14,
   ColorMap: 1 << 15,
+  LightParams: 1 << 16,
   /** Every field, those of later releases too. */
   All: 0x7fffffff,
 } as const;
@@ -39,6 +40,7 @@ const BIT_OF_FIELD: Record<keyof RenderParams, number> = {
   brightness: RenderParamsMask.PhongParameters,
   reflection: RenderParamsMask.PhongParameters,
   shininess: RenderParamsMask.PhongParameters,
+  lightParams: RenderParamsMask.LightParams,
   backColor: RenderParamsMask.BackColor,
   flags: RenderParamsMask.Flags,
   flagsMask: RenderParamsMask.Flags,

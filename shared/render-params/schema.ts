@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { frameSchema } from '../geometry/schemas.js';
+import { frameSchema, vectorSchema } from '../geometry/schemas.js';
 import { ALL_FLAGS } from './flags.js';
 
 export const RENDER_TYPES = [
@@ -46,6 +46,12 @@ const rangeSchema = z.strictObject({
     }),
 });
 
+const lightSchema = z.strictObject({
+  /** The way that the light travels: in the camera's axes (right, down, ahead), or in volume space. */
+  direction: vectorSchema.refine((vector) => Math.hypot(...vector) > 1e-6, { message: 'the direction has no length' }),
+  attachment: z.enum(['camera', 'dataset']),
+});
+
 /** docs/render-parameters.md describes every field. */
 export const renderParamsSchema = z.strictObject({
   renderType: z.enum(RENDER_TYPES),
@@ -62,6 +68,7 @@ export const renderParamsSchema = z.strictObject({
   brightness: level,
   reflection: level,
   shininess: level,
+  lightParams: lightSchema,
   backColor: color,
   flags: flagBits,
   flagsMask: flagBits,

@@ -183,3 +183,27 @@ test('events on an engine add up, though nobody waits for them', async () => {
   await Promise.all([drag(pans[0], 10, 0), drag(pans[1], 0, 6), drag(pans[0], 4, 0)]);
   expect(xy(volumeToScreen(volume.params, await engine.getRenderParams(), [0, 0, 0]))).toEqual(near([114, 56]));
 });
+
+test.each([
+  ['camera', [0, 0, 1]],
+  ['dataset', [0, 1, 0]],
+])('a light attached to the %s follows a drag, and its highlight goes half as far', async (attachment, direction) => {
+  const globe = await server.loadRawFiles(writeCube(data, 'globe.raw', (x, y, z) => 2000 - 100 * Math.hypot(x, y, z)));
+  const engine = await server.createRenderEngine({
+    renderImageSize: { width: 100, height: 100 },
+    zoom: 3,
+    renderRanges: [{ points: [800, 2000].map((value) => ({ value, opacity: 1, color: [255, 255, 255] })) }],
+    lightParams: { attachment, direction },
+  });
+  await engine.setVolumeData(globe);
+  await drag(new voxcast.LightAdaptor(engine), 25, 0);
+  /** The slope of the globe's surface, in degrees, where the middle row is brightest. */
+  const brightestAt = async (material) => {
+    await engine.setRenderParams({ ambience: 0, shininess: 30, ...material });
+    const row = (await engine.render()).data.subarray(50 * 400, 51 * 400).filter((_, at) => at % 4 === 0);
+    const top = [...row.keys()].filter((column) => row[column] >= Math.max(...row) - 3);
+    return (Math.asin(((top[0] + top.at(-1)) / 2 + 0.5 - 50) / 36) * 180) / Math.PI;
+  };
+  expect(Math.abs((await brightestAt({ brightness: 250, reflection: 0 })) - 45)).toBeLessThan(5);
+  expect(Math.abs((await brightestAt({ brightness: 0, reflection: 250 })) - 22.5)).toBeLessThan(5);
+});

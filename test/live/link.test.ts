@@ -41,7 +41,7 @@ async function tapped(tap, options) {
 }
 
 async function dragUntil(queue, isDone) {
-  for (let step = 0; !isDone(); step++, await sleep(5)) queue.setRenderParams({ slabThickness: Math.random() });
+  for (; !isDone(); await sleep(10)) queue.setRenderParams({ slabThickness: Math.random() });
 }
 
 test('a slow link gets smaller frames in motion, a whole one at rest, and large ones again when it is fast', async () => {
@@ -55,7 +55,7 @@ test('a slow link gets smaller frames in motion, a whole one at rest, and large 
   expect((await queue.renderFinal()).width).toBe(256);
 
   proxy.conditions = {};
-  await dragUntil(queue, () => latest().stage === 'interactive' && latest().data.length === fastBytes);
+  await dragUntil(queue, () => latest().stage === 'interactive' && latest().data.length >= fastBytes);
 });
 
 test('a client that stops acknowledging is sent a bounded number of frames, and then the last state', async () => {

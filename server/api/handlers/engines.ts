@@ -41,7 +41,7 @@ export const engineHandlers: Handlers<keyof typeof engineMethods> = {
 
   setPhase: ({ engine, phase }, { handles }) => handles.get(engine, Engine).setPhase(phase),
 
-  setRenderParams: ({ engine, params }, { handles }) => handles.get(engine, Engine).setParams(params),
+  setRenderParams: ({ engine, params, serial }, { handles }) => handles.get(engine, Engine).setParams(params, serial),
 
   getRenderParams: ({ engine }, { handles }) => handles.get(engine, Engine).params,
 

@@ -1,8 +1,9 @@
 import { toErrorInfo } from '../../../shared/errors.js';
 import type { RenderStage } from '../../../shared/frame.js';
 import type { StreamEvent, StreamOptions } from '../../../shared/protocol/methods/streams.js';
+import { mergeRenderParams } from '../../../shared/render-params/merge.js';
 import type { RenderParams } from '../../../shared/render-params/schema.js';
-import type { Engine, HeldFrame } from '../../rendering/engine.js';
+import type { Engine, HeldFrame, NumberedChange } from '../../rendering/engine.js';
 import { changedParams, FrameSender, MAX_PACKETS_IN_FLIGHT } from './frame-sender.js';
 import type { LinkGauge } from './link-gauge.js';
 import { Thrift } from './thrift.js';
@@ -42,7 +43,7 @@ export class FrameStream {
     this.sender = new FrameSender(gauge, tell);
     const wake = (): void => this.wakeIn(0);
     gauge.watchers.add(wake);
-    engine.watchers.add(() => this.engineChanged());
+    engine.watchers.add((numbered) => this.engineChanged(numbered));
     engine.released.addEventListener('abort', () => {
       gauge.watchers.delete(wake);
       clearTimeout(this.timer);
@@ -67,8 +68,9 @@ export class FrameStream {
     this.wakeIn(0);
   }
 
-  private engineChanged(): void {
-    this.tell({ kind: 'params', changed: changedParams(this.told, this.engine.params) });
+  private engineChanged(numbered?: NumberedChange): void {
+    const known = this.told && mergeRenderParams(this.told, numbered?.change ?? {});
+    this.tell({ kind: 'params', serial: numbered?.serial, changed: changedParams(known, this.engine.params) });
     this.told = this.engine.params;
     this.final?.abort();
     this.owed = 'interactive';

@@ -3,6 +3,8 @@ const SPEED_SAMPLES = 5;
 const ROUND_TRIP_SAMPLES = 100;
 /** A smaller packet says more about the client's timers than about the link. */
 const SMALLEST_TIMED_BYTES = 1000;
+/** After this long with none larger, small packets are timed all the same. */
+const STALE_MS = 1000;
 /** An acknowledgement this late means that packets are queueing somewhere. */
 const OVERDUE_MS = 80;
 const MAX_BYTES_IN_FLIGHT = 16 * 2 ** 20;
@@ -26,6 +28,7 @@ export class LinkGauge {
   private msPerByte: number[] = [];
   private roundTripsMs: number[] = [];
   private lastPacket = 0;
+  private timedAt = performance.now();
 
   get isMeasured(): boolean {
     return this.roundTripsMs.length > 0;
@@ -73,11 +76,21 @@ export class LinkGauge {
     if (!packet) return;
     // Packets arrive in order, so this speaks for the earlier ones too.
     for (const earlier of this.inFlight.keys()) if (earlier <= number) this.inFlight.delete(earlier);
-    const elapsedMs = performance.now() - packet.sentAt;
+    const now = performance.now();
+    const elapsedMs = now - packet.sentAt;
     const onLinkMs = Math.min(transferMs, elapsedMs);
     this.roundTripsMs = [...this.roundTripsMs, elapsedMs - onLinkMs].slice(-ROUND_TRIP_SAMPLES);
-    if (packet.bytes >= SMALLEST_TIMED_BYTES) {
-      this.msPerByte = [...this.msPerByte, onLinkMs / packet.bytes].slice(-SPEED_SAMPLES);
+    if (packet.bytes >= SMALLEST_TIMED_BYTES) this.timedAt = now;
+    if (packet.bytes >= SMALLEST_TIMED_BYTES || now - this.timedAt > STALE_MS) {
+      // A link that has become much slower is believed at once: every packet sent meanwhile adds to the lag.
+      const isMuchSlower = onLinkMs > 2 * this.transferMs(packet.bytes) + OVERDUE_MS;
+      const earlier = isMuchSlower ? [] : this.msPerByte;
+      this.msPerByte = [...earlier, onLinkMs / Math.max(packet.bytes, 1)].slice(-SPEED_SAMPLES);
+    }
+    // Now it is known when this packet cleared, and so better when those behind it will.
+    let clearAt = now - Math.min(...this.roundTripsMs);
+    for (const behind of this.inFlight.values()) {
+      clearAt = behind.clearAt = Math.max(clearAt, behind.sentAt) + this.transferMs(behind.bytes);
     }
     for (const watcher of this.watchers) watcher();
   }

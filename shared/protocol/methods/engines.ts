@@ -12,7 +12,12 @@ export const engineMethods = {
   setVolumeData4D: method({ engine, volumes: phases, octrees: phases.optional() }).returns<void>(),
   setFramesPerPhase: method({ engine, frames: z.int().positive() }).returns<void>(),
   setPhase: method({ engine, phase: z.int().nonnegative() }).returns<void>(),
-  setRenderParams: method({ engine, params: renderParamsChangeSchema }).returns<void>(),
+  /** A stream names a change that has a `serial` by that number, instead of sending its fields back. */
+  setRenderParams: method({
+    engine,
+    params: renderParamsChangeSchema,
+    serial: z.int().positive().optional(),
+  }).returns<void>(),
   getRenderParams: method({ engine }).returns<RenderParams>(),
   render: method({ engine, request: frameRequestSchema }).returns<Frame>(),
   renderStreamed: method({

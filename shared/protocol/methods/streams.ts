@@ -21,8 +21,8 @@ export type StreamOptions = z.infer<typeof streamOptionsSchema>;
 
 /** What the daemon sends unasked about an engine. A client ignores a kind that it does not know. */
 export type StreamEvent =
-  /** The engine's parameters that differ from those last told. */
-  | { kind: 'params'; changed: Partial<RenderParams> }
+  /** The engine's parameters that differ from those last told, once the client's change `serial` is applied. */
+  | { kind: 'params'; serial?: number; changed: Partial<RenderParams> }
   /** Goes just before each packet, so that the client can time the packet's transfer. */
   | { kind: 'mark' }
   /** Leading bytes of a frame that would hold up the link. An `offset` of 0 discards earlier parts. */
