@@ -28,6 +28,7 @@ export type {
   VolumeChoice,
   VolumeDescription,
 } from '../shared/protocol/methods/loading.js';
+export type { PacsSeries, PacsStudy, StudyPage, StudyQuery } from '../shared/protocol/methods/pacs.js';
 export type { PresetInfo } from '../shared/protocol/methods/presets.js';
 export type { JobInfo } from '../shared/protocol/methods/session.js';
 export { RenderFlags } from '../shared/render-params/flags.js';
@@ -54,9 +55,11 @@ export type { CallOptions, ConnectionStatus } from './connection.js';
 export { OctreeContext } from './contexts/octree-context.js';
 export { RenderEngineContext } from './contexts/render-engine-context.js';
 export { ServerContext } from './contexts/server-context.js';
-export { VolumeDataContext } from './contexts/volume-data-context.js';
 export type { LiveFrame } from './queue/frame-assembler.js';
 export { RenderQueue, type RenderQueueEvents, type RenderQueueOptions } from './queue/render-queue.js';
 export type { Loss } from './restore/journal.js';
 export type { Gesture } from './viewport/bindings.js';
 export { Viewport, type Overlay, type ViewportEvents, type ViewportOptions } from './viewport/viewport.js';
+export { UploadContext } from './contexts/upload-context.js';
+export { VolumeDataContext, type SaveOptions } from './contexts/volume-data-context.js';
+export type { UploadFile, VolumeSamples } from './transfer.js';

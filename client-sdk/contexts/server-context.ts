@@ -1,5 +1,12 @@
 import type { VoxcastError } from '../../shared/errors.js';
-import type { FolderEntry, RawDataset, SeriesChoice, VolumeChoice } from '../../shared/protocol/methods/loading.js';
+import type {
+  FolderEntry,
+  RawDataset,
+  SeriesChoice,
+  VolumeChoice,
+  VolumeDescription,
+} from '../../shared/protocol/methods/loading.js';
+import type { PacsSeries, StudyPage, StudyQuery } from '../../shared/protocol/methods/pacs.js';
 import type { PresetInfo } from '../../shared/protocol/methods/presets.js';
 import type { JobInfo } from '../../shared/protocol/methods/session.js';
 import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
@@ -7,9 +14,11 @@ import type { RenderParams } from '../../shared/render-params/schema.js';
 import type { SeriesInfo } from '../../shared/volume-params.js';
 import type { CallOptions, Connection } from '../connection.js';
 import { finishJob, startJob } from '../jobs.js';
+import { createVolume, uploadFiles, type UploadFile, type VolumeSamples } from '../transfer.js';
 import { OctreeContext } from './octree-context.js';
 import { RenderEngineContext } from './render-engine-context.js';
 import { handleOn } from './resource-context.js';
+import type { UploadContext } from './upload-context.js';
 import { VolumeDataContext } from './volume-data-context.js';
 
 /** A connection to a daemon. Paths are relative to its data folder. */
@@ -111,6 +120,30 @@ export class ServerContext {
 
   async finishJobLoadRawFiles(jobId: number): Promise<VolumeDataContext> {
     return new VolumeDataContext(this.connection, await finishJob(this.connection, 'loadRawFiles', jobId));
+  }
+
+  /** Sends files to the daemon, where only this connection can reach them. Open them by the result's `path`. */
+  uploadFiles(files: Iterable<UploadFile>, options: CallOptions = {}): Promise<UploadContext> {
+    return uploadFiles(this.connection, files, options);
+  }
+
+  /** Makes a volume of samples in which i runs fastest, then j, then k. Leave them unchanged until it resolves. */
+  async createVolume(samples: VolumeSamples, description: VolumeDescription & CallOptions): Promise<VolumeDataContext> {
+    return new VolumeDataContext(this.connection, await createVolume(this.connection, samples, { ...description }));
+  }
+
+  /** The names of the PACS servers that the daemon's operator has configured. */
+  listPacs(): Promise<string[]> {
+    return this.connection.call('listPacs', {});
+  }
+
+  searchStudies(pacs: string, { onProgress, signal, ...query }: StudyQuery & CallOptions = {}): Promise<StudyPage> {
+    return this.connection.call('searchStudies', { ...query, pacs }, { onProgress, signal });
+  }
+
+  /** Every series of a study, volume or not. It is quicker than `scan`, which also works out their geometry. */
+  searchSeries(studyPath: string, options?: CallOptions): Promise<PacsSeries[]> {
+    return this.connection.call('searchSeries', { path: studyPath }, options);
   }
 
   /** Builds the volume's octree now, so that the first frame does not wait for it. */

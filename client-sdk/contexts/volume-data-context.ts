@@ -3,7 +3,13 @@ import { patientCenter } from '../../shared/geometry/volume-space.js';
 import type { LoadedVolume } from '../../shared/protocol/methods/loading.js';
 import type { Histogram, VolumeParams } from '../../shared/volume-params.js';
 import type { CallOptions, Connection } from '../connection.js';
+import { finishJob, startJob } from '../jobs.js';
 import { ResourceContext } from './resource-context.js';
+
+export interface SaveOptions {
+  /** Without it, a file that exists is left alone, and the call fails with `already-exists`. */
+  overwrite?: boolean;
+}
 
 /** A volume on the daemon. Points are in volume space: patient axes, millimetres, and the origin at its centre. */
 export class VolumeDataContext extends ResourceContext {
@@ -39,5 +45,18 @@ export class VolumeDataContext extends ResourceContext {
   /** Counts all voxels, in `bins` (256 by default) from the lowest value to the highest. */
   getHistogram({ bins = 256, ...options }: { bins?: number } & CallOptions = {}): Promise<Histogram> {
     return this.connection.call('getHistogram', { volume: this.handle, bins }, options);
+  }
+
+  /** Writes a `.nii`, `.nii.gz` or `.nrrd` file in the daemon's data folder: all of it, or nothing. */
+  save(path: string, { onProgress, signal, ...options }: SaveOptions & CallOptions = {}): Promise<void> {
+    return this.connection.call('saveVolume', { ...options, volume: this.handle, path }, { onProgress, signal });
+  }
+
+  startJobSave(path: string, options?: SaveOptions): Promise<number> {
+    return startJob(this.connection, 'saveVolume', { ...options, volume: this.handle, path });
+  }
+
+  finishJobSave(jobId: number): Promise<void> {
+    return finishJob(this.connection, 'saveVolume', jobId);
   }
 }

@@ -3,6 +3,8 @@ import { cancellation } from '../../shared/errors.js';
 import type { ServerMessage } from '../../shared/protocol/messages.js';
 import type { ArgsOf, MethodName, ResultOf } from '../../shared/protocol/table.js';
 import type { Catalog } from '../formats/catalog.js';
+import type { PacsServers } from '../formats/dicomweb/pacs.js';
+import type { Spool } from '../formats/files/spool.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Work } from '../threads/task.js';
 import type { ImageAllocator } from '../volumes/allocators.js';
@@ -14,6 +16,8 @@ import type { Handles, Resource } from './handles.js';
 export interface Services {
   pool: ThreadPool;
   catalog: Catalog;
+  spool: Spool;
+  pacs: PacsServers;
   loader: VolumeLoader;
   cache: VolumeCache;
   images: ImageAllocator;

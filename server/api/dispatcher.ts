@@ -4,14 +4,18 @@ import { validate } from '../../shared/validate.js';
 import type { Call, Handlers, PreparedCall } from './call.js';
 import { engineHandlers } from './handlers/engines.js';
 import { loadingHandlers } from './handlers/loading.js';
+import { pacsHandlers } from './handlers/pacs.js';
 import { presetHandlers } from './handlers/presets.js';
 import { sessionHandlers } from './handlers/session.js';
 import { streamHandlers } from './handlers/streams.js';
+import { transferHandlers } from './handlers/transfer.js';
 import { volumeHandlers } from './handlers/volumes.js';
 
 const HANDLERS: Handlers = {
   ...sessionHandlers,
   ...loadingHandlers,
+  ...transferHandlers,
+  ...pacsHandlers,
   ...volumeHandlers,
   ...engineHandlers,
   ...streamHandlers,

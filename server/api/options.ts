@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { validate } from '../../shared/validate.js';
 import type { CustomLoader } from '../formats/custom-loader.js';
+import { pacsSchema } from '../formats/dicomweb/settings.js';
 import type { Allocators } from '../volumes/allocators.js';
 
 export const DEFAULT_HOST = '127.0.0.1';
@@ -17,6 +18,15 @@ const originSchema = z.string().refine((origin) => origin !== 'null' && URL.pars
   message: 'expected an origin such as https://app.example, with no path',
 });
 
+/** How long, and up to what total size, volumes that no client uses are kept for the next to open them. */
+export const cacheSchema = z.strictObject({
+  seconds: z.number().nonnegative().optional(),
+  bytes: z
+    .number()
+    .nonnegative()
+    .default(2 ** 30),
+});
+
 const optionsSchema = z.strictObject({
   /** The folder that clients may read. Without one, they have the demo phantom. */
   data: z.string().optional(),
@@ -29,16 +39,8 @@ const optionsSchema = z.strictObject({
   allowedOrigins: z.array(originSchema).default([]),
   /** Worker threads; one for each core by default. */
   threads: z.int().min(1).max(512).optional(),
-  /** How long, and up to what total size, volumes that no client uses are kept for the next to open them. */
-  cache: z
-    .strictObject({
-      seconds: z.number().nonnegative().optional(),
-      bytes: z
-        .number()
-        .nonnegative()
-        .default(2 ** 30),
-    })
-    .prefault({}),
+  cache: cacheSchema.prefault({}),
+  pacs: pacsSchema.default({}),
   /** For formats of your own. They are asked before the built-in ones. */
   loaders: z
     .array(

@@ -6,6 +6,8 @@ import { VoxcastError } from '../../shared/errors.js';
 import type { Channel } from '../../shared/protocol/channel.js';
 import { Catalog } from '../formats/catalog.js';
 import { DataFolder } from '../formats/data-folder.js';
+import { PacsServers } from '../formats/dicomweb/pacs.js';
+import { Spool } from '../formats/files/spool.js';
 import { RecyclingImageAllocator } from '../rendering/image-buffers.js';
 import { ThreadPool } from '../threads/pool.js';
 import { VolumeCache } from '../volumes/cache.js';
@@ -38,15 +40,26 @@ export interface VoxcastServer {
   close(): Promise<void>;
 }
 
-function startServices({ data, threads = availableParallelism(), allocators, cache, loaders }: Settings): Services {
+function startServices({
+  data,
+  threads = availableParallelism(),
+  allocators,
+  cache,
+  loaders,
+  pacs,
+}: Settings): Services {
   const folder = data === undefined ? undefined : new DataFolder(data);
   const pool = new ThreadPool(threads);
+  const catalog = new Catalog(folder, pool, loaders);
+  const spool = new Spool();
   const loader = new VolumeLoader(pool, allocators);
   // A host that manages the memory itself gets it back at once, unless it asks otherwise.
   const { seconds = (allocators.general ?? allocators.memoryMapped) ? 0 : DEFAULT_CACHE_SECONDS, bytes } = cache;
   return {
     pool,
-    catalog: new Catalog(folder, pool, loaders),
+    catalog,
+    spool,
+    pacs: new PacsServers(pacs, { catalog, pool, spool }),
     loader,
     cache: new VolumeCache(loader, { seconds, bytes }),
     images: allocators.image ?? new RecyclingImageAllocator(() => pool.reclaimMemory()),
@@ -94,7 +107,9 @@ export function createServer(options: ServerOptions = {}): VoxcastServer {
     close() {
       for (const session of sessions) session.close();
       services.cache.close();
-      return (closing ??= Promise.all([app.close(), services.pool.close()]).then(() => undefined));
+      return (closing ??= Promise.all([app.close(), services.pool.close(), services.spool.close()]).then(
+        () => undefined,
+      ));
     },
   };
 }

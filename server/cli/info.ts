@@ -16,10 +16,17 @@ function describe({
   orientation,
   phases,
   warnings,
+  format,
+  studyDate,
+  studyDescription,
+  studyUid,
 }: SeriesInfo): string {
+  const study = [studyDate, studyDescription, studyUid].filter(Boolean).join(', ');
   const [i, j, k, origin] = [0, 4, 8, 12].map((at) => `(${rounded(orientation.slice(at, at + 3), ', ')})`);
   const lines = [
     `${modality} ${description}`,
+    `  format       ${format}`,
+    ...(study ? [`  study        ${study}`] : []),
     `  series       ${seriesUid}`,
     `  voxels       ${dimension.join(' × ')}${phases > 1 ? `, ${phases} phases` : ''}`,
     `  spacing      ${rounded(spacing, ' × ')} mm`,
@@ -31,9 +38,12 @@ function describe({
 }
 
 async function info(path: string, { json }: { json?: boolean }): Promise<void> {
-  const series = await withLocalServer(path, (server, name) =>
-    withProgress('Scanning', (onProgress) => server.scan(name, { onProgress })),
-  );
+  const series = await withLocalServer(path, async (server, name) => {
+    const found = await withProgress('Scanning', (onProgress) => server.scan(name, { onProgress }));
+    // Where there is nothing, loading fails with the reason.
+    if (found.length === 0) await server.loadVolume(name);
+    return found;
+  });
   console.log(json ? JSON.stringify(series, null, 2) : series.map(describe).join('\n\n'));
 }
 

@@ -2,8 +2,10 @@ import { Option, type Command } from 'commander';
 import { DEFAULT_HOST, DEFAULT_PORT } from '../api/options.js';
 import { createServer } from '../api/server.js';
 import { collect, parseNumber } from './arguments.js';
+import { readConfig } from './config.js';
 
 interface ServeFlags {
+  config?: string;
   data?: string;
   host: string;
   port: number;
@@ -12,8 +14,9 @@ interface ServeFlags {
   threads?: number;
 }
 
-async function serve({ allowOrigin, ...flags }: ServeFlags): Promise<void> {
-  const daemon = createServer({ ...flags, allowedOrigins: allowOrigin });
+async function serve({ config, allowOrigin, ...flags }: ServeFlags): Promise<void> {
+  const configured = config === undefined ? {} : await readConfig(config);
+  const daemon = createServer({ ...configured, ...flags, allowedOrigins: allowOrigin });
   const { url, httpUrl } = await daemon.listen().catch(async (error: unknown) => {
     await daemon.close();
     throw error;
@@ -28,6 +31,7 @@ export function addServeCommand(program: Command): void {
   program
     .command('serve')
     .description('run the daemon')
+    .option('--config <file>', 'a JSON file that names PACS servers and tunes the cache')
     .option('--data <folder>', 'the folder that clients may read (default: none, only demo:torso)')
     .option('--host <host>', 'the address to listen on', DEFAULT_HOST)
     .option('--port <port>', 'the port to listen on', parseNumber, DEFAULT_PORT)

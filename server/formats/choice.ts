@@ -72,7 +72,8 @@ export function choose(contents: Contents, choice: Choice): Series {
     const message = `${name} holds ${all.length} volumes. Choose one by its seriesUid: ${listed(all)}.`;
     throw new VoxcastError('ambiguous-series', message, { series: all.map(({ info }) => info) });
   }
-  const { doubts, info } = series!;
+  const { info } = series!;
+  const doubts = [...series!.doubts, ...contents.warnings];
   if (choice.strict && doubts.length > 0) {
     throw new VoxcastError('invalid-data', `${name} is refused in strict mode; without it: ${doubts.join(' ')}`);
   }

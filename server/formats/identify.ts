@@ -2,7 +2,7 @@ import { toErrorInfo, VoxcastError } from '../../shared/errors.js';
 import type { Task } from '../threads/task.js';
 import type { Image } from './dicom/image.js';
 import { isDicom, isDicomdir, readDicomHeader, type Reject } from './dicom/read-header.js';
-import { unsupported } from './faults.js';
+import { damaged, unsupported } from './faults.js';
 import { openBytes, readUpTo, withBytes, type Bytes } from './files/bytes.js';
 import { InflatedBytes, isGzip } from './files/inflated-bytes.js';
 import type { StoredFile } from './files/stored-file.js';
@@ -54,6 +54,8 @@ async function identifyContent(
     return {};
   }
   const parse = isNrrd(head) ? parseNrrd : isMetaImage(head) ? parseMetaImage : undefined;
+  if (!parse && /\.dcm$/i.test(name))
+    throw damaged(name, file.size === 0 ? 'it is empty' : 'it does not start as DICOM does');
   return parse ? { grid: parse(name, await readUpTo(bytes, 0, Math.min(file.size, LIMITS.textHeaderBytes + 1))) } : {};
 }
 
@@ -67,13 +69,15 @@ export const identifyFiles: Task<{ files: StoredFile[]; showHeads: boolean }, Id
       const checkpoint = (): void => thread.checkpoint();
       return withBytes(openBytes(file, checkpoint), async (bytes) => {
         const shown: Identity = {};
+        let foreign = false;
         try {
           const head = await readUpTo(bytes, 0, HEAD_BYTES);
+          foreign = !isDicom(head);
           if (showHeads && !file.entry) shown.head = new Uint8Array(head.subarray(0, SHOWN_BYTES));
           return { ...shown, ...(await identifyContent(file, bytes, head, checkpoint)) };
         } catch (error) {
           if (!(error instanceof VoxcastError) || error.code === 'cancelled') throw error;
-          return { ...shown, reject: { name: file.name, fault: toErrorInfo(error) } };
+          return { ...shown, reject: { name: file.name, fault: toErrorInfo(error), foreign } };
         }
       });
     },

@@ -10,6 +10,8 @@ export interface Slice {
   index: number;
   /** Row by row, without gaps. A sample that is not finite has no value, and becomes the volume's lowest. */
   samples: Samples;
+  /** Where it is set, samples below it have no value. Only for samples of 8 or 16 bits, which cannot be NaN. */
+  lowest?: number;
   slope: number;
   intercept: number;
 }

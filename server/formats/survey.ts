@@ -45,7 +45,7 @@ function archiveFinder(entries: StoredFile[]): FileFinder {
 function rejectOf({ name }: StoredFile, error: unknown): Reject {
   const fault = toErrorInfo(error);
   if (fault.code === 'cancelled') throw error;
-  return { name, fault };
+  return { name, fault, foreign: true };
 }
 
 async function surveyWith(find: FileFinder, files: StoredFile[], context: Surveying, work: Work): Promise<Survey> {

@@ -1,6 +1,7 @@
+import { describeMetadata } from './dicomweb/json.js';
 import { listFolder } from './files/browse.js';
 import { listFiles } from './files/listing.js';
 import { listZip } from './files/zip.js';
 import { identifyFiles } from './identify.js';
 
-export const formatTasks = [listFolder, listFiles, listZip, identifyFiles];
+export const formatTasks = [listFolder, listFiles, listZip, identifyFiles, describeMetadata];

@@ -14,7 +14,7 @@ export interface Coding {
 /** A slice is first stored in a coding of its own, as the volume's range is known only once all are read. */
 export interface SliceCoding extends Coding {
   index: number;
-  /** `STORED_MIN` stands for samples without a value. Where there are no others, `low` is above `high`. */
+  /** Stored values below `low` stand for samples without a value. Where there are no others, `low` is above `high`. */
   hasBlanks: boolean;
 }
 

@@ -34,7 +34,7 @@ export class SliceWriter {
     this.kernels = kernelsFor(storage, thread);
   }
 
-  write({ index, samples, slope, intercept }: Slice): SliceCoding {
+  write({ index, samples, lowest, slope, intercept }: Slice): SliceCoding {
     const [columns, rows, slices] = this.storage.layout.dimension;
     if (!Number.isInteger(index) || index < 0 || index >= slices || samples.length !== columns * rows) {
       const found = `Slice ${index} has ${samples.length} samples`;
@@ -44,6 +44,7 @@ export class SliceWriter {
       throw new VoxcastError('invalid-data', `Slice ${index} has slope ${slope} and intercept ${intercept}.`);
     }
     const packing = samples.BYTES_PER_ELEMENT <= 2 ? this.copy(index, samples) : this.quantize(index, samples);
+    if (lowest !== undefined) Object.assign(packing, { low: lowest - packing.offset, hasBlanks: true });
     return { ...packing, index, scale: packing.scale * slope, offset: packing.offset * slope + intercept };
   }
 
@@ -51,9 +52,14 @@ export class SliceWriter {
   recode(from: SliceCoding, to: Coding): void {
     const voxels = sliceView(this.storage, from.index);
     const [gain, shift] = [from.scale / to.scale, (from.offset - to.offset) / to.scale];
+    if (gain === 1 && shift === 0) {
+      // Only blanks change, as in a CT with padding around its field of view.
+      for (let at = 0; at < voxels.length; at++) if (voxels[at]! < from.low) voxels[at] = to.low;
+      return;
+    }
     for (let at = 0; at < voxels.length; at++) {
       const stored = voxels[at]!;
-      const recoded = from.hasBlanks && stored === STORED_MIN ? to.low : Math.floor(stored * gain + shift + 0.5);
+      const recoded = from.hasBlanks && stored < from.low ? to.low : Math.floor(stored * gain + shift + 0.5);
       voxels[at] = Math.min(Math.max(recoded, to.low), to.high);
     }
   }

@@ -2,6 +2,7 @@ import { histogramTask, surveyTask } from './histogram.js';
 import { capEndsTask, readSlicesTask, recodeSlicesTask } from './load.js';
 import { octreeTask } from './octree.js';
 import { probeTask } from './probe.js';
+import { exportSlicesTask } from './save.js';
 
 export const volumeTasks = [
   readSlicesTask,
@@ -11,4 +12,5 @@ export const volumeTasks = [
   histogramTask,
   octreeTask,
   probeTask,
+  exportSlicesTask,
 ];

@@ -1,15 +1,19 @@
 import type { z } from 'zod';
 import { engineMethods } from './methods/engines.js';
 import { loadingMethods } from './methods/loading.js';
+import { pacsMethods } from './methods/pacs.js';
 import { presetMethods } from './methods/presets.js';
 import { sessionMethods } from './methods/session.js';
 import { streamMethods } from './methods/streams.js';
+import { transferMethods } from './methods/transfer.js';
 import { volumeMethods } from './methods/volumes.js';
 
 /** Every call of the protocol. The daemon validates against this table, and both sides take their types from it. */
 export const METHODS = {
   ...sessionMethods,
   ...loadingMethods,
+  ...transferMethods,
+  ...pacsMethods,
   ...volumeMethods,
   ...engineMethods,
   ...streamMethods,

@@ -1,15 +1,19 @@
 import { VoxcastError } from '../../../shared/errors.js';
 import type { LoadedVolume, loadingMethods } from '../../../shared/protocol/methods/loading.js';
 import { choose, isDamaged, vacancy, type Choice, type Contents } from '../../formats/choice.js';
+import { isPacsPath } from '../../formats/dicomweb/pacs.js';
 import { quote } from '../../formats/faults.js';
 import { checkLimit } from '../../formats/limits.js';
-import type { Series } from '../../formats/series.js';
+import { originOf, type Series } from '../../formats/series.js';
 import type { Source } from '../../formats/source.js';
 import { stageOf, type Work } from '../../threads/task.js';
 import type { Call, Handlers } from '../call.js';
+import { resolvePath } from '../paths.js';
 
 /** The share of a load's progress that finding and reading headers takes. */
 const OPENING = 0.2;
+/** The same, for a series that comes from a PACS. */
+const FETCHING = 0.85;
 const MAX_REMARKS = 3;
 
 /** What else was wrong in a path: the series that a user is looking for may be among it. */
@@ -36,21 +40,35 @@ function phasesToLoad(name: string, { info }: Series, wanted: number | 'all'): n
   throw new VoxcastError('invalid-argument', `${quote(name)} has ${info.phases} phase(s), counted from 0.`);
 }
 
-async function load(call: Call, path: string, choice: Choice, wanted?: number | 'all'): Promise<LoadedVolume[]> {
-  const contents = await call.services.catalog.contentsOf(path, stageOf(call.work, 0, OPENING));
+async function localContents(call: Call, path: string, work: Work): Promise<Contents> {
+  const { catalog, within } = await resolvePath(call, path);
+  return { ...(await catalog.contentsOf(within, work)), name: path || '.' };
+}
+
+interface Request {
+  choice: Choice;
+  wanted?: number | 'all';
+  /** Stands in for the files' own identity, where they are only a passing copy. */
+  digest?: string;
+}
+
+async function loadFrom(call: Call, contents: Contents, request: Request, reading: Work): Promise<LoadedVolume[]> {
+  const { choice, wanted } = request;
   const series = choose(contents, choice);
   const phases = phasesToLoad(contents.name, series, wanted ?? 0);
-  const remarks = choice.seriesUid === undefined ? remarksOn(contents) : [];
+  const remarks = choice.seriesUid === undefined || request.digest ? remarksOn(contents) : [];
   if (wanted === undefined && series.info.phases > 1) {
     remarks.push(`This is the first of ${series.info.phases} phases. loadVolume4D loads them all.`);
   }
-  const reading = stageOf(call.work, OPENING, 1);
   const opened = await series.open(choice);
   try {
     const volumes = [];
     for (const [rank, phase] of phases.entries()) {
-      const work = stageOf(reading, rank / phases.length, (rank + 1) / phases.length);
-      volumes.push(await keep(call, opened.sourceOf(phase), work, remarks));
+      const source = opened.sourceOf(phase);
+      if (request.digest) source.origin = originOf([], [request.digest, source.header, phase, choice.suv ?? false]);
+      volumes.push(
+        await keep(call, source, stageOf(reading, rank / phases.length, (rank + 1) / phases.length), remarks),
+      );
     }
     return volumes;
   } finally {
@@ -58,11 +76,35 @@ async function load(call: Call, path: string, choice: Choice, wanted?: number | 
   }
 }
 
-export const loadingHandlers: Handlers<keyof typeof loadingMethods> = {
-  browse: ({ path }, { services, work }) => services.catalog.browse(path, { ...work, priority: 'final' }),
+async function load(call: Call, path: string, choice: Choice, wanted?: number | 'all'): Promise<LoadedVolume[]> {
+  const { services, work } = call;
+  if (!isPacsPath(path)) {
+    const contents = await localContents(call, path, stageOf(work, 0, OPENING));
+    return loadFrom(call, contents, { choice, wanted }, stageOf(work, OPENING, 1));
+  }
+  const fetched = await services.pacs.fetch(path, choice, stageOf(work, 0, FETCHING));
+  try {
+    return await loadFrom(
+      call,
+      fetched.contents,
+      { choice, wanted, digest: fetched.digest },
+      stageOf(work, FETCHING, 1),
+    );
+  } finally {
+    await fetched.discard();
+  }
+}
 
-  async scan({ path }, { services, work }) {
-    const contents = await services.catalog.contentsOf(path, work);
+export const loadingHandlers: Handlers<keyof typeof loadingMethods> = {
+  async browse({ path }, call) {
+    const { catalog, within, prefix } = await resolvePath(call, path);
+    const entries = await catalog.browse(within, { ...call.work, priority: 'final' });
+    return entries.map((entry) => ({ ...entry, path: prefix + entry.path }));
+  },
+
+  async scan({ path }, call) {
+    const { services, work } = call;
+    const contents = await (isPacsPath(path) ? services.pacs.contentsOf(path, work) : localContents(call, path, work));
     if (contents.series.length === 0 && contents.rejects.some(isDamaged)) throw vacancy(contents);
     const remarks = contents.series.length === 1 ? remarksOn(contents) : [];
     return contents.series.map(({ info }) => ({ ...info, warnings: [...new Set([...info.warnings, ...remarks])] }));
@@ -75,5 +117,13 @@ export const loadingHandlers: Handlers<keyof typeof loadingMethods> = {
 
   loadVolume4D: ({ path, ...choice }, call) => load(call, path, choice, 'all'),
 
-  loadRawFiles: async (dataset, call) => keep(call, await call.services.catalog.openRaw(dataset), call.work),
+  async loadRawFiles(dataset, call) {
+    const places = await Promise.all(dataset.files.map(({ fileName }) => resolvePath(call, fileName)));
+    const { catalog } = places[0]!;
+    if (places.some((place) => place.catalog !== catalog)) {
+      throw new VoxcastError('invalid-argument', 'RAW files must all be in the data folder, or all in one upload.');
+    }
+    const files = dataset.files.map((file, rank) => ({ ...file, fileName: places[rank]!.within }));
+    return keep(call, await catalog.openRaw({ ...dataset, files }), call.work);
+  },
 };

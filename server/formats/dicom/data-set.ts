@@ -117,6 +117,14 @@ export class DataSet implements Attributes {
 
   private streamAt(position: number, { bigEndian }: Encoding): DicomParser.ByteStream {
     const { ByteStream, bigEndianByteArrayParser, littleEndianByteArrayParser } = dicomParser();
-    return new ByteStream(bigEndian ? bigEndianByteArrayParser : littleEndianByteArrayParser, this.bytes, position);
+    const stream = new ByteStream(
+      bigEndian ? bigEndianByteArrayParser : littleEndianByteArrayParser,
+      this.bytes,
+      position,
+    );
+    // dicom-parser predates the 64-bit VRs, and would misread their lengths. It is told one with the same layout.
+    const readVr = stream.readFixedString.bind(stream);
+    stream.readFixedString = (length) => readVr(length).replace(/^[OSU]V$/, 'OB');
+    return stream;
   }
 }

@@ -5,13 +5,16 @@ import type { Placed } from './stacks.js';
 
 type Clock = (plane: Placed) => number | undefined;
 
+const MIN_COVERAGE = 0.75;
+const timeOfDay: Clock = (plane) => plane.acquiredAt;
+
 /** What tells the time points at one position apart, the most telling first. */
 const CLOCKS: Clock[] = [
   (plane) => plane.temporalPosition,
   (plane) => plane.triggerTime,
   (plane) => plane.acquisition,
   (plane) => plane.referenceTime,
-  (plane) => plane.acquiredAt,
+  timeOfDay,
   (plane) => plane.image.instanceNumber,
   (plane) => plane.frameIndex,
 ];
@@ -33,24 +36,24 @@ function onePerLevel(levels: Placed[][]): Placed[] {
   return levels.map((level) => level.reduce((best, plane) => (sizeOf(plane) > sizeOf(best) ? plane : best)));
 }
 
-/** Where some levels lack a time point or have one twice, rank says nothing, and a clock must name the phases. */
-function phasesByClock(levels: Placed[][], phaseCount: number): Placed[][] {
-  const planes = levels.flat();
-  const firstNumber = planes.reduce((first, { image }) => Math.min(first, image.instanceNumber ?? first), Infinity);
-  const byRunsOfNumbers: Clock = ({ image }) => Math.floor((image.instanceNumber! - firstNumber) / levels.length);
-  for (const clock of [...CLOCKS.slice(0, -2), byRunsOfNumbers]) {
-    const timed = levels.flatMap((level) => groupBy(level, clock).map(([first]) => first!));
-    const phases = groupBy(timed, clock).filter((phase) => phase.length > levels.length / 2);
-    const covered = phases.reduce((sum, phase) => sum + phase.length, 0);
-    if (phases.length >= phaseCount && covered >= timed.length - levels.length) {
-      return phases.sort(([a], [b]) => clock(a!)! - clock(b!)!);
-    }
+/**
+ * The plane of each phase in a level that has too few or too many. Its rank says nothing there, so a clock is followed
+ * from the two nearest full levels to see what it should read. `share` is the level's place between those two.
+ */
+function matchByClock(level: Placed[], near: Placed[], far: Placed[], share: number): (Placed | undefined)[] {
+  // Slices are not acquired in order of position, so the time of day cannot be followed.
+  for (const clock of CLOCKS.filter((candidate) => candidate !== timeOfDay)) {
+    const expected = near.map((plane, phase) => clock(plane)! + share * (clock(far[phase]!)! - clock(plane)!));
+    const tolerance =
+      expected.slice(1).reduce((least, value, before) => Math.min(least, value - expected[before]!), Infinity) / 3;
+    const fits = (plane: Placed, value: number): boolean => Math.abs(clock(plane)! - value) < tolerance;
+    const matched = expected.map((value) => level.find((plane) => fits(plane, value)));
+    if (matched.every(Boolean) || level.every((plane) => expected.some((value) => fits(plane, value)))) return matched;
   }
-  const odd = levels.find((level) => level.length !== phaseCount)!;
   throw new VoxcastError(
     'invalid-data',
-    `The series is incomplete: the position of ${quote(odd[0]!.image.name)} has ${odd.length} images and others have ` +
-      `${phaseCount}, and no tag says which time point each belongs to. Copy or export the series again.`,
+    `The series is incomplete: the position of ${quote(level[0]!.image.name)} has ${level.length} images and others have ` +
+      `${near.length}, and no tag says which time point each belongs to. Copy or export the series again.`,
   );
 }
 
@@ -62,6 +65,14 @@ export function phasesOf(allLevels: Placed[][]): Placed[][] {
   // Of two middle counts the lower, so that one repeated slice of two makes no second phase.
   const phaseCount = -median(levels.map((level) => -level.length));
   if (phaseCount === 1) return [onePerLevel(levels)];
-  if (levels.some((level) => level.length !== phaseCount)) return phasesByClock(levels, phaseCount);
-  return Array.from({ length: phaseCount }, (_, phase) => levels.map((level) => level[phase]!));
+  const full = [...levels.keys()].filter((rank) => levels[rank]!.length === phaseCount);
+  const byPhase = levels.map((level, rank) => {
+    if (level.length === phaseCount) return level;
+    const [near, far = near] = full.toSorted((a, b) => Math.abs(a - rank) - Math.abs(b - rank)) as [number, number?];
+    return matchByClock(level, levels[near]!, levels[far]!, far === near ? 0 : (rank - near) / (far - near));
+  });
+  const phases = Array.from({ length: phaseCount }, (_, phase) => byPhase.flatMap((level) => level[phase] ?? []));
+  // All phases are cut to the extent that they share, so one that was broken off is better left out.
+  const fullest = phases.reduce((most, phase) => Math.max(most, phase.length), 0);
+  return phases.filter((phase) => phase.length >= MIN_COVERAGE * fullest);
 }

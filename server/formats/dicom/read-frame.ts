@@ -5,6 +5,7 @@ import type { Samples } from '../source.js';
 import { decodeFrame } from './codecs.js';
 import { joinFragments } from './fragments.js';
 import type { PixelData, PixelFormat } from './image.js';
+import { withoutPadding, type Stored } from './padding.js';
 
 /** All that is needed to read one frame. */
 export interface FrameLocation extends Omit<PixelData, 'offsets'> {
@@ -30,22 +31,6 @@ function keepStoredBits(samples: Samples, bitsStored: number, highBit: number, s
   else for (let n = 0; n < samples.length; n++) samples[n] = (samples[n]! << up) >>> down;
 }
 
-/**
- * Turns padding into NaN. Padding lies outside the range of a picture's own values (PS3.3 C.7.5.1.1.2); a tag that
- * names a value inside it is stale, and obeying it would punch holes into tissue.
- */
-function blankPadding(samples: Samples, [from, to]: [number, number]): Samples {
-  let [below, above] = [0, 0];
-  for (let n = 0; n < samples.length; n++) {
-    if (samples[n]! < from) below++;
-    else if (samples[n]! > to) above++;
-  }
-  if ((below > 0 && above > 0) || below + above === samples.length) return samples;
-  const blanked = samples.BYTES_PER_ELEMENT > 2 ? new Float64Array(samples) : new Float32Array(samples);
-  for (let n = 0; n < blanked.length; n++) if (blanked[n]! >= from && blanked[n]! <= to) blanked[n] = NaN;
-  return blanked;
-}
-
 async function readNative(bytes: Bytes, frame: FrameLocation, room: (length: number) => Buffer): Promise<Samples> {
   const { start, end, format, bigEndian } = frame;
   if (!bigEndian || bytesPerSample(format.type) > 1) {
@@ -60,11 +45,7 @@ async function readNative(bytes: Bytes, frame: FrameLocation, room: (length: num
 }
 
 /** The stored values of a frame. They may lie in the buffer that `room` gives. */
-export async function readFrame(
-  bytes: Bytes,
-  frame: FrameLocation,
-  room: (length: number) => Buffer,
-): Promise<Samples> {
+export async function readFrame(bytes: Bytes, frame: FrameLocation, room: (length: number) => Buffer): Promise<Stored> {
   const { format, codec, start, end } = frame;
   const pixelCount = format.rows * format.columns;
   const signed = format.type.startsWith('int');
@@ -84,5 +65,5 @@ export async function readFrame(
   if (format.bitsStored < 8 * samples.BYTES_PER_ELEMENT && !format.type.startsWith('float')) {
     keepStoredBits(samples, format.bitsStored, highBit, signed);
   }
-  return format.padding ? blankPadding(samples, format.padding) : samples;
+  return format.padding ? withoutPadding(samples, format.padding) : { samples };
 }

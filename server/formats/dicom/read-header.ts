@@ -12,11 +12,14 @@ import type { Image, PixelData } from './image.js';
 import { TAG } from './tags.js';
 import { BIG_ENDIAN_PIXELS, CODECS, DEFLATED } from './transfer-syntax.js';
 
-/** A DICOM file that gives no image. */
+/** A file that should give an image or a volume, and does not. */
 export interface Reject {
   name: string;
   fault: ErrorInfo;
   seriesUid?: string;
+  instanceUid?: string;
+  /** It is known not to be DICOM, and so is no lost slice of a series beside it. */
+  foreign?: boolean;
 }
 
 const PREAMBLE_BYTES = 132;
@@ -86,7 +89,9 @@ async function locatePixels(bytes: Bytes, image: Image, element: Element, storag
   const needed = frameBytes * frames.length;
   const present = Math.min(element.length, end - element.dataOffset);
   if (present < needed) throw truncated(name, `its pixel data has ${present} of ${needed} bytes`);
-  if (element.length >= needed + frames.length * Math.max(2, format.columns, format.rows)) {
+  // Some writers pad pixel data. But whole rows or columns too many mean that the stated size is wrong.
+  const excess = (element.length - needed) / bytesPerSample(format.type);
+  if (excess > 1 && (excess % format.rows === 0 || excess % format.columns === 0 || element.length > 1.25 * needed)) {
     throw damaged(name, `its pixel data has ${element.length} bytes, where its Rows and Columns make ${needed}`);
   }
   const offsets = Array.from({ length: frames.length + 1 }, (_, frame) => element.dataOffset + frame * frameBytes);
@@ -110,14 +115,14 @@ export async function readDicomHeader(
   const meta = await parse(stored, head, start, isMeta);
   const syntax = meta.attributes.text('TransferSyntaxUID') ?? '';
   const inflated = syntax === DEFLATED ? new InflatedBytes(stored, meta.position, 'bare', checkpoint) : undefined;
-  let seriesUid: string | undefined;
+  let uids: Pick<Reject, 'seriesUid' | 'instanceUid'> = {};
   let image: Image | undefined;
   try {
     const isHeader = (tag: number): boolean => !PIXEL_TAGS.includes(tag);
     const { attributes, encoding, next } = await (inflated
       ? parse(inflated, Buffer.alloc(0), 0, isHeader)
       : parse(stored, meta.head, meta.position, isHeader));
-    seriesUid = attributes.text('SeriesInstanceUID');
+    uids = { seriesUid: attributes.text('SeriesInstanceUID'), instanceUid: attributes.text('SOPInstanceUID') };
     if (!next) {
       const storageClass = attributes.text('SOPClassUID') ?? meta.attributes.text('MediaStorageSOPClassUID');
       if (storageClass ? !SLICE_CLASSES.test(storageClass) : start === 0) return undefined;
@@ -137,7 +142,7 @@ export async function readDicomHeader(
     // dicom-parser throws strings.
     const fault = toErrorInfo(error instanceof VoxcastError ? error : damaged(name, 'its header cannot be parsed'));
     if (fault.code === 'cancelled') throw error;
-    return image ? { ...image, fault } : { name, fault, seriesUid };
+    return image ? { ...image, fault } : { name, fault, ...uids };
   } finally {
     inflated?.close();
   }

@@ -2,6 +2,7 @@ import { openBytes, type Bytes } from '../files/bytes.js';
 import { InflatedBytes } from '../files/inflated-bytes.js';
 import { scratchBytes } from '../samples.js';
 import type { Slice, SliceReader } from '../source.js';
+import { withBlanks } from './padding.js';
 import { readFrame, type FrameLocation } from './read-frame.js';
 import { blend, shift } from './resample.js';
 
@@ -36,8 +37,9 @@ class FrameReader {
 
   async read(frame: PlannedFrame, room: (length: number) => Buffer): Promise<Picture> {
     const { slope, intercept, displacement, format } = frame;
-    const samples = await readFrame(this.bytesOf(frame), frame, room);
-    return { samples: displacement ? shift(samples, format.columns, displacement) : samples, slope, intercept };
+    const stored = await readFrame(this.bytesOf(frame), frame, room);
+    if (!displacement) return { ...stored, slope, intercept };
+    return { samples: shift(withBlanks(stored), format.columns, displacement), slope, intercept };
   }
 
   async readAndKeep(frame: PlannedFrame): Promise<Picture> {

@@ -1,30 +1,43 @@
 import type { Samples, Slice } from '../source.js';
+import { withBlanks } from './padding.js';
 
 type Picture = Omit<Slice, 'index'>;
 
-/** Whole numbers stay whole, so that the slices which were measured keep their exact values in the volume. */
-function roundIfWhole(values: Float64Array, ...sources: Samples[]): Float64Array {
-  const isWhole = (samples: Samples): boolean => {
-    for (let n = 0; n < samples.length; n++) if (samples[n]! % 1) return false;
-    return true;
-  };
-  if (sources.every(isWhole)) for (let n = 0; n < values.length; n++) values[n] = Math.round(values[n]!);
-  return values;
+/** Blends of whole numbers are rounded, so that the slices which were measured keep their exact values in the volume. */
+function isWhole(samples: Samples): boolean {
+  if (!(samples instanceof Float32Array || samples instanceof Float64Array)) return true;
+  for (let n = 0; n < samples.length; n++) if (samples[n]! > Math.floor(samples[n]!)) return false;
+  return true;
+}
+
+/** The usual CT: 16-bit pictures on one scale, whose blend can stay in 16 bits. */
+function blendShorts(near: Picture, far: Picture, weight: number): Picture {
+  const [samples, other] = [near.samples.slice(), far.samples];
+  const lowest = Math.min(near.lowest ?? Infinity, far.lowest ?? Infinity);
+  for (let n = 0; n < samples.length; n++) {
+    const [a, b] = [samples[n]!, other[n]!];
+    samples[n] =
+      lowest < Infinity && (a < lowest || b < lowest) ? (weight < 0.5 ? a : b) : Math.floor(a + weight * (b - a) + 0.5);
+  }
+  return { ...near, samples, lowest: lowest < Infinity ? lowest : undefined };
 }
 
 /** The picture that lies `weight` of the way from `near` to `far`. Beside padding, the closer one holds. */
 export function blend(near: Picture, far: Picture, weight: number): Picture {
-  const values = new Float64Array(near.samples.length);
   // The far picture's samples, on the near picture's scale.
   const [slope, intercept] = [far.slope / near.slope, (far.intercept - near.intercept) / near.slope];
-  for (let n = 0; n < values.length; n++) {
-    const a = near.samples[n]!;
-    const b = far.samples[n]! * slope + intercept;
+  const alike =
+    near.samples.constructor === far.samples.constructor && (near.lowest === undefined) === (far.lowest === undefined);
+  if (alike && slope === 1 && intercept === 0 && near.samples.BYTES_PER_ELEMENT <= 2)
+    return blendShorts(near, far, weight);
+  const [samples, other] = [new Float64Array(withBlanks(near)), new Float64Array(withBlanks(far))];
+  const whole = slope === 1 && Number.isInteger(intercept) && isWhole(samples) && isWhole(other);
+  for (let n = 0; n < samples.length; n++) {
+    const [a, b] = [samples[n]!, other[n]! * slope + intercept];
     const value = a + weight * (b - a);
-    values[n] = Number.isNaN(value) ? (weight < 0.5 ? a : b) : value;
+    samples[n] = Number.isNaN(value) ? (weight < 0.5 ? a : b) : whole ? Math.floor(value + 0.5) : value;
   }
-  const sameScale = slope === 1 && Number.isInteger(intercept);
-  return { ...near, samples: sameScale ? roundIfWhole(values, near.samples, far.samples) : values };
+  return { samples, slope: near.slope, intercept: near.intercept };
 }
 
 /** Moves a picture by fractions of a pixel. What comes in from outside has no value. */
@@ -42,5 +55,5 @@ export function shift(samples: Samples, columns: number, [di, dj]: [number, numb
       values[j * columns + i] = along(top) * (1 - (y - top)) + along(bottom) * (y - top);
     }
   }
-  return roundIfWhole(values, samples);
+  return isWhole(samples) ? values.map(Math.round) : values;
 }

@@ -54,7 +54,7 @@ function seriesOf(stack: Stack, seriesUid: string, notes: string[], damage?: Err
     ...doubts,
     ...stack.distinctions.map((distinction) => `This part differs from the rest of its series in ${distinction}.`),
     ...notes,
-    ...leftOut(repeats.length, repeats[0], 'repeat a position'),
+    ...leftOut(repeats.length, repeats[0], 'repeat a position, or make no whole phase,'),
     ...new Set(images.flatMap((image) => image.warnings)),
   ];
   const middleOf = (phase: Placed[]): Placed => phase[phase.length >> 1]!;
@@ -127,7 +127,10 @@ export function dicomSeriesOf(images: Image[], unread: Reject[]): { series: Seri
   const series: Series[] = [];
   const rejects = [...unread];
   const groups = groupBy(images, (image) => image.series.seriesUid);
-  const damaged = unread.filter(({ fault }) => isDamage(fault));
+  const present = new Set(images.flatMap((image) => image.instanceUid ?? []));
+  const damaged = unread.filter(
+    ({ fault, foreign, instanceUid = '' }) => isDamage(fault) && !foreign && !present.has(instanceUid),
+  );
   const neighbours = new Map(
     groupBy(images, ({ name }) => posix.dirname(name)).map((group) => [
       posix.dirname(group[0]!.name),

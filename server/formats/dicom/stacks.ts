@@ -95,7 +95,14 @@ const kindsBy = (keyOf: (plane: Placed) => unknown) => (planes: Placed[]) => {
   return shared && overlap(kinds) ? kinds : [planes];
 };
 
+/** Anonymisers can give one series UID to different studies; others give every image its own frame of reference. */
+function separateScans(planes: Placed[]): Placed[][] {
+  const scans = groupBy(planes, ({ image: { series } }) => `${series.studyUid} ${series.frameOfReferenceUid}`);
+  return scans.every((scan) => levelsOf(scan).length > 1) ? scans : [planes];
+}
+
 const DIVISIONS: [divide: (planes: Placed[]) => Placed[][], describe: (plane: Placed) => string][] = [
+  [separateScans, () => 'study or frame of reference'],
   [
     (planes) => clusters(planes, sameGrid),
     ({ image: { format, name }, spacing }) =>

@@ -1,7 +1,8 @@
 import { closeSync, openSync, read, readSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { isMainThread } from 'node:worker_threads';
-import { fileFault, truncated } from '../faults.js';
+import { crc32 } from 'node:zlib';
+import { damaged, fileFault, truncated } from '../faults.js';
 import { InflatedBytes } from './inflated-bytes.js';
 import type { StoredFile } from './stored-file.js';
 
@@ -53,9 +54,32 @@ class DiskBytes implements Bytes {
   }
 }
 
-export function openBytes({ name, path, size, entry }: StoredFile, checkpoint: () => void): Bytes {
-  const stored = new DiskBytes(name, path, entry?.start ?? 0, entry?.storedSize ?? size);
-  return entry?.deflated ? new InflatedBytes(stored, 0, { size, crc32: entry.crc32 }, checkpoint) : stored;
+/** A zip entry that is stored without compression. */
+class ChecksummedBytes extends DiskBytes {
+  constructor(
+    private readonly file: StoredFile,
+    private readonly checkpoint: () => void,
+  ) {
+    super(file.name, file.path, file.entry!.start, file.entry!.storedSize);
+  }
+
+  override async verify(): Promise<void> {
+    const chunk = Buffer.allocUnsafe(1 << 18);
+    let sum = 0;
+    for (let position = 0, count; (count = await this.fill(chunk, position)) > 0; position += count) {
+      this.checkpoint();
+      sum = crc32(chunk.subarray(0, count), sum);
+    }
+    if (sum !== this.file.entry!.crc32) throw damaged(this.name, 'it does not match its checksum');
+  }
+}
+
+export function openBytes(file: StoredFile, checkpoint: () => void): Bytes {
+  const { name, path, size, entry } = file;
+  if (!entry) return new DiskBytes(name, path, 0, size);
+  if (!entry.deflated) return new ChecksummedBytes(file, checkpoint);
+  const stored = new DiskBytes(name, path, entry.start, entry.storedSize);
+  return new InflatedBytes(stored, 0, { size, crc32: entry.crc32 }, checkpoint);
 }
 
 export async function withBytes<Result>(bytes: Bytes, use: (bytes: Bytes) => Promise<Result>): Promise<Result> {

@@ -17,6 +17,8 @@ export interface DataFile {
   /** Where its compressed stream starts. `offset` then counts inflated bytes. */
   compressedFrom?: number;
   offset: number;
+  /** Bytes after the last sample, where that can be told beforehand. */
+  surplus?: number;
 }
 
 const MAX_SKIPPED_TEXT_BYTES = 1 << 20;
@@ -84,7 +86,8 @@ async function checkDataFile(grid: Grid, file: StoredFile, sampleCount: number):
   if (skipped + needed > present * (compressed ? MAX_DEFLATE_RATIO : 1)) {
     throw truncated(file.name, `its ${present} bytes cannot hold the ${skipped + needed} that the header describes`);
   }
-  if (!compressed) return { file, offset: start + skipped };
+  if (!compressed)
+    return { file, offset: start + skipped, surplus: grid.encoding === 'text' ? 0 : present - skipped - needed };
   checkLimit(file.name, skipped + needed, 'inflatedBytes', 'bytes unpacked');
   return { file, compressedFrom: start, offset: skipped };
 }

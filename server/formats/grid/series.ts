@@ -1,3 +1,4 @@
+import { quote } from '../faults.js';
 import { fillWithVoxels, openBytes, type Bytes } from '../files/bytes.js';
 import { InflatedBytes } from '../files/inflated-bytes.js';
 import type { StoredFile } from '../files/stored-file.js';
@@ -43,7 +44,7 @@ class OpenGrid implements OpenSeries {
       const samplesPerSlice = columns * rows * (interleaved ? phases : 1);
       return sourceOf(header, textReader, { samplesPerSlice, layout, runs }, runs.length);
     }
-    if (this.dataFiles.some(({ file, compressedFrom }) => compressedFrom !== undefined || file.entry?.deflated)) {
+    if (this.dataFiles.some(({ file, compressedFrom }) => compressedFrom !== undefined || file.entry)) {
       return {
         header,
         slabs: (checkpoint) => {
@@ -101,7 +102,14 @@ export function gridSeriesOf(file: StoredFile, grid: Grid, find: FileFinder): Se
     async open() {
       const [columns, rows] = grid.header.dimension;
       if (grid.interleaved) checkLimit(file.name, columns * rows * grid.phases, 'pixelsPerSlice', 'values a slice');
-      return new OpenGrid(grid, file, await dataFilesOf(grid, file, find));
+      const dataFiles = await dataFilesOf(grid, file, find);
+      const long = dataFiles.find(({ surplus = 0 }) => surplus >= columns);
+      const warnings = [...grid.header.warnings];
+      if (long)
+        warnings.push(
+          `${quote(long.file.name)} has ${long.surplus} bytes more than its header describes. The size or type may be wrong.`,
+        );
+      return new OpenGrid({ ...grid, header: { ...grid.header, warnings } }, file, dataFiles);
     },
   };
 }

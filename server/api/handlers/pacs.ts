@@ -1,0 +1,10 @@
+import type { pacsMethods } from '../../../shared/protocol/methods/pacs.js';
+import type { Handlers } from '../call.js';
+
+export const pacsHandlers: Handlers<keyof typeof pacsMethods> = {
+  listPacs: (_, { services }) => services.pacs.names,
+
+  searchStudies: ({ pacs, ...query }, { services, work }) => services.pacs.searchStudies(pacs, query, work),
+
+  searchSeries: ({ path }, { services, work }) => services.pacs.searchSeries(path, work),
+};

@@ -1,0 +1,46 @@
+import { VoxcastError } from '../../../shared/errors.js';
+import type { transferMethods } from '../../../shared/protocol/methods/transfer.js';
+import { quote } from '../../formats/faults.js';
+import { checkUpload, Upload } from '../../formats/files/upload.js';
+import { IncomingVolume } from '../../volumes/incoming-volume.js';
+import { bytesNeeded } from '../../volumes/layout.js';
+import { saveVolume } from '../../volumes/save.js';
+import { Volume } from '../../volumes/volume.js';
+import type { Handlers } from '../call.js';
+import { isInDataFolder, uploadPath } from '../paths.js';
+
+export const transferHandlers: Handlers<keyof typeof transferMethods> = {
+  async beginUpload({ files }, call) {
+    const { spool, catalog } = call.services;
+    checkUpload(files);
+    const folder = await spool.makeFolder();
+    return { upload: call.keep(new Upload(files, spool, folder, catalog.of(folder))) };
+  },
+
+  writeUpload: ({ upload, data }, { handles }) => handles.get(upload, Upload).intake.put(data),
+
+  async finishUpload({ upload }, { handles }) {
+    await handles.get(upload, Upload).open();
+    return { path: uploadPath(upload) };
+  },
+
+  beginVolume({ type, ...described }, call) {
+    bytesNeeded(described.dimension, call.services.pool.size);
+    return { incoming: call.keep(new IncomingVolume(call.services.cache, described, type)) };
+  },
+
+  writeVolume: ({ incoming, data }, { handles }) => handles.get(incoming, IncomingVolume).intake.put(data),
+
+  async finishVolume({ incoming }, call) {
+    const volume = await call.handles.get(incoming, IncomingVolume).finish();
+    return { volume: call.keep(volume), params: volume.params };
+  },
+
+  saveVolume({ volume, path, overwrite = false }, { services, handles, work }) {
+    if (!isInDataFolder(path)) {
+      throw new VoxcastError('invalid-argument', `${quote(path)} cannot be written. Give a path in the data folder.`);
+    }
+    const target = { folder: services.catalog.folderFor(path), name: path, overwrite };
+    return saveVolume(services.pool, handles.get(volume, Volume), target, work);
+  },
+};

@@ -1,0 +1,131 @@
+import { VoxcastError } from '../../../shared/errors.js';
+import type { PacsSeries, StudyPage, StudyQuery } from '../../../shared/protocol/methods/pacs.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import { stageOf, type Work } from '../../threads/task.js';
+import type { Catalog } from '../catalog.js';
+import { choose, type Choice, type Contents } from '../choice.js';
+import type { Image } from '../dicom/image.js';
+import type { Reject } from '../dicom/read-header.js';
+import { dicomSeriesOf } from '../dicom/series.js';
+import { quote } from '../faults.js';
+import type { Spool } from '../files/spool.js';
+import { LIMITS } from '../limits.js';
+import { PacsHttp } from './http.js';
+import { describeMetadata } from './json.js';
+import { retrieveSeries } from './retrieve.js';
+import { searchSeries, searchStudies } from './search.js';
+import type { PacsSettings } from './settings.js';
+
+const PREFIX = 'pacs:';
+/** Nothing but digits and dots reaches an address, and never `..`. */
+const UID = /^\d+(\.\d+)*$/;
+/** The share of a retrieval's progress that the transfer takes. */
+const TRANSFER = 0.95;
+
+export const isPacsPath = (path: string): boolean => path.startsWith(PREFIX);
+
+interface Address {
+  http: PacsHttp;
+  root: string;
+  studyUid: string;
+  seriesUid?: string;
+}
+
+/** A series that has been fetched. */
+export interface Fetched {
+  contents: Contents;
+  /** Equal for two fetches only if they brought the same files. */
+  digest: string;
+  /** Removes the files. */
+  discard(): Promise<void>;
+}
+
+/** The PACS servers that the operator has named. Clients reach them by paths: `pacs:NAME/STUDY` or `pacs:NAME/STUDY/SERIES`. */
+export class PacsServers {
+  private readonly servers: Map<string, PacsHttp>;
+
+  constructor(
+    settings: Record<string, PacsSettings>,
+    private readonly local: { catalog: Catalog; pool: ThreadPool; spool: Spool },
+  ) {
+    this.servers = new Map(Object.entries(settings).map(([name, server]) => [name, new PacsHttp(name, server)]));
+  }
+
+  get names(): string[] {
+    return [...this.servers.keys()];
+  }
+
+  searchStudies(name: string, query: StudyQuery, { signal }: Work): Promise<StudyPage> {
+    return searchStudies(this.server(name), PREFIX + name, query, signal);
+  }
+
+  async searchSeries(path: string, { signal }: Work): Promise<PacsSeries[]> {
+    const { http, root, studyUid, seriesUid } = this.parse(path);
+    const all = await searchSeries(http, root, studyUid, signal);
+    return all.filter((series) => UID.test(series.seriesUid) && series.seriesUid === (seriesUid ?? series.seriesUid));
+  }
+
+  /** From metadata alone: these series can be listed and chosen, but not opened. */
+  async contentsOf(path: string, work: Work): Promise<Contents> {
+    const { http, studyUid } = this.parse(path);
+    const listed = await this.listed(path, work);
+    let headers: (Image | Reject)[] = [];
+    for (const [rank, { seriesUid }] of listed.entries()) {
+      const resource = `studies/${studyUid}/series/${seriesUid}/metadata`;
+      const bytes = await http.getJson(resource, LIMITS.dicomHeaderBytes, work.signal);
+      const stage = stageOf(work, rank / listed.length, (rank + 1) / listed.length);
+      headers = headers.concat(await this.local.pool.runOnce(describeMetadata, { title: http.title, bytes }, stage));
+    }
+    const images = headers.filter((header) => 'frames' in header);
+    const rejects = headers.filter((header): header is Reject => !('frames' in header));
+    return { name: path, fileCount: listed.length, warnings: [], ...dicomSeriesOf(images, rejects) };
+  }
+
+  /** Fetches the one series that a path and a choice leave. */
+  async fetch(path: string, choice: Choice, work: Work): Promise<Fetched> {
+    const { http, root, studyUid, seriesUid: inPath } = this.parse(path);
+    const quiet = { ...work, report: undefined };
+    const chosen = inPath ?? choice.seriesUid ?? choose(await this.contentsOf(path, quiet), {}).info.seriesUid;
+    const name = `${root}/${studyUid}/${chosen.split('#')[0]}`;
+    const [{ seriesUid, instanceCount }] = await this.listed(name, quiet);
+    const { spool, catalog } = this.local;
+    const into = await spool.makeFolder();
+    const discard = (): Promise<void> => spool.remove(into);
+    try {
+      const retrieval = { name, resource: `studies/${studyUid}/series/${seriesUid}`, instanceCount, into };
+      const digest = await retrieveSeries(http, retrieval, stageOf(work, 0, TRANSFER));
+      const contents = await catalog.of(into).contentsOf('', stageOf(work, TRANSFER, 1));
+      if (contents.fileCount < (instanceCount ?? 0)) {
+        contents.warnings.push(`${http.title} lists ${instanceCount} instances, and sent ${contents.fileCount}.`);
+      }
+      return { contents: { ...contents, name }, digest, discard };
+    } catch (error) {
+      await discard();
+      throw error;
+    }
+  }
+
+  private async listed(path: string, work: Work): Promise<[PacsSeries, ...PacsSeries[]]> {
+    const [first, ...others] = await this.searchSeries(path, work);
+    if (first) return [first, ...others];
+    throw new VoxcastError('not-found', `${quote(path)} is not on the PACS. searchStudies lists what is.`);
+  }
+
+  private server(name: string): PacsHttp {
+    const http = this.servers.get(name);
+    if (http) return http;
+    const known = this.names.join(', ') || 'none';
+    throw new VoxcastError('not-found', `The daemon knows no PACS ${quote(name)}. Its configuration names: ${known}.`);
+  }
+
+  private parse(path: string): Address {
+    const [root = '', ...uids] = path.split('/');
+    if (!isPacsPath(root) || uids.length < 1 || uids.length > 2 || !uids.every((uid) => UID.test(uid))) {
+      throw new VoxcastError(
+        'invalid-argument',
+        `${quote(path)} should be pacs:NAME/STUDY_UID, then maybe /SERIES_UID.`,
+      );
+    }
+    return { http: this.server(root.slice(PREFIX.length)), root, studyUid: uids[0]!, seriesUid: uids[1] };
+  }
+}

@@ -1,0 +1,76 @@
+import { quat } from 'gl-matrix';
+import { cross, dot, normalize, scale, type Vector3 } from '../../../shared/geometry/vector.js';
+import type { VolumeHeader } from '../../../shared/volume-params.js';
+import { bytesPerSample } from '../samples.js';
+import { DATA_TYPES, DESCRIPTION_BYTES, EXTENDER_BYTES, NiftiFields, VERSIONS } from './nifti-layout.js';
+import { swapRasAndLps } from './nifti.js';
+
+export type SavedType = 'int16' | 'uint16' | 'int32' | 'float32';
+
+const SCANNER_COORDINATES = 1;
+const MILLIMETRES = 2;
+
+function columnsOf({ orientation, spacing }: VolumeHeader): [i: Vector3, j: Vector3, k: Vector3, origin: Vector3] {
+  const column = (rank: number): Vector3 =>
+    scale(orientation.slice(4 * rank, 4 * rank + 3) as Vector3, spacing[rank] ?? 1);
+  return [column(0), column(1), column(2), column(3)];
+}
+
+/** Some readers go by the qform alone. It cannot hold a shear, so a tilted scan gets none. */
+function setQform(fields: NiftiFields, columns: Vector3[]): void {
+  const [i, j, k] = columns.slice(0, 3).map(normalize) as [Vector3, Vector3, Vector3];
+  if ([dot(i, j), dot(j, k), dot(k, i)].some((cosine) => Math.abs(cosine) > 1e-4)) return;
+  const handedness = Math.sign(dot(cross(i, j), k));
+  const [b, c, d, a] = quat.fromMat3([0, 0, 0, 1], [...i, ...j, ...scale(k, handedness)]);
+  fields.set('qform_code', SCANNER_COORDINATES);
+  fields.set('pixdim', handedness);
+  fields.set('quatern', ...scale([b!, c!, d!], a! < 0 ? -1 : 1), ...columns[3]!);
+}
+
+/** NIfTI-1, for one file with little-endian samples. */
+export function niftiHeader(header: VolumeHeader, type: SavedType): Buffer {
+  const { headerBytes, magicAt, descriptionAt } = VERSIONS[1];
+  const bytes = Buffer.alloc(headerBytes + EXTENDER_BYTES);
+  const fields = new NiftiFields(bytes, 1);
+  const columns = columnsOf(header).map(swapRasAndLps);
+  fields.set('sizeof_hdr', headerBytes);
+  fields.set('dim', 3, ...header.dimension, 1, 1, 1, 1);
+  fields.set('datatype', [...DATA_TYPES].find(([, known]) => known === type)![0]);
+  fields.set('bitpix', 8 * bytesPerSample(type));
+  fields.set('pixdim', 1, ...header.spacing, 1, 1, 1, 1);
+  fields.set('vox_offset', bytes.length);
+  fields.set('scl_slope', 1);
+  fields.set('xyzt_units', MILLIMETRES);
+  fields.set('cal_min', header.window?.[0] ?? 0);
+  fields.set('cal_max', header.window?.[1] ?? 0);
+  fields.set('sform_code', SCANNER_COORDINATES);
+  fields.set('srow', ...[0, 1, 2].flatMap((row) => columns.map((column) => column[row]!)));
+  setQform(fields, columns);
+  bytes.write(header.description, descriptionAt, DESCRIPTION_BYTES - 1);
+  bytes.write('n+1', magicAt);
+  return bytes;
+}
+
+/** For attached, gzipped, little-endian samples. */
+export function nrrdHeader(header: VolumeHeader, type: SavedType): Buffer {
+  const [i, j, k, origin] = columnsOf(header).map((vector) => `(${vector.join(',')})`);
+  // A line break in a description would start a field of its own, and `:=` would make the line a key.
+  const oneLine = (text = ''): string => text.replace(/[\p{Cc}"]+|:=/gu, ' ').trim();
+  const optional = (field: string, text?: string): string[] => (oneLine(text) ? [field + oneLine(text)] : []);
+  const lines = [
+    'NRRD0004',
+    ...optional('content: ', header.description),
+    `type: ${type === 'float32' ? 'float' : type}`,
+    'dimension: 3',
+    'space: left-posterior-superior',
+    `sizes: ${header.dimension.join(' ')}`,
+    `space directions: ${i} ${j} ${k}`,
+    `space origin: ${origin}`,
+    'kinds: domain domain domain',
+    'endian: little',
+    'encoding: gzip',
+    ...optional('sample units: ', header.units),
+    ...optional('modality:=', header.modality),
+  ];
+  return Buffer.from(`${lines.join('\n')}\n\n`);
+}

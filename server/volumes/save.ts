@@ -1,0 +1,93 @@
+import { pipeline, Readable } from 'node:stream';
+import { constants, createGzip } from 'node:zlib';
+import { cancellation, VoxcastError } from '../../shared/errors.js';
+import type { DataFolder } from '../formats/data-folder.js';
+import { quote } from '../formats/faults.js';
+import { writeAtomically } from '../formats/files/atomic-write.js';
+import { niftiHeader, nrrdHeader, type SavedType } from '../formats/grid/write-headers.js';
+import { bytesPerSample, samplesOf } from '../formats/samples.js';
+import type { ThreadPool } from '../threads/pool.js';
+import type { Task, Work } from '../threads/task.js';
+import type { Coding } from './coding.js';
+import { indexInSlice, sliceView, type Storage } from './layout.js';
+import type { Volume } from './volume.js';
+
+const SLAB_BYTES = 4 << 20;
+
+export interface Export {
+  storage: Storage;
+  coding: Coding;
+  type: SavedType;
+  firstIndex: number;
+  slab: Uint8Array;
+}
+
+/** Puts real values into a shared slab. An item is one slice. */
+export const exportSlicesTask: Task<Export, void> = {
+  name: 'export-slices',
+  prepare({ storage, coding: { scale, offset }, type, firstIndex, slab }) {
+    const [columns, rows] = storage.layout.dimension;
+    const values = samplesOf(slab, type);
+    return (item) => {
+      const voxels = sliceView(storage, firstIndex + item);
+      for (let j = 0; j < rows; j++) {
+        const [from, to] = [indexInSlice(storage.layout, 0, j), (item * rows + j) * columns];
+        for (let i = 0; i < columns; i++) values[to + i] = voxels[from + i]! * scale + offset;
+      }
+    };
+  },
+};
+
+/** The smallest type that holds the real values, so that no reader has a scale to overlook. */
+function savedTypeOf({ coding, params }: Volume): SavedType {
+  if (!Number.isInteger(coding.scale) || !Number.isInteger(coding.offset)) return 'float32';
+  const within = (min: number, end: number): boolean => params.valueRange[0] >= min && params.valueRange[1] < end;
+  if (within(-(2 ** 15), 2 ** 15)) return 'int16';
+  return within(0, 2 ** 16) ? 'uint16' : within(-(2 ** 31), 2 ** 31) ? 'int32' : 'float32';
+}
+
+async function* slabsOf(pool: ThreadPool, volume: Volume, type: SavedType, work: Work): AsyncGenerator<Uint8Array> {
+  const [columns, rows, slices] = volume.params.dimension;
+  const sliceBytes = columns * rows * bytesPerSample(type);
+  const slicesPerSlab = Math.min(Math.ceil(SLAB_BYTES / sliceBytes), slices);
+  const slab = new Uint8Array(new SharedArrayBuffer(slicesPerSlab * sliceBytes));
+  for (let firstIndex = 0; firstIndex < slices; firstIndex += slicesPerSlab) {
+    const count = Math.min(slicesPerSlab, slices - firstIndex);
+    const input = { storage: volume.storage, coding: volume.coding, type, firstIndex, slab };
+    await volume.use(() => pool.run(exportSlicesTask, input, count, { ...work, report: undefined }));
+    yield slab.slice(0, count * sliceBytes);
+    work.report?.((firstIndex + count) / slices);
+  }
+}
+
+async function* concatenated(header: Uint8Array, rest: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  yield header;
+  yield* rest;
+}
+
+function gzipped(content: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+  // Scans are noisy: the higher levels take several times as long to save a few per cent.
+  const gzip = createGzip({ level: constants.Z_BEST_SPEED, chunkSize: 1 << 18 });
+  // A failure reaches the reader through the stream that is returned.
+  return pipeline(Readable.from(content, { highWaterMark: 1 }), gzip, () => undefined);
+}
+
+/** Saves a volume in the data folder, in the format that the end of `name` says. */
+export async function saveVolume(
+  pool: ThreadPool,
+  volume: Volume,
+  { folder, name, overwrite }: { folder: DataFolder; name: string; overwrite: boolean },
+  work: Work,
+): Promise<void> {
+  const ending = /\.(nii|nii\.gz|nrrd)$/i.exec(name)?.[1]?.toLowerCase();
+  if (!ending) throw new VoxcastError('invalid-argument', `${quote(name)} must end in .nii, .nii.gz or .nrrd.`);
+  const type = savedTypeOf(volume);
+  async function* content(): AsyncGenerator<Uint8Array> {
+    const voxels = slabsOf(pool, volume, type, work);
+    if (ending === 'nrrd') yield* concatenated(nrrdHeader(volume.params, type), gzipped(voxels));
+    else if (ending === 'nii') yield* concatenated(niftiHeader(volume.params, type), voxels);
+    else yield* gzipped(concatenated(niftiHeader(volume.params, type), voxels));
+    if (work.signal?.aborted) throw cancellation();
+  }
+  await volume.use(() => writeAtomically(folder, name, overwrite, content));
+}

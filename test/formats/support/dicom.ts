@@ -1,0 +1,161 @@
+import { deflateRawSync } from 'node:zlib';
+import { AXIAL, bytesOf, COLUMNS, positionOf, ROWS, SLICES, sliceValues, stepsOf } from './phantom.js';
+
+export const IMPLICIT = '1.2.840.10008.1.2';
+export const EXPLICIT = '1.2.840.10008.1.2.1';
+export const DEFLATED = '1.2.840.10008.1.2.1.99';
+export const BIG_ENDIAN = '1.2.840.10008.1.2.2';
+
+/** Kept apart from the daemon's table, so that a wrong tag there fails a test. */
+const DICTIONARY = Object.fromEntries(
+  `MediaStorageSOPClassUID 00020002 UI, TransferSyntaxUID 00020010 UI, SpecificCharacterSet 00080005 CS,
+  ImageType 00080008 CS, SOPClassUID 00080016 UI, SOPInstanceUID 00080018 UI, StudyDate 00080020 DA,
+  SeriesDate 00080021 DA, SeriesTime 00080031 TM, AcquisitionTime 00080032 TM, Modality 00080060 CS,
+  StudyDescription 00081030 LO, SeriesDescription 0008103e LO, Private 00091001 SQ, PrivateLong 00091002 UV,
+  PatientName 00100010 PN, PatientID 00100020 LO, PatientWeight 00101030 DS, SliceThickness 00180050 DS,
+  EchoTime 00180081 DS, SpacingBetweenSlices 00180088 DS, TriggerTime 00181060 DS,
+  RadiopharmaceuticalStartTime 00181072 TM, RadionuclideTotalDose 00181074 DS, RadionuclideHalfLife 00181075 DS,
+  RadiopharmaceuticalStartDateTime 00181078 DT, StudyInstanceUID 0020000d UI, SeriesInstanceUID 0020000e UI,
+  SeriesNumber 00200011 IS, AcquisitionNumber 00200012 IS, InstanceNumber 00200013 IS,
+  ImagePositionPatient 00200032 DS, ImageOrientationPatient 00200037 DS, TemporalPositionIdentifier 00200100 IS,
+  FrameContentSequence 00209111 SQ, PlanePositionSequence 00209113 SQ, PlaneOrientationSequence 00209116 SQ,
+  TemporalPositionIndex 00209128 UL, SamplesPerPixel 00280002 US, PhotometricInterpretation 00280004 CS,
+  NumberOfFrames 00280008 IS, Rows 00280010 US, Columns 00280011 US, PixelSpacing 00280030 DS,
+  BitsAllocated 00280100 US, BitsStored 00280101 US, HighBit 00280102 US, PixelRepresentation 00280103 US,
+  PixelPaddingValue 00280120 US, WindowCenter 00281050 DS, WindowWidth 00281051 DS, RescaleIntercept 00281052 DS,
+  RescaleSlope 00281053 DS, PixelMeasuresSequence 00289110 SQ, PixelValueTransformationSequence 00289145 SQ,
+  RadiopharmaceuticalInformationSequence 00540016 SQ, DetectorInformationSequence 00540022 SQ,
+  TimeSlotVector 00540070 US, SliceVector 00540080 US, Units 00541001 CS, DecayCorrection 00541102 CS,
+  IconImageSequence 00880200 SQ, GridFrameOffsetVector 3004000c DS, DoseGridScaling 3004000e DS,
+  SharedFunctionalGroupsSequence 52009229 SQ, PerFrameFunctionalGroupsSequence 52009230 SQ,
+  ExtendedOffsetTable 7fe00001 OV, FloatPixelData 7fe00008 OF, PixelData 7fe00010 OW`
+    .split(',')
+    .map((entry) => entry.trim().split(' '))
+    .map(([keyword, tag, vr]) => [keyword, { tag: parseInt(tag, 16), vr }]),
+);
+
+const UNDEFINED = 0xffffffff;
+const even = (bytes, filler = 0) => (bytes.length % 2 ? Buffer.concat([bytes, Buffer.from([filler])]) : bytes);
+
+function encode(attributes, { explicit, big, undefinedLengths }) {
+  const shorts = (...values) => bytesOf(values, Uint16Array, big);
+  const tagOf = (tag) => shorts(tag >>> 16, tag & 0xffff);
+  const long = (value) => bytesOf([value], Uint32Array, big);
+  const marker = (element, length) => Buffer.concat([shorts(0xfffe, element), long(length)]);
+  const item = (body) => Buffer.concat([marker(0xe000, body.length), body]);
+  const openItem = (body) => Buffer.concat([marker(0xe000, UNDEFINED), body, marker(0xe00d, 0)]);
+
+  const element = ({ tag, vr }, value) => {
+    const open = value.fragments !== undefined || (vr === 'SQ' && undefinedLengths && !Buffer.isBuffer(value));
+    let body;
+    if (Buffer.isBuffer(value)) body = even(value);
+    else if (value.fragments)
+      body = Buffer.concat(
+        [bytesOf(value.table ?? [], Uint32Array), ...value.fragments].map((part) => item(even(part))),
+      );
+    else if (vr === 'SQ')
+      body = Buffer.concat(
+        value.map((nested) => (open ? openItem : item)(encode(nested, { explicit, big, undefinedLengths }))),
+      );
+    else if (vr === 'US' || vr === 'UL') body = vr === 'US' ? shorts(...[value].flat()) : long(value);
+    else
+      body = even(
+        Buffer.from(
+          [value]
+            .flat()
+            .map((one) => (typeof one === 'number' ? +one.toFixed(6) : one))
+            .join('\\'),
+        ),
+        vr === 'UI' ? 0 : 32,
+      );
+    const length = open ? UNDEFINED : body.length;
+    const sized = /O.|SQ|UV/.test(vr) ? [shorts(0), long(length)] : [shorts(length)];
+    const head = explicit ? [Buffer.from(value.fragments ? 'OB' : vr), ...sized] : [long(length)];
+    return Buffer.concat([tagOf(tag), ...head, body, ...(open ? [marker(0xe0dd, 0)] : [])]);
+  };
+  const present = Object.entries(attributes).filter(([, value]) => value !== undefined);
+  present.sort(([a], [b]) => DICTIONARY[a].tag - DICTIONARY[b].tag);
+  return Buffer.concat(present.map(([keyword, value]) => element(DICTIONARY[keyword], value)));
+}
+
+/** A DICOM file. Pixel data is a Buffer, or `{ fragments, table? }` to encapsulate it. */
+export function dicomFile(
+  attributes,
+  { syntax = EXPLICIT, stated = syntax, preamble = true, meta = true, undefinedLengths = false } = {},
+) {
+  const body = encode(attributes, { explicit: syntax !== IMPLICIT, big: syntax === BIG_ENDIAN, undefinedLengths });
+  const group = encode(
+    { MediaStorageSOPClassUID: attributes.SOPClassUID, TransferSyntaxUID: stated },
+    { explicit: true },
+  );
+  return Buffer.concat([
+    ...(preamble && meta ? [Buffer.alloc(128), Buffer.from('DICM')] : []),
+    ...(meta ? [group] : []),
+    syntax === DEFLATED ? deflateRawSync(body) : body,
+  ]);
+}
+
+let instanceCount = 0;
+
+export const COMMON = {
+  SOPClassUID: '1.2.840.10008.5.1.4.1.1.2',
+  StudyInstanceUID: '1.2.3',
+  SeriesInstanceUID: '1.2.3.4',
+  Modality: 'CT',
+  ImageType: 'ORIGINAL\\PRIMARY\\AXIAL',
+  SamplesPerPixel: 1,
+  PhotometricInterpretation: 'MONOCHROME2',
+  Rows: ROWS,
+  Columns: COLUMNS,
+  BitsAllocated: 16,
+  BitsStored: 16,
+  HighBit: 15,
+  PixelRepresentation: 1,
+};
+
+/**
+ * The attributes of the phantom's slices at the places `at`, counted in slices. `change` gets each slice's true values
+ * and place, and gives the attributes to add or replace.
+ */
+export function slicesOf(change = {}, { axes = AXIAL, steps = stepsOf(axes), at = [...Array(SLICES).keys()] } = {}) {
+  return at.map((k, rank) => {
+    const position = positionOf(steps, Array.isArray(k) ? k : [0, 0, k]);
+    const values = sliceValues(steps, position);
+    return {
+      ...COMMON,
+      SOPInstanceUID: `1.2.3.4.${++instanceCount}`,
+      InstanceNumber: rank + 1,
+      ImagePositionPatient: position,
+      ImageOrientationPatient: axes.flat(),
+      PixelSpacing: [2, 1],
+      PixelData: bytesOf(values),
+      ...(typeof change === 'function' ? change(values, rank) : change),
+    };
+  });
+}
+
+export const filesOf = (slices, options) => slices.map((slice) => dicomFile(slice, options));
+
+/** Slices as the frames of one enhanced image. */
+export function enhancedOf(slices) {
+  return {
+    ...COMMON,
+    SOPClassUID: '1.2.840.10008.5.1.4.1.1.2.1',
+    SOPInstanceUID: slices[0].SOPInstanceUID,
+    NumberOfFrames: slices.length,
+    SharedFunctionalGroupsSequence: [
+      {
+        PlaneOrientationSequence: [{ ImageOrientationPatient: slices[0].ImageOrientationPatient }],
+        PixelMeasuresSequence: [{ PixelSpacing: slices[0].PixelSpacing }],
+      },
+    ],
+    PerFrameFunctionalGroupsSequence: slices.map(
+      ({ ImagePositionPatient, RescaleSlope, TemporalPositionIdentifier }) => ({
+        PlanePositionSequence: [{ ImagePositionPatient }],
+        PixelValueTransformationSequence: [{ RescaleSlope }],
+        FrameContentSequence: [{ TemporalPositionIndex: TemporalPositionIdentifier }],
+      }),
+    ),
+    PixelData: Buffer.concat(slices.map((slice) => slice.PixelData)),
+  };
+}
