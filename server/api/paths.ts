@@ -1,11 +1,12 @@
+import { VoxcastError } from '../../shared/errors.js';
 import type { Catalog } from '../formats/catalog.js';
 import { isPacsPath } from '../formats/dicomweb/pacs.js';
 import { Upload } from '../formats/files/upload.js';
 import type { Call } from './call.js';
 
-const UPLOAD_PATH = /^(upload:(\d+))(?:\/|$)/;
+const UPLOAD_PATH = /^(upload:(\d+)-\w+)(?:\/|$)/;
 
-export const uploadPath = (handle: number): string => `upload:${handle}`;
+export const uploadPath = (handle: number, { mark }: Upload): string => `upload:${handle}-${mark}`;
 
 export const isInDataFolder = (path: string): boolean => !UPLOAD_PATH.test(path) && !isPacsPath(path);
 
@@ -16,6 +17,9 @@ export async function resolvePath(
 ): Promise<{ catalog: Catalog; within: string; prefix: string }> {
   const [start, prefix, handle] = UPLOAD_PATH.exec(path) ?? [];
   if (!start) return { catalog: call.services.catalog, within: path, prefix: '' };
-  const catalog = await call.handles.get(Number(handle), Upload).open();
-  return { catalog, within: path.slice(start.length), prefix: `${prefix}/` };
+  const upload = call.handles.get(Number(handle), Upload);
+  if (prefix !== uploadPath(Number(handle), upload)) {
+    throw new VoxcastError('not-found', `${prefix} was made on another connection. Upload the files again.`);
+  }
+  return { catalog: await upload.open(), within: path.slice(start.length), prefix: `${prefix}/` };
 }

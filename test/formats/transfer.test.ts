@@ -40,9 +40,10 @@ describe('uploads', () => {
     const upload = await owner.uploadFiles([{ name: 'v.raw', data: bytesOf(volumeValues()) }]);
     const dataset = { ...described(), files: [{ fileName: `${upload.path}/v.raw`, numBits: 16 }] };
     await expectPhantom(await owner.loadRawFiles(dataset));
+    await stranger.uploadFiles([{ name: 'v.raw', data: bytesOf(volumeValues()) }]);
     expect((await failureOf(stranger.loadRawFiles(dataset))).code).toBe('not-found');
     expect((await failureOf(owner.browse(`${upload.path}/..`))).code).toBe('forbidden');
-    await owner.close();
+    await Promise.all([owner.close(), stranger.close()]);
     await spoolIsEmptied();
   });
 

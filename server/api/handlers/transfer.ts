@@ -19,9 +19,10 @@ export const transferHandlers: Handlers<keyof typeof transferMethods> = {
 
   writeUpload: ({ upload, data }, { handles }) => handles.get(upload, Upload).intake.put(data),
 
-  async finishUpload({ upload }, { handles }) {
-    await handles.get(upload, Upload).open();
-    return { path: uploadPath(upload) };
+  async finishUpload({ upload: handle }, { handles }) {
+    const upload = handles.get(handle, Upload);
+    await upload.open();
+    return { path: uploadPath(handle, upload) };
   },
 
   beginVolume({ type, ...described }, call) {

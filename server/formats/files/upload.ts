@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { appendFile, mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { VoxcastError } from '../../../shared/errors.js';
@@ -37,6 +38,8 @@ const totalSize = (files: Announced[]): number => files.reduce((sum, { size }) =
 /** Files from one client, which only that client can reach. Their bytes arrive as one stream, in the order announced. */
 export class Upload {
   static readonly kind = 'upload';
+  /** Part of its path. Handles start again on a new connection, and an old path must not find another patient. */
+  readonly mark = randomBytes(6).toString('hex');
   readonly intake: Intake;
   private readonly stored: Promise<void>;
 
