@@ -29,6 +29,12 @@ export type {
   VolumeDescription,
 } from '../shared/protocol/methods/loading.js';
 export type { PacsSeries, PacsStudy, StudyPage, StudyQuery } from '../shared/protocol/methods/pacs.js';
+export { COLOR_MAP_NAMES, getColorMap, type ColorMapName } from '../shared/presets/color-maps.js';
+export type { PresetSource, WritePresetOptions } from '../shared/presets/content.js';
+export { readParamsFromJson, writeParamsToJson } from '../shared/presets/json.js';
+export { readParams } from '../shared/presets/read.js';
+export { readParamsFromXml } from '../shared/presets/xml-reader.js';
+export { writeParamsToXml } from '../shared/presets/xml-writer.js';
 export type { PresetInfo } from '../shared/protocol/methods/presets.js';
 export type { JobInfo } from '../shared/protocol/methods/session.js';
 export { RenderFlags } from '../shared/render-params/flags.js';

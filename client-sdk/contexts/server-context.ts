@@ -179,7 +179,10 @@ export class ServerContext {
     return this.connection.call('listPresets', {});
   }
 
-  /** A built-in look, for `setRenderParams`. Give the volume to have an MR or PET preset fitted to its histogram. */
+  /**
+   * A built-in look, or a preset file in the data folder, for `setRenderParams`. Give the volume to have a built-in MR
+   * or PET preset fitted to its histogram.
+   */
   async loadPreset(name: string, volume?: VolumeDataContext): Promise<Partial<RenderParams>> {
     return this.connection.call('loadPreset', { name, ...(volume && this.naming(volume)) });
   }

@@ -10,7 +10,9 @@ import {
   type StandardView,
 } from '../../client-sdk/index.js';
 import { STANDARD_VIEWS } from '../../shared/geometry/views.js';
+import { namesPresetFile } from '../../shared/presets/read.js';
 import { RENDER_TYPES } from '../../shared/render-params/schema.js';
+import { readPresetFile } from '../rendering/presets/file.js';
 import { parseNumber, parseSize } from './arguments.js';
 import { withLocalServer } from './local.js';
 import { printable, withProgress } from './terminal.js';
@@ -25,7 +27,7 @@ const COMPRESSION_OF_EXTENSION: Record<string, Compression> = {
 interface RenderFlags {
   output: string;
   preset?: string;
-  mode: RenderType;
+  mode?: RenderType;
   view?: StandardView;
   size: ImageSize;
   slab?: number;
@@ -37,17 +39,19 @@ async function render(path: string, { output, preset, mode, view, size, slab, se
   if (!compression) {
     throw new VoxcastError('invalid-argument', `${JSON.stringify(output)} must end in .png, .jpg or .webp.`);
   }
-  if (slab !== undefined && !mode.startsWith('thin-')) {
+  const saved = preset !== undefined && namesPresetFile(preset) ? await readPresetFile(preset, preset) : undefined;
+  if (slab !== undefined && !(mode ?? saved?.renderType)?.startsWith('thin-')) {
     throw new VoxcastError('invalid-argument', '--slab goes with a thin mode, such as --mode thin-mip.');
   }
   const { data } = await withLocalServer(path, async (server, name) => {
-    const engine = await server.createRenderEngine({ renderType: mode, renderImageSize: size, slabThickness: slab });
+    const engine = await server.createRenderEngine(saved);
+    await engine.setRenderParams({ renderType: mode, renderImageSize: size, slabThickness: slab });
     const volume = await withProgress('Loading', (onProgress) =>
       server.loadVolume(name, { seriesUid: series, onProgress }),
     );
     for (const warning of volume.params.warnings) console.error(`warning: ${printable(warning)}`);
     await engine.setVolumeData(volume);
-    if (preset !== undefined) await engine.setRenderParams(await server.loadPreset(preset, volume));
+    if (preset !== undefined && !saved) await engine.setRenderParams(await server.loadPreset(preset, volume));
     if (view) await engine.setRenderParams(fitView(volume.params, { ...(await engine.getRenderParams()), view }));
     return engine.render({ compression });
   });
@@ -63,8 +67,8 @@ export function addRenderCommand(program: Command): void {
     .description('render one picture, with no daemon to start first')
     .argument('<path>', 'a file, a folder, or demo:torso')
     .requiredOption('-o, --output <file>', 'the picture to write: .png, .jpg or .webp')
-    .option('--preset <name>', 'a look, such as ct-bone (default: chosen from the scan)')
-    .addOption(new Option('--mode <type>', 'the render type').choices(RENDER_TYPES).default('parallel'))
+    .option('--preset <name>', 'a look, such as ct-bone, or a preset file (default: chosen from the scan)')
+    .addOption(new Option('--mode <type>', 'the render type (default: parallel)').choices(RENDER_TYPES))
     .addOption(new Option('--view <side>', 'the side that faces you (default: anterior)').choices(STANDARD_VIEWS))
     .addOption(new Option('--size <WxH>', 'in pixels').argParser(parseSize).default(parseSize('1024'), '1024x1024'))
     .option('--slab <mm>', 'the thickness of a thin mode (default: 10)', parseNumber)

@@ -6,7 +6,8 @@ import { mergeRenderParams } from '../../shared/render-params/merge.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
 import type { Volume } from '../volumes/volume.js';
 import { automaticLook, toNormalized } from './looks.js';
-import { presetNamed, type Look } from './presets.js';
+import { presetNamed } from './presets/index.js';
+import type { Look } from './presets/look.js';
 
 const DEFAULTS: RenderParams = {
   ...presetNamed('ct-angio').look,
@@ -16,7 +17,6 @@ const DEFAULTS: RenderParams = {
   viewAngle: DEFAULT_VIEW_ANGLE,
   renderImageSize: { width: 512, height: 512 },
   slabThickness: 10,
-  colorMap: null,
   lightParams: { direction: [0, 0, 1], attachment: 'camera' },
   backColor: [0, 0, 0],
   flags: RenderFlags.DontNormalizeTf,

@@ -1,7 +1,8 @@
 import { NORMALIZED_MAX, RenderFlags } from '../../shared/render-params/flags.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
 import type { Volume } from '../volumes/volume.js';
-import { presetNamed, type Look, type Preset } from './presets.js';
+import { presetNamed } from './presets/index.js';
+import type { Look, Preset } from './presets/look.js';
 
 const SOFT_TISSUE_WINDOW = { renderRangeMin: -160, renderRangeMax: 240 };
 
@@ -32,17 +33,20 @@ export function inRealValues(params: RenderParams, volume: Volume): RenderParams
   return mapValues(params, (normalized) => volume.params.valueRange[0] + normalized * normalizedStep(volume));
 }
 
-/** The scan's background and its bright tissue. Quantiles, so that a few stray voxels do not decide. */
-function usefulRange({ survey, params: { valueRange } }: Volume): [number, number] {
+/** The share of the voxels above the background that lie below a scale's 1. Hot spots are far rarer than tissue. */
+const TOP_QUANTILE = { tissue: 0.99, uptake: 0.999 };
+
+/** The values of a scale's 0 and 1. Quantiles, so that a few stray voxels do not decide. */
+function usefulRange({ survey, params: { valueRange } }: Volume, scale: keyof typeof TOP_QUANTILE): [number, number] {
   const low = survey.quantile(0.02);
-  const high = survey.quantile(0.99, low);
+  const high = survey.quantile(TOP_QUANTILE[scale], low);
   if (high > low) return [low, high];
   return valueRange[1] > valueRange[0] ? valueRange : [low - 1, low];
 }
 
-function fitted({ look, relative }: Preset, volume: Volume): Look {
-  if (!relative) return look;
-  const [low, high] = usefulRange(volume);
+function fitted({ look, scale }: Preset, volume: Volume): Look {
+  if (scale === 'hounsfield') return look;
+  const [low, high] = usefulRange(volume, scale);
   const scaled = mapValues(look, (share) => low + share * (high - low));
   // What is brighter than a range that reaches the top stays visible.
   const brightest = volume.params.valueRange[1];
@@ -58,7 +62,7 @@ function fitted({ look, relative }: Preset, volume: Volume): Look {
 export function presetParams(name: string, volume?: Volume): Partial<RenderParams> {
   const preset = presetNamed(name);
   const flagsMask = RenderFlags.DontNormalizeTf;
-  if (preset.relative && !volume) {
+  if (preset.scale !== 'hounsfield' && !volume) {
     return { ...mapValues(preset.look, (share) => share * NORMALIZED_MAX), flags: 0, flagsMask };
   }
   return { ...(volume ? fitted(preset, volume) : preset.look), flags: flagsMask, flagsMask };
@@ -71,13 +75,13 @@ function isInHounsfieldUnits({ survey, params: { modality } }: Volume): boolean 
   return modality === 'OT' && lowest < -850 && Math.abs(survey.quantile(0.5, -300)) < 150;
 }
 
-/** A good first look for a volume, in real values. */
+/** A good first look for a volume, in real values. Its slices are grey. */
 export function automaticLook(volume: Volume): Look {
-  const { window, valueRange } = volume.params;
+  const { window, valueRange, modality } = volume.params;
   const hasBone = isInHounsfieldUnits(volume) && valueRange[1] > 300;
   const look = hasBone
     ? { ...presetNamed('ct-angio').look, ...SOFT_TISSUE_WINDOW }
-    : fitted(presetNamed('mr-default'), volume);
+    : { ...fitted(presetNamed(['PT', 'NM'].includes(modality) ? 'pet-hot' : 'mr-default'), volume), colorMap: null };
   const isUsable = window && window[0] < window[1] && window[0] < valueRange[1] && window[1] > valueRange[0];
   return isUsable ? { ...look, renderRangeMin: window[0], renderRangeMax: window[1] } : look;
 }

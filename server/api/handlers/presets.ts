@@ -1,12 +1,17 @@
+import { namesPresetFile } from '../../../shared/presets/read.js';
 import type { presetMethods } from '../../../shared/protocol/methods/presets.js';
 import { presetParams } from '../../rendering/looks.js';
-import { listPresets } from '../../rendering/presets.js';
+import { readPresetFile } from '../../rendering/presets/file.js';
+import { listPresets } from '../../rendering/presets/index.js';
 import { Volume } from '../../volumes/volume.js';
 import type { Handlers } from '../call.js';
 
 export const presetHandlers: Handlers<keyof typeof presetMethods> = {
   listPresets,
 
-  loadPreset: ({ name, volume }, { handles }) =>
-    presetParams(name, volume === undefined ? undefined : handles.get(volume, Volume)),
+  async loadPreset({ name, volume }, { handles, services: { catalog } }) {
+    const subject = volume === undefined ? undefined : handles.get(volume, Volume);
+    if (!namesPresetFile(name)) return presetParams(name, subject);
+    return readPresetFile(await catalog.folderFor(name).locate(name), name);
+  },
 };

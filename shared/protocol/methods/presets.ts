@@ -5,7 +5,9 @@ import { handleSchema, method } from '../method.js';
 export interface PresetInfo {
   name: string;
   title: string;
-  /** The kind of scan that it is made for. */
+  /** One line on what it shows. */
+  description: string;
+  /** The kind of scan that it is made for: `CT`, `MR` or `PT`. */
   modality: string;
 }
 

@@ -1,0 +1,82 @@
+import { VoxcastError } from '../errors.js';
+import { maskedFields, RenderParamsMask, type RenderParamsUpdate } from '../render-params/mask.js';
+import { renderParamsChangeSchema, type RenderParams } from '../render-params/schema.js';
+import { validate } from '../validate.js';
+
+export const PRESET_FORMAT = 'voxcast-preset';
+export const PRESET_VERSION = 1;
+/** The largest transfer function and colour map together take under a fifth of this. */
+const MAX_PRESET_BYTES = 1 << 19;
+
+/** The content of a preset file: its text, or its bytes in UTF-8 or UTF-16. */
+export type PresetSource = string | Uint8Array | ArrayBuffer;
+
+export interface WritePresetOptions {
+  /** Also saves `transform`, `zoom` and `viewAngle`, so that the preset moves the camera. */
+  camera?: boolean;
+}
+
+const CAMERA = RenderParamsMask.Transform | RenderParamsMask.Zoom | RenderParamsMask.ViewAngle;
+/** These suit a screen and a link, and say nothing of how a scan looks. */
+const DELIVERY = RenderParamsMask.RenderImageSize | RenderParamsMask.DesiredFps | RenderParamsMask.MinQualityBias;
+const LOOK = RenderParamsMask.All & ~CAMERA & ~DELIVERY;
+
+/** The fields that go into a file: the masked ones, or without a mask the look. */
+export function fieldsToSave(params: RenderParamsUpdate, { camera }: WritePresetOptions): Partial<RenderParams> {
+  const mask = (params?.mask ?? LOOK) | (camera ? CAMERA : 0);
+  const fields = maskedFields({ ...maskedFields({ ...params, mask: undefined }), mask });
+  if (Object.keys(fields).length === 0) {
+    throw new VoxcastError('invalid-argument', 'There is nothing to save. Give a look, or set camera to true.');
+  }
+  return validate(renderParamsChangeSchema, fields, 'Cannot save the preset');
+}
+
+export function badPreset(cause: string): VoxcastError {
+  return new VoxcastError('invalid-data', `Cannot read the preset: ${cause}`);
+}
+
+export function foreignFile(): VoxcastError {
+  return new VoxcastError(
+    'unsupported-format',
+    'This is not a Voxcast preset. Give a JSON or XML file that Voxcast saved.',
+  );
+}
+
+export function checkVersion(version: unknown): void {
+  if (version === PRESET_VERSION) return;
+  if (typeof version === 'number' && Number.isInteger(version) && version > PRESET_VERSION) {
+    const message = `This preset has version ${version}, and this release reads up to ${PRESET_VERSION}. Upgrade Voxcast.`;
+    throw new VoxcastError('unsupported-version', message);
+  }
+  throw badPreset(`its version must be ${PRESET_VERSION}.`);
+}
+
+export function checkFields(fields: unknown): Partial<RenderParams> {
+  try {
+    return validate(renderParamsChangeSchema, fields, 'params');
+  } catch (error) {
+    throw badPreset((error as Error).message);
+  }
+}
+
+/** Both formats begin with an ASCII character, so UTF-16 shows by its zero byte even without a byte-order mark. */
+function encodingOf([first, second]: Uint8Array): string {
+  if (first === 0 || (first === 0xfe && second === 0xff)) return 'utf-16be';
+  return second === 0 || (first === 0xff && second === 0xfe) ? 'utf-16le' : 'utf-8';
+}
+
+/** Names and values are ASCII. Another code page can thus change only comments, and is not refused. */
+export function textOf(source: PresetSource): string {
+  const content = source instanceof ArrayBuffer ? new Uint8Array(source) : source;
+  if (typeof content !== 'string' && !ArrayBuffer.isView(content)) {
+    throw new VoxcastError('invalid-argument', "Give the preset file's text or bytes.");
+  }
+  checkPresetSize(content.length);
+  const text = typeof content === 'string' ? content : new TextDecoder(encodingOf(content)).decode(content);
+  return text.replace(/^\uFEFF/, '');
+}
+
+export function checkPresetSize(bytes: number): void {
+  if (bytes <= MAX_PRESET_BYTES) return;
+  throw new VoxcastError('limit-exceeded', `A preset has at most ${MAX_PRESET_BYTES} bytes, and this has ${bytes}.`);
+}
