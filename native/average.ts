@@ -1,18 +1,33 @@
-import { stepVoxels } from './effort';
-import { all, mulAdd, sumOfLanes } from './lanes';
-import { depthPerVoxel, farDepth, nearDepth, valuesAlong } from './ray';
+import { segmentDepth, stepsPerSegment } from './beam';
+import { all, highestLane, mulAdd } from './lanes';
+import { farDepths, nearDepths, Sample, sampleAll } from './packet';
+import { after, reserveRecords } from './scratch';
 import { colorsOfSamples } from './window';
 
-/** The mean of the ray within the volume, from evenly spread samples. Every voxel counts, so nothing is skipped. */
-export function averageRay(): u32 {
-  const length = farDepth - nearDepth;
-  const count = 4 * (<i32>(length / (4 * stepVoxels * depthPerVoxel)) + 1);
-  const step = all(length / <f32>count);
-  let ranks = f32x4(0.5, 1.5, 2.5, 3.5);
+const BATCH_SAMPLES = 32;
+
+let samples = changetype<Sample>(0);
+
+export function prepareAverages(): void {
+  samples = reserveRecords<Sample>(BATCH_SAMPLES);
+}
+
+/** The mean of each ray within the volume, from evenly spread samples. Every voxel counts, so nothing is skipped. */
+export function averagePacket(): v128 {
+  const lengths = f32x4.sub(farDepths, nearDepths);
+  const count = <i32>((highestLane(lengths) / segmentDepth) * <f32>stepsPerSegment) + 2;
+  const steps = f32x4.div(lengths, all(<f32>count));
+  let ranks = all(0.5);
   let sums = all(0);
-  for (let taken = 0; taken < count; taken += 4) {
-    sums = f32x4.add(sums, valuesAlong(mulAdd(ranks, step, all(nearDepth))));
-    ranks = f32x4.add(ranks, all(4));
+  for (let taken = 0; taken < count; taken += BATCH_SAMPLES) {
+    const end = after(samples, min(BATCH_SAMPLES, count - taken));
+    for (let sample = samples; sample !== end; sample = after(sample), ranks = f32x4.add(ranks, all(1))) {
+      sample.depths = mulAdd(ranks, steps, nearDepths);
+    }
+    sampleAll(samples, end);
+    let batch = all(0);
+    for (let sample = samples; sample !== end; sample = after(sample)) batch = f32x4.add(batch, sample.values);
+    sums = f32x4.add(sums, batch);
   }
-  return <u32>i32x4.extract_lane(colorsOfSamples(all(sumOfLanes(sums) / <f32>count)), 0);
+  return colorsOfSamples(f32x4.div(sums, all(<f32>count)));
 }

@@ -11,8 +11,9 @@ import {
   originPerRow,
 } from './camera';
 import { LEAF_CELLS, MAX_TILE_SIDE, NODE_BYTES } from './constants';
+import { longestStepMm, stepVoxels } from './effort';
 import { gridHigh, gridLow, gridX, gridY } from './grid';
-import { all, clamp, gatherAt, greater, highestLane, lengthOf, mulAdd, roundToInts, spread } from './lanes';
+import { all, clamp, gatherAt, greater, highestLane, lengthOf, lesser, mulAdd, roundToInts, spread } from './lanes';
 import { levelAt, levelReaching, maximaOf, minimaOf, nodesAlong, reachOf } from './octree';
 import { scoreBounds } from './score';
 import { reserve } from './scratch';
@@ -23,11 +24,15 @@ export const MAX_SEGMENTS = 16384;
 /** Segments past the last that may be read. */
 export const SPARE_SEGMENTS = 64;
 export const BEAMS_PER_BUNDLE = 4;
+/** Longer segments would be beyond the reach of the octree's leaves. */
+const LONGEST_SEGMENT_VOXELS: f32 = 3.4;
+export const MAX_STEPS_PER_SEGMENT = 128;
 /** For the rounding of positions. */
 const SLACK_VOXELS: f32 = 0.02;
 
 /** Segment n spans the depths from `n · segmentDepth`. */
 export let segmentDepth: f32 = 0;
+export let stepsPerSegment = 0;
 /** Outside these, nothing shows. */
 export let firstSegment = 0;
 export let endSegment = 0;
@@ -77,12 +82,14 @@ function extentOf(middleRay: v128, side: i32, length: f32, farthest: f32): f32 {
 }
 
 /** Cuts the depth into segments for the rays around a pixel, and returns the side in pixels of their widest beam. */
-export function planBeams(right: f32, down: f32, segmentVoxels: f32): i32 {
-  const middleRay = directionAt(right, down);
-  segmentDepth = greater(segmentVoxels / lengthOf(middleRay), depthMm / <f32>(MAX_SEGMENTS - 8));
-  const room = reachOf(levelReaching(extentOf(middleRay, 1, segmentDepth, 0)));
+export function planBeams(right: f32, down: f32): i32 {
+  const middleRay = directionAt(right, down), voxelsPerDepth = lengthOf(middleRay);
+  const step = lesser(stepVoxels / voxelsPerDepth, longestStepMm);
+  stepsPerSegment = min(max(<i32>(LONGEST_SEGMENT_VOXELS / voxelsPerDepth / step), 1), MAX_STEPS_PER_SEGMENT);
+  segmentDepth = greater(step * <f32>stepsPerSegment, depthMm / <f32>(MAX_SEGMENTS - 8));
+  const room = reachOf(levelReaching(extentOf(middleRay, 2, segmentDepth, depthMm)));
   let side = MAX_TILE_SIDE / BEAMS_PER_BUNDLE;
-  while (side > 1 && extentOf(middleRay, side, segmentDepth, depthMm) > room) side >>= 1;
+  while (side > 2 && extentOf(middleRay, side, segmentDepth, depthMm) > room) side >>= 1;
   return side;
 }
 
@@ -163,7 +170,6 @@ export function surveyBeam(left: f32, top: f32, side: i32): bool {
     first = min(first, shown === 0 ? MAX_SEGMENTS : segment + ctz(shown));
     end = shown === 0 ? end : segment + 32 - clz(shown);
   }
-  for (let spare = 0; spare < 16; spare += 4) v128.store(boundsAt + (<usize>(4 * bundleEnd + spare) << 2), all(0));
   firstSegment = first;
   endSegment = end;
   return end > 0;

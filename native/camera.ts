@@ -4,15 +4,15 @@ import { all, mulAdd } from './lanes';
 
 export let depthMm: f32 = 0;
 
-let origin = all(0);
+export let origin = all(0);
 export let originPerColumn = all(0);
 export let originPerRow = all(0);
-let direction = all(0);
+export let direction = all(0);
 export let directionPerColumn = all(0);
 export let directionPerRow = all(0);
-let directionMm = all(0);
-let directionMmPerColumn = all(0);
-let directionMmPerRow = all(0);
+export let directionMm = all(0);
+export let directionMmPerColumn = all(0);
+export let directionMmPerRow = all(0);
 
 export function setDepth(mm: f32): void {
   depthMm = mm;
@@ -44,9 +44,4 @@ export function originAt(right: f32, down: f32): v128 {
 @inline
 export function directionAt(right: f32, down: f32): v128 {
   return mulAdd(directionPerRow, all(down), mulAdd(directionPerColumn, all(right), direction));
-}
-
-@inline
-export function directionMmAt(right: f32, down: f32): v128 {
-  return mulAdd(directionMmPerRow, all(down), mulAdd(directionMmPerColumn, all(right), directionMm));
 }

@@ -1,15 +1,15 @@
-// Lit ray casting: leap, sample, classify, shade, blend. A ray advances four steps at a time, one in each lane.
-import { boundOf, boundsAt, endSegment, firstSegment, MAX_SEGMENTS, segmentDepth, SPARE_SEGMENTS } from './beam';
-import { faintShare, finestShare, heavyShare, longestStepMm, stepVoxels, stopShare } from './effort';
-import { all, greater, highestLane, lesser, mulAdd, roundToInts, runningSum, shiftIn, spread, sumOfLanes } from './lanes';
-import { depthPerVoxel, farDepth, mmPerDepth, nearDepth, sampleGradientsAlong, valuesAlong } from './ray';
-import { reserve } from './scratch';
-import { decay, diffuse, shade, specular } from './shading';
+// Lit ray casting of a packet: leap, sample, classify, blend. Shading follows apart, from a queue.
+import { boundOf, endSegment, firstSegment, MAX_SEGMENTS, segmentDepth, stepsPerSegment } from './beam';
+import { faintShare, heavyShare, lightShare, mostSplits, stopShare } from './effort';
+import { all, highestLane, mulAdd, roundToInts } from './lanes';
+import { crosses, mmPerDepth, Sample, sampleAll } from './packet';
+import { after, reserve, reserveRecords } from './scratch';
+import { addColors, blue, clearColors, enqueue, green, lightQueue, red } from './shading';
 import {
   binsOf,
   classify,
   classifyUnlit,
-  EXTINCTION_PER_UNIT,
+  extinctionPerSum,
   hasUnlit,
   sumBlue,
   sumExtinction,
@@ -19,124 +19,168 @@ import {
 } from './transfer';
 import { background } from './window';
 
-/** The depths at which the beam's runs of segments that may show start and end, in turn. */
-let runsAt: usize = 0;
-let runsEnd: usize = 0;
+/** Steps that are sampled together. More overlap better, but more are wasted when the rays stop among them. */
+const BATCH_STEPS = 10;
+const MAX_SAMPLES = 256;
 
-/** The colour so far, in levels, still spread over the lanes. */
-let red = all(0);
-let green = all(0);
-let blue = all(0);
-/** In every lane: the optical depth so far, and the share of light that gets through it. */
-let thickness = all(0);
+/** The numbers of the beam's segments that may show. */
+let shownAt: usize = 0;
+let shownEnd: usize = 0;
+let steps = changetype<Sample>(0);
+let splits = changetype<Sample>(0);
+
+/** The share of each ray's light that still gets through. */
 let clearness = all(0);
+/** Absorbed, and not yet queued for lighting: colours, their shares of the pixels, and the sum of share times depth. */
+let heldRed = all(0);
+let heldGreen = all(0);
+let heldBlue = all(0);
+let heldShares = all(0);
+let heldMoments = all(0);
+let isHolding = false;
 
 export function prepareCompositing(): void {
-  runsAt = reserve((MAX_SEGMENTS + SPARE_SEGMENTS) * 4);
+  shownAt = reserve((MAX_SEGMENTS + 1) * 4);
+  steps = reserveRecords<Sample>(MAX_SAMPLES);
+  splits = reserveRecords<Sample>(MAX_SAMPLES);
 }
 
-export function findRuns(): void {
-  let at = runsAt;
-  let wasShown = false;
-  for (let segment = firstSegment; segment <= endSegment; segment++) {
-    const isShown = boundOf(segment) > 0;
-    store<f32>(at, <f32>segment * segmentDepth);
-    at += <usize>(isShown !== wasShown) << 2;
-    wasShown = isShown;
+export function listShownSegments(): void {
+  let at = shownAt;
+  for (let segment = firstSegment, end = endSegment; segment < end; segment++) {
+    store<i32>(at, segment);
+    at += <usize>(boundOf(segment) > 0) << 2;
   }
-  runsEnd = at;
+  shownEnd = at;
+}
+
+/** `exp(-x)` for x from 0 up. */
+@inline
+function decay(x: v128): v128 {
+  const root = mulAdd(mulAdd(mulAdd(x, all(0.03), all(0.12)), x, all(0.5)), x, all(1));
+  return f32x4.div(all(1), f32x4.mul(root, root));
 }
 
 @inline
-function addColor(gains: v128, white: v128): void {
-  red = f32x4.add(red, mulAdd(sumRed, gains, white));
-  green = f32x4.add(green, mulAdd(sumGreen, gains, white));
-  blue = f32x4.add(blue, mulAdd(sumBlue, gains, white));
+function release(): void {
+  enqueue(f32x4.div(heldMoments, f32x4.pmax(heldShares, all(1e-20))), heldRed, heldGreen, heldBlue, heldShares);
+  heldRed = heldGreen = heldBlue = heldShares = heldMoments = all(0);
+  isHolding = false;
 }
 
-/** Adds four classified and shaded steps, which take these shares of the pixel. */
+/** Faint steps in a row are lit together, at their centre of weight. */
 @inline
-function blend(shares: v128, from: v128, to: v128): void {
-  const perExtinction = f32x4.div(shares, f32x4.pmax(sumExtinction, all(1)));
-  addColor(f32x4.mul(perExtinction, diffuse), f32x4.mul(shares, specular));
-  if (!hasUnlit) return;
+function hold(depths: v128, perExtinction: v128, shares: v128): void {
+  heldRed = mulAdd(sumRed, perExtinction, heldRed);
+  heldGreen = mulAdd(sumGreen, perExtinction, heldGreen);
+  heldBlue = mulAdd(sumBlue, perExtinction, heldBlue);
+  heldMoments = mulAdd(depths, shares, heldMoments);
+  heldShares = f32x4.add(heldShares, shares);
+  isHolding = true;
+  if (v128.any_true(f32x4.gt(heldShares, all(lightShare)))) release();
+}
+
+/** Adds the share that is not lit, and returns the share that is. */
+function absorbUnlit(from: v128, to: v128, perExtinction: v128, shares: v128): v128 {
   classifyUnlit(from, to);
-  addColor(f32x4.mul(perExtinction, all(255)), f32x4.neg(f32x4.mul(f32x4.mul(perExtinction, sumExtinction), specular)));
+  const gains = f32x4.mul(perExtinction, all(255));
+  addColors(f32x4.mul(sumRed, gains), f32x4.mul(sumGreen, gains), f32x4.mul(sumBlue, gains));
+  const lit = f32x4.pmax(all(0), f32x4.sub(shares, f32x4.mul(sumExtinction, perExtinction)));
+  classify(from, to);
+  return lit;
 }
 
-/** Twice or four times the step where nothing ahead can add much to the pixel. */
+/** Blends the step between two samples. If it would take more of a pixel than `limit`, returns that share instead. */
 @inline
-function strideAt(depth: f32, step: f32): f32 {
-  const aheadAt = boundsAt + (<usize>(depth / segmentDepth) << 2);
-  const exposure = f32x4.extract_lane(clearness, 0) * step * mmPerDepth * highestLane(v128.load(aheadAt));
-  if (exposure * 2 >= faintShare) return step;
-  if (exposure * 4 >= faintShare) return 2 * step;
-  return 3 * step;
+function absorb(start: Sample, end: Sample, limit: f32): f32 {
+  const startBins = binsOf(start.values), endBins = binsOf(end.values);
+  const low = i32x4.min_s(startBins, endBins), high = i32x4.add(i32x4.max_s(startBins, endBins), i32x4.splat(1));
+  const from = withinTable(low), to = withinTable(high);
+  if (!v128.any_true(v128.xor(from, to))) {
+    if (isHolding) release();
+    return 0;
+  }
+  classify(from, to);
+  const lengths = f32x4.mul(f32x4.sub(end.depths, start.depths), f32x4.mul(mmPerDepth, extinctionPerSum));
+  const thickness = f32x4.mul(sumExtinction, f32x4.div(lengths, f32x4.convert_i32x4_s(i32x4.sub(high, low))));
+  const left = f32x4.mul(clearness, decay(thickness));
+  let shares = f32x4.sub(clearness, left);
+  if (v128.any_true(f32x4.gt(shares, all(limit)))) return highestLane(shares);
+  clearness = left;
+  const perExtinction = f32x4.div(shares, f32x4.pmax(sumExtinction, all(1)));
+  if (hasUnlit) shares = absorbUnlit(from, to, perExtinction, shares);
+  hold(f32x4.mul(f32x4.add(start.depths, end.depths), all(0.5)), perExtinction, shares);
+  return 0;
 }
 
-/** Blends the ray between two depths. True once so little light gets through that the rest cannot show. */
+/** Blends a step that decides much of a pixel, in shorter ones. */
+function absorbInParts(start: Sample, end: Sample, share: f32): void {
+  const parts = min(<i32>(share / heavyShare) + 1, mostSplits);
+  const first = splits, last = after(first, parts);
+  first.depths = start.depths;
+  first.values = start.values;
+  last.depths = end.depths;
+  last.values = end.values;
+  const part = f32x4.div(f32x4.sub(end.depths, start.depths), all(<f32>parts));
+  for (let split = first; after(split) !== last; split = after(split)) after(split).depths = f32x4.add(split.depths, part);
+  sampleAll(after(first), last);
+  for (let split = first; split !== last; split = after(split)) absorb(split, after(split), 1);
+}
+
+/** Fewer steps where nothing in a segment can add much to a pixel. */
 @inline
-function march(start: f32, end: f32, usualStep: f32): bool {
-  const limit = all(farDepth);
-  let depth = start;
-  let step = usualStep;
-  let binsBefore = binsOf(valuesAlong(all(depth)));
-  while (depth < end) {
-    const depths = f32x4.pmin(mulAdd(f32x4(1, 2, 3, 4), all(step), all(depth)), limit);
-    const bins = binsOf(valuesAlong(depths));
-    const earlier = shiftIn(binsBefore, bins);
-    const low = i32x4.min_s(earlier, bins), high = i32x4.add(i32x4.max_s(earlier, bins), i32x4.splat(1));
-    const from = withinTable(low), to = withinTable(high);
-    const touched = i32x4.bitmask(i32x4.ne(from, to));
-    let nextStep = usualStep;
-    if (touched !== 0) {
-      classify(from, to);
-      const lengths = f32x4.sub(depths, shiftIn(all(depth), depths));
-      const perSum = f32x4.div(f32x4.mul(lengths, all(mmPerDepth * EXTINCTION_PER_UNIT)), f32x4.convert_i32x4_s(i32x4.sub(high, low)));
-      const thicknesses = f32x4.add(thickness, runningSum(f32x4.mul(sumExtinction, perSum)));
-      const clearnesses = decay(thicknesses);
-      const shares = f32x4.sub(shiftIn(clearness, clearnesses), clearnesses);
-      if (step > usualStep * finestShare && v128.any_true(f32x4.gt(shares, all(heavyShare)))) {
-        // Too much of the pixel is decided in one step: go on from the first step that shows, at half the length.
-        const clear = ctz(touched);
-        binsBefore = v128.swizzle(earlier, i32x4.splat(0x03020100 + 0x04040404 * clear));
-        depth += <f32>clear * step;
-        step /= 2;
-        continue;
-      }
-      if (v128.any_true(sumExtinction)) {
-        sampleGradientsAlong(mulAdd(lengths, all(-0.5), depths));
-        shade();
-        blend(shares, from, to);
-      }
-      thickness = spread(thicknesses, 3);
-      clearness = spread(clearnesses, 3);
-      if (f32x4.extract_lane(clearness, 0) < stopShare) return true;
-      nextStep = strideAt(depth + 4 * step, usualStep);
+function stepsIn(segment: i32, exposure: f32): i32 {
+  return min(<i32>(sqrt<f32>(boundOf(segment) * exposure)) + 1, stepsPerSegment);
+}
+
+@inline
+function levelsOf(colors: v128, gains: v128, backgroundShares: v128, channel: i32): v128 {
+  const behind = all(<f32>((background >> (8 * channel)) & 0xff));
+  const levels = roundToInts(f32x4.pmin(mulAdd(colors, gains, f32x4.mul(behind, backgroundShares)), all(255)));
+  return i32x4.shl(levels, 8 * channel);
+}
+
+/** A ray that has stopped is taken to go on through more of the same. */
+@inline
+function pixels(): v128 {
+  const hasStopped = v128.and(f32x4.lt(clearness, all(stopShare)), crosses);
+  const gains = f32x4.div(all(1), f32x4.sub(all(1), v128.and(clearness, hasStopped)));
+  const shares = v128.bitselect(v128.andnot(clearness, hasStopped), all(1), crosses);
+  const warm = v128.or(levelsOf(red, gains, shares, 0), levelsOf(green, gains, shares, 1));
+  return v128.or(v128.or(warm, levelsOf(blue, gains, shares, 2)), i32x4.splat(0xff000000));
+}
+
+export function compositePacket(): v128 {
+  clearColors();
+  clearness = v128.and(all(1), crosses);
+  const first = steps, full = after(first, BATCH_STEPS), length = segmentDepth;
+  const exposureAtFront = (length * highestLane(mmPerDepth)) / faintShare;
+  let reached = -1;
+  let brightest: f32 = 1;
+  for (let at = shownAt; at < shownEnd && brightest >= stopShare; brightest = highestLane(clearness)) {
+    // The first sample is the last of the batch before, so that the steps join up.
+    const isFirstBatch = reached < 0;
+    let end = isFirstBatch ? first : after(first);
+    for (; at < shownEnd && changetype<usize>(end) < changetype<usize>(full); at += 4) {
+      const segment = load<i32>(at), count = stepsIn(segment, exposureAtFront * brightest);
+      const step = all(length / <f32>count);
+      let depths = all(<f32>segment * length);
+      end.depths = depths;
+      end = after(end, <i32>(segment !== reached));
+      for (let taken = 0; taken < count; taken++, end = after(end)) end.depths = depths = f32x4.add(depths, step);
+      reached = segment + 1;
     }
-    binsBefore = bins;
-    depth += 4 * step;
-    step = nextStep;
+    sampleAll(isFirstBatch ? first : after(first), end);
+    let start = first;
+    for (; after(start) !== end; start = after(start)) {
+      const share = absorb(start, after(start), heavyShare);
+      if (share > 0) absorbInParts(start, after(start), share);
+      if (!v128.any_true(f32x4.ge(clearness, all(stopShare)))) break;
+    }
+    first.depths = start.depths;
+    first.values = start.values;
   }
-  return false;
-}
-
-@inline
-function pixelOver(backgroundShare: f32, gain: f32): u32 {
-  const own = f32x4.mul(f32x4(sumOfLanes(red), sumOfLanes(green), sumOfLanes(blue), 0), all(gain));
-  const behind = f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(i32x4.splat(background))));
-  const levels = roundToInts(mulAdd(behind, all(backgroundShare), own));
-  const shorts = i16x8.narrow_i32x4_s(levels, levels);
-  return <u32>i32x4.extract_lane(i8x16.narrow_i16x8_u(shorts, shorts), 0) | 0xff000000;
-}
-
-export function compositeRay(): u32 {
-  red = green = blue = thickness = all(0);
-  clearness = all(1);
-  const step = lesser(stepVoxels * depthPerVoxel, longestStepMm / mmPerDepth);
-  for (let at = runsAt; at < runsEnd; at += 8) {
-    const start = greater(load<f32>(at), nearDepth), end = lesser(load<f32>(at, 4), farDepth);
-    if (start < end && march(start, end, step)) return pixelOver(0, <f32>1 / (<f32>1 - f32x4.extract_lane(clearness, 0)));
-  }
-  return pixelOver(f32x4.extract_lane(clearness, 0), 1);
+  if (isHolding) release();
+  lightQueue();
+  return pixels();
 }

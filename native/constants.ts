@@ -11,9 +11,6 @@ export const NODE_BYTES = 4;
 export const MAX_TILE_SIDE = 64;
 export const GREY_LEVELS = 256;
 
-/** The integer that stands for an extinction of 1 per millimetre in the sums of a transfer table. */
-export const EXTINCTION_UNIT = 8192;
-
 /** What a ray makes of its samples. */
 export const COMPOSITE = 0;
 export const SLICE = 1;

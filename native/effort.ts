@@ -4,14 +4,16 @@ export let stepVoxels: f32 = 0;
 export let longestStepMm: f32 = 0;
 export let faintShare: f32 = 0;
 export let heavyShare: f32 = 0;
-export let finestShare: f32 = 0;
+export let mostSplits: i32 = 0;
+export let lightShare: f32 = 0;
 export let stopShare: f32 = 0;
 
-export function setEffort(step: f32, longest: f32, faint: f32, heavy: f32, finest: f32, stop: f32): void {
+export function setEffort(step: f32, longest: f32, faint: f32, heavy: f32, splits: i32, light: f32, stop: f32): void {
   stepVoxels = step;
   longestStepMm = longest;
   faintShare = faint;
   heavyShare = heavy;
-  finestShare = finest;
+  mostSplits = splits;
+  lightShare = light;
   stopShare = stop;
 }

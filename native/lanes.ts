@@ -139,3 +139,9 @@ export function lowHalves(a: v128, b: v128): v128 {
 export function highHalves(a: v128, b: v128): v128 {
   return v128.shuffle<i64>(a, b, 1, 3);
 }
+
+/** One lane of a vector of addresses in memory. A scalar load is cheaper than moving it out of a register. */
+@inline
+export function addressAt(vectorAt: usize, lane: usize): usize {
+  return load<usize>(vectorAt + (lane << 2));
+}

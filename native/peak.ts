@@ -1,23 +1,34 @@
-// MIP, MinIP and faded MIP. A ray first samples the segment where its neighbour peaked, and then only the segments
-// whose bound is a higher grey level than it has found.
-import { boundsAt, endSegment, firstSegment, MAX_SEGMENTS, segmentDepth, SPARE_SEGMENTS } from './beam';
-import { finestShare, stepVoxels } from './effort';
-import { all, clamp, highestLane, mulAdd } from './lanes';
-import { depthPerVoxel, farDepth, nearDepth, valuesAlong } from './ray';
-import { colorOfScore, scoresOf } from './score';
-import { reserve } from './scratch';
-import { nearestLevels } from './window';
+// MIP, MinIP and faded MIP. A packet first samples the segments where the packet before it peaked, and then only
+// those whose bound is a higher grey level than one of its rays has found. Last, it closes in on each ray's peak.
+import { boundsAt, endSegment, firstSegment, MAX_SEGMENTS, segmentDepth, SPARE_SEGMENTS, stepsPerSegment } from './beam';
+import { mostSplits } from './effort';
+import { addressAt, all, lowestLane, roundToInts } from './lanes';
+import { crosses, Sample, sampleAll } from './packet';
+import { colorsOfScores, scoresOf } from './score';
+import { after, reserve, reserveRecords } from './scratch';
+import { nearestLevels, TOP_LEVEL } from './window';
+
+/** Samples that are taken before the bounds are held against the peaks again. */
+const BATCH_SAMPLES = 9;
+const MAX_SAMPLES = 1024;
 
 /** The beam's bounds as bytes, from `firstSegment` on, so that 16 are compared at once. */
 let levelsAt: usize = 0;
-let neighbourPeak = 0;
-
-/** For each lane, the highest score so far and its depth. */
+/** A vector: the segments in which the rays of the last packet peaked. */
+let seedsAt: usize = 0;
+let samples = changetype<Sample>(0);
 let bestScores = all(0);
 let bestDepths = all(0);
 
 export function preparePeaks(): void {
   levelsAt = reserve(MAX_SEGMENTS + SPARE_SEGMENTS);
+  seedsAt = reserve(16);
+  samples = reserveRecords<Sample>(MAX_SAMPLES);
+}
+
+/** So that a tile's pixels do not depend on which tile the thread drew before. */
+export function forgetPeaks(): void {
+  v128.store(seedsAt, all(0));
 }
 
 @inline
@@ -26,68 +37,85 @@ function levelsOfEight(at: usize): v128 {
 }
 
 export function levelBounds(): void {
-  let top = i8x16.splat(0);
   for (let segment = firstSegment; segment < endSegment; segment += 16) {
     const at = boundsAt + (<usize>segment << 2);
-    const levels = i8x16.narrow_i16x8_u(levelsOfEight(at), levelsOfEight(at + 32));
-    v128.store(levelsAt + <usize>(segment - firstSegment), levels);
-    top = i8x16.max_u(top, levels);
+    v128.store(levelsAt + <usize>(segment - firstSegment), i8x16.narrow_i16x8_u(levelsOfEight(at), levelsOfEight(at + 32)));
   }
   v128.store(levelsAt + <usize>(endSegment - firstSegment), i8x16.splat(0));
   v128.store(levelsAt + <usize>(endSegment - firstSegment), i8x16.splat(0), 16);
 }
 
-@inline
-function sampleAt(wanted: v128): void {
-  const depths = clamp(wanted, all(nearDepth), all(farDepth));
-  const scores = scoresOf(valuesAlong(depths), depths);
-  bestDepths = v128.bitselect(depths, bestDepths, f32x4.gt(scores, bestScores));
-  bestScores = f32x4.pmax(bestScores, scores);
-}
-
-@inline
-function sampleSegment(segment: i32, groups: i32, step: f32): void {
-  let depths = mulAdd(f32x4(0.5, 1.5, 2.5, 3.5), all(step), all(<f32>segment * segmentDepth));
-  for (let group = 0; group < groups; group++) {
-    sampleAt(depths);
-    depths = f32x4.add(depths, all(4 * step));
+function score(end: Sample): void {
+  sampleAll(samples, end);
+  let scores = bestScores, depths = bestDepths;
+  for (let sample = samples; sample !== end; sample = after(sample)) {
+    const own = scoresOf(sample.values, sample.depths);
+    depths = v128.bitselect(sample.depths, depths, f32x4.gt(own, scores));
+    scores = f32x4.pmax(scores, own);
   }
+  bestScores = scores;
+  bestDepths = depths;
 }
 
 @inline
-function bestLevel(): i32 {
-  return i32x4.extract_lane(nearestLevels(all(highestLane(bestScores))), 0);
+function addSegment(first: Sample, segment: i32, step: f32): Sample {
+  let depths = all(<f32>segment * segmentDepth + step / 2);
+  const end = after(first, stepsPerSegment);
+  for (let sample = first; sample !== end; sample = after(sample), depths = f32x4.add(depths, all(step))) sample.depths = depths;
+  return end;
 }
 
+/** The lowest grey level that a ray of the packet has reached, in every byte. */
 @inline
-function bestDepth(): f32 {
-  return highestLane(v128.and(bestDepths, f32x4.eq(bestScores, all(highestLane(bestScores)))));
+function weakestLevel(): v128 {
+  return i8x16.splat(<i8>i32x4.extract_lane(nearestLevels(all(lowestLane(bestScores))), 0));
 }
 
 /** A bit for each of 32 segments, set where its bound is above the level. */
 @inline
-function segmentsAbove(level: i32, first: i32): i32 {
-  const at = levelsAt + <usize>(first - firstSegment), levels = i8x16.splat(<i8>level);
-  return i8x16.bitmask(i8x16.gt_u(v128.load(at), levels)) | (i8x16.bitmask(i8x16.gt_u(v128.load(at, 16), levels)) << 16);
+function segmentsAbove(level: v128, first: i32): i32 {
+  const at = levelsAt + <usize>(first - firstSegment);
+  return i8x16.bitmask(i8x16.gt_u(v128.load(at), level)) | (i8x16.bitmask(i8x16.gt_u(v128.load(at, 16), level)) << 16);
 }
 
-export function peakRay(): u32 {
-  const groups = max(<i32>(segmentDepth / (4 * stepVoxels * depthPerVoxel) + 0.9), 1);
-  const step = segmentDepth / <f32>(groups << 2);
-  bestScores = all(0);
+@inline
+function bitOf(segment: i32, first: i32): i32 {
+  return <i32>(<u32>(segment - first) < 32) << (segment - first);
+}
+
+export function peakPacket(): v128 {
+  const step = segmentDepth / <f32>stepsPerSegment;
+  bestScores = v128.andnot(all(TOP_LEVEL), crosses);
   bestDepths = all(0);
-  const seed = neighbourPeak;
-  sampleSegment(seed, groups, step);
+
+  const seed = <i32>addressAt(seedsAt, 1), otherSeed = <i32>addressAt(seedsAt, 3);
+  let end = addSegment(samples, seed, step);
+  if (otherSeed !== seed) end = addSegment(end, otherSeed, step);
+  score(end);
+
+  const full = changetype<usize>(after(samples, BATCH_SAMPLES));
+  let level = weakestLevel();
+  end = samples;
   for (let first = firstSegment; first < endSegment; first += 32) {
-    let wanted = segmentsAbove(bestLevel(), first);
-    if (<u32>(seed - first) < 32) wanted &= ~(1 << (seed - first));
-    for (; wanted !== 0; wanted &= wanted - 1) sampleSegment(first + ctz(wanted), groups, step);
+    let wanted = segmentsAbove(level, first) & ~(bitOf(seed, first) | bitOf(otherSeed, first));
+    while (wanted !== 0) {
+      end = addSegment(end, first + ctz(wanted), step);
+      wanted &= wanted - 1;
+      if (changetype<usize>(end) < full) continue;
+      score(end);
+      end = samples;
+      level = weakestLevel();
+      wanted &= segmentsAbove(level, first);
+    }
   }
-  if (highestLane(bestScores) > 0) {
-    const peak = bestDepth();
-    neighbourPeak = <i32>(peak / segmentDepth);
-    sampleAt(mulAdd(f32x4(-0.5, -0.22, 0.22, 0.5), all(step), all(peak)));
-    if (finestShare < 0.2) sampleAt(mulAdd(f32x4(-0.15, -0.07, 0.07, 0.15), all(step), all(bestDepth())));
+  score(end);
+
+  let offset = step / 3;
+  for (let round = 1; round < mostSplits; round <<= 1, offset /= 3) {
+    samples.depths = f32x4.sub(bestDepths, all(offset));
+    after(samples).depths = f32x4.add(bestDepths, all(offset));
+    score(after(samples, 2));
   }
-  return colorOfScore(bestLevel());
+  v128.store(seedsAt, roundToInts(f32x4.floor(f32x4.div(bestDepths, all(segmentDepth)))));
+  return colorsOfScores(bestScores);
 }

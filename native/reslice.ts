@@ -1,30 +1,47 @@
 // MPR: one sample a pixel, four neighbouring pixels at a time.
 import { originAt, originPerColumn } from './camera';
-import { gridHigh, gridLow } from './grid';
+import { MAX_TILE_SIDE } from './constants';
+import { gridHigh, gridLow, rowBytes, sliceBytes } from './grid';
 import { all, clamp, mulAdd, spread } from './lanes';
-import { valuesAt } from './sampling';
+import { Cells, locate, valuesIn } from './sampling';
+import { after, reserveRecords } from './scratch';
 import { background, colorsOfSamples } from './window';
 
-let isInside = all(0);
+@unmanaged
+class FourPixels extends Cells {
+  isInside: v128;
+}
 
-/** Positions along one axis, held within the volume. Lanes that were outside it are cleared in `isInside`. */
+let row = changetype<FourPixels>(0);
+
+export function prepareReslicing(): void {
+  row = reserveRecords<FourPixels>(MAX_TILE_SIDE / 4);
+}
+
 @inline
 function positionsOn(axis: u8, start: v128, columns: v128): v128 {
-  const positions = mulAdd(columns, spread(originPerColumn, axis), spread(start, axis));
-  const inside = clamp(positions, gridLow, spread(gridHigh, axis));
-  isInside = v128.and(isInside, f32x4.eq(positions, inside));
-  return inside;
+  return mulAdd(columns, spread(originPerColumn, axis), spread(start, axis));
+}
+
+@inline
+function heldInside(axis: u8, positions: v128): v128 {
+  return clamp(positions, gridLow, spread(gridHigh, axis));
 }
 
 /** Writes up to three pixels past the end of the row. */
 export function resliceRow(pixelsAt: usize, left: f32, down: f32, width: i32): void {
-  const start = originAt(left, down);
-  for (let column = 0; column < width; column += 4) {
-    const columns = f32x4.add(all(<f32>column), f32x4(0, 1, 2, 3));
-    isInside = i32x4.splat(-1);
+  const start = originAt(left, down), end = after(row, (width + 3) >> 2);
+  let columns = f32x4(0, 1, 2, 3);
+  for (let four = row; four !== end; four = after(four), columns = f32x4.add(columns, all(4))) {
     const x = positionsOn(0, start, columns), y = positionsOn(1, start, columns), z = positionsOn(2, start, columns);
-    let colors = i32x4.splat(background);
-    if (v128.any_true(isInside)) colors = v128.bitselect(colorsOfSamples(valuesAt(x, y, z)), colors, isInside);
-    v128.store(pixelsAt + (<usize>column << 2), colors);
+    const heldX = heldInside(0, x), heldY = heldInside(1, y), heldZ = heldInside(2, z);
+    four.isInside = v128.and(f32x4.eq(x, heldX), v128.and(f32x4.eq(y, heldY), f32x4.eq(z, heldZ)));
+    locate(four, heldX, heldY, heldZ);
+  }
+  const outside = i32x4.splat(background);
+  for (let four = row, at = pixelsAt; four !== end; four = after(four), at += 16) {
+    const isInside = four.isInside;
+    const colors = v128.any_true(isInside) ? colorsOfSamples(valuesIn(four, rowBytes, sliceBytes)) : outside;
+    v128.store(at, v128.bitselect(colors, outside, isInside));
   }
 }

@@ -2,7 +2,7 @@
 // the window, times a weight that may fall with depth.
 import { all, mulAdd } from './lanes';
 import { WEIGHT_UNIT } from './sampling';
-import { blackSample, colorOfLevel, levelsPerSample, TOP_LEVEL, whiteSample } from './window';
+import { blackSample, colorsOfLevels, levelsPerSample, TOP_LEVEL, whiteSample } from './window';
 
 let seeksMinimum = false;
 let zeroSample = all(0);
@@ -37,6 +37,6 @@ export function scoreBounds(minima: v128, maxima: v128, depths: v128): v128 {
 }
 
 @inline
-export function colorOfScore(level: i32): u32 {
-  return colorOfLevel(seeksMinimum ? <i32>TOP_LEVEL - level : level);
+export function colorsOfScores(scores: v128): v128 {
+  return colorsOfLevels(seeksMinimum ? f32x4.sub(all(TOP_LEVEL), scores) : scores);
 }

@@ -17,3 +17,13 @@ export function reserve(bytes: i32): usize {
   freeBytes -= rounded;
   return freeAt - rounded;
 }
+
+/** The first of a row of records. */
+export function reserveRecords<Record>(count: i32): Record {
+  return changetype<Record>(reserve(count * <i32>offsetof<Record>()));
+}
+
+@inline
+export function after<Record>(record: Record, count: i32 = 1): Record {
+  return changetype<Record>(changetype<usize>(record) + <usize>count * offsetof<Record>());
+}

@@ -1,15 +1,36 @@
-// Phong lighting of four samples, from the gradients last sampled.
-import { all, mulAdd } from './lanes';
-import { gradientX, gradientY, gradientZ } from './sampling';
+// Phong lighting. Colours that a packet has absorbed wait in a queue, and are lit in one go: the gradients are the
+// costliest part of a ray, and nothing about its course depends on them.
+import { rowBytes, sliceBytes } from './grid';
+import { all, lerp, mulAdd } from './lanes';
+import { locateAll, Sample } from './packet';
+import { Gradients, gradientsIn } from './sampling';
+import { after, reserveRecords } from './scratch';
 
-/** What the colour is multiplied by, and the white that is added; both in levels from 0 to 255. */
-export let diffuse = all(0);
-export let specular = all(0);
+const QUEUE_LENGTH = 32;
+
+/** Colours from 0 to 1, times the shares of their pixels that they take. */
+@unmanaged
+class Glow extends Sample {
+  red: v128;
+  green: v128;
+  blue: v128;
+  shares: v128;
+}
+
+/** The packet's colours so far, in levels from 0 to 255. */
+export let red = all(0);
+export let green = all(0);
+export let blue = all(0);
+
+let queue = changetype<Glow>(0);
+let queueEnd = changetype<Glow>(0);
+let gradients = changetype<Gradients>(0);
 
 let ambience = all(0);
 let brightness = all(0);
 let reflection = all(0);
-let shininess = all(0);
+let wholeShininess = 0;
+let partShininess: f32 = 0;
 
 /** The light as a direction in the grid: its dot product with a gradient is the slope in millimetres along it. */
 let lightX = all(0);
@@ -30,11 +51,12 @@ let yz = all(0);
 let zz = all(0);
 let isSheared = false;
 
-export function setMaterial(ambient: f32, bright: f32, reflect: f32, shine: f32): void {
+export function setMaterial(ambient: f32, bright: f32, reflect: f32, shininess: f32): void {
   ambience = all(ambient);
   brightness = all(bright);
   reflection = all(reflect);
-  shininess = all(shine);
+  wholeShininess = <i32>shininess;
+  partShininess = shininess - <f32>wholeShininess;
 }
 
 export function setLight(x: f32, y: f32, z: f32, halfX: f32, halfY: f32, halfZ: f32): void {
@@ -57,8 +79,25 @@ export function setGradientMetric(mxx: f32, mxy: f32, mxz: f32, myy: f32, myz: f
   isSheared = mxy !== 0 || mxz !== 0 || myz !== 0;
 }
 
+export function prepareShading(): void {
+  queue = queueEnd = reserveRecords<Glow>(QUEUE_LENGTH);
+  gradients = reserveRecords<Gradients>(QUEUE_LENGTH);
+}
+
 @inline
-function squaredGradientLengths(): v128 {
+export function clearColors(): void {
+  red = green = blue = all(0);
+}
+
+@inline
+export function addColors(reds: v128, greens: v128, blues: v128): void {
+  red = f32x4.add(red, reds);
+  green = f32x4.add(green, greens);
+  blue = f32x4.add(blue, blues);
+}
+
+@inline
+function squaredLengths(gradientX: v128, gradientY: v128, gradientZ: v128): v128 {
   let x = f32x4.mul(gradientX, xx), y = f32x4.mul(gradientY, yy);
   const z = f32x4.mul(gradientZ, zz);
   if (isSheared) {
@@ -68,34 +107,64 @@ function squaredGradientLengths(): v128 {
   return mulAdd(x, x, mulAdd(y, y, f32x4.mul(z, z)));
 }
 
-/** `facing ^ shininess` as `exp(shininess · ln facing)`, each by a short series that is best where the highlight is. */
+/** `facing ^ partShininess`, as the mean of two estimates that err to opposite sides. */
+@inline
+function partPower(facing: v128): v128 {
+  const part = all(partShininess);
+  return f32x4.mul(f32x4.add(lerp(all(1), facing, part), f32x4.div(facing, lerp(facing, all(1), part))), all(0.5));
+}
+
+/** `facing ^ shininess`, by squaring. Powers below this floor could become denormal, and those are slow. */
 @inline
 function highlight(facing: v128): v128 {
-  const ratio = f32x4.div(f32x4.sub(all(1), facing), f32x4.add(all(1), facing));
-  const halfLog = mulAdd(f32x4.mul(f32x4.mul(ratio, ratio), ratio), all(0.42), ratio);
-  return decay(f32x4.mul(halfLog, f32x4.add(shininess, shininess)));
-}
-
-/** `exp(-x)` for x from 0 up, to within 0.001. */
-@inline
-export function decay(x: v128): v128 {
-  const root = f32x4.div(all(1), mulAdd(mulAdd(x, all(0.0335), all(0.2485)), x, all(1)));
-  const square = f32x4.mul(root, root);
-  return f32x4.mul(square, square);
+  let power = reflection;
+  let square = facing;
+  for (let bits = wholeShininess; ; square = f32x4.mul(square, square)) {
+    if (bits & 1) power = f32x4.mul(power, square);
+    if ((bits >>= 1) === 0) break;
+  }
+  return partShininess > 0 ? f32x4.mul(power, partPower(facing)) : power;
 }
 
 @inline
-function slopesAlong(x: v128, y: v128, z: v128): v128 {
-  return f32x4.abs(mulAdd(gradientX, x, mulAdd(gradientY, y, f32x4.mul(gradientZ, z))));
+function slopesAlong(gradient: Gradients, x: v128, y: v128, z: v128): v128 {
+  return f32x4.abs(mulAdd(gradient.x, x, mulAdd(gradient.y, y, f32x4.mul(gradient.z, z))));
 }
 
 @inline
-export function shade(): void {
-  const squares = squaredGradientLengths();
+function light(glow: Glow, gradient: Gradients): void {
+  const squares = squaredLengths(gradient.x, gradient.y, gradient.z);
   const isFlat = f32x4.eq(squares, all(0));
   const lengths = f32x4.sqrt(squares);
-  const facing = f32x4.div(slopesAlong(lightX, lightY, lightZ), lengths);
-  const mirroring = isHeadlight ? facing : f32x4.div(slopesAlong(halfwayX, halfwayY, halfwayZ), lengths);
-  diffuse = mulAdd(v128.bitselect(all(Mathf.SQRT1_2), facing, isFlat), brightness, ambience);
-  specular = v128.andnot(f32x4.mul(highlight(mirroring), reflection), isFlat);
+  const facing = f32x4.div(slopesAlong(gradient, lightX, lightY, lightZ), lengths);
+  const mirroring = isHeadlight ? facing : f32x4.div(slopesAlong(gradient, halfwayX, halfwayY, halfwayZ), lengths);
+  const diffuse = mulAdd(v128.bitselect(all(Mathf.SQRT1_2), facing, isFlat), brightness, ambience);
+  const white = v128.andnot(f32x4.mul(highlight(mirroring), glow.shares), isFlat);
+  addColors(mulAdd(glow.red, diffuse, white), mulAdd(glow.green, diffuse, white), mulAdd(glow.blue, diffuse, white));
+}
+
+/** Lights all that waits, and adds it to the packet's colours. */
+export function lightQueue(): void {
+  const first = queue, end = queueEnd, row = rowBytes, slice = sliceBytes;
+  locateAll(first, end);
+  for (let glow = first, gradient = gradients; glow !== end; glow = after(glow), gradient = after(gradient)) {
+    gradientsIn(glow, row, slice, gradient);
+  }
+  for (let glow = first, gradient = gradients; glow !== end; glow = after(glow), gradient = after(gradient)) {
+    light(glow, gradient);
+  }
+  queueEnd = first;
+}
+
+/** Colours to be lit by the gradients at these depths. */
+@inline
+export function enqueue(depths: v128, reds: v128, greens: v128, blues: v128, shares: v128): void {
+  const glow = queueEnd;
+  glow.depths = depths;
+  glow.red = reds;
+  glow.green = greens;
+  glow.blue = blues;
+  glow.shares = shares;
+  queueEnd = after(glow);
+  if (queueEnd === after(queue, QUEUE_LENGTH)) lightQueue();
 }

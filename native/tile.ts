@@ -1,19 +1,19 @@
-// Draws one tile of a frame: bundle by bundle, beam by beam, ray by ray.
-import { averageRay } from './average';
+// Draws one tile of a frame: bundle by bundle, beam by beam, packet by packet.
+import { averagePacket, prepareAverages } from './average';
 import { BEAMS_PER_BUNDLE, bundleTouchesVolume, planBeams, prepareBeams, surveyBeam, surveyBundle } from './beam';
-import { compositeRay, findRuns, prepareCompositing } from './composite';
+import { compositePacket, listShownSegments, prepareCompositing } from './composite';
 import { AVERAGE, COMPOSITE, MAX_TILE_SIDE, MINIMUM, SLICE } from './constants';
-import { stepVoxels } from './effort';
-import { levelBounds, peakRay, preparePeaks } from './peak';
-import { aimRay, prepareRays } from './ray';
-import { resliceRow } from './reslice';
+import { all } from './lanes';
+import { aimPacket, crosses } from './packet';
+import { forgetPeaks, levelBounds, peakPacket, preparePeaks } from './peak';
+import { prepareReslicing, resliceRow } from './reslice';
 import { prepareSampling } from './sampling';
-import { colorOfScore, prepareScores } from './score';
+import { colorsOfScores, prepareScores } from './score';
 import { reserve } from './scratch';
+import { prepareShading } from './shading';
 import { background } from './window';
 
-/** Longer segments would be beyond the reach of the octree's leaves. */
-const LONGEST_SEGMENT_VOXELS: f32 = 3.4;
+const ROW_BYTES = MAX_TILE_SIDE * 4;
 
 let mode = COMPOSITE;
 let pixelsAt: usize = 0;
@@ -23,32 +23,44 @@ let top: f32 = 0;
 let width = 0;
 let height = 0;
 
-/** Call after the setters. Returns the address of the tiles' RGBA pixels, whose rows have no gaps. */
+/** Call after the setters. Returns the address of the tiles' RGBA pixels, in rows of `MAX_TILE_SIDE`. */
 export function beginFrame(kind: i32): usize {
   mode = kind;
   prepareSampling();
-  prepareRays();
   prepareBeams(mode === COMPOSITE);
   prepareCompositing();
+  prepareShading();
   prepareScores(mode === MINIMUM);
   preparePeaks();
-  return (pixelsAt = reserve((MAX_TILE_SIDE * MAX_TILE_SIDE + 4) * 4));
+  prepareAverages();
+  prepareReslicing();
+  return (pixelsAt = reserve(MAX_TILE_SIDE * ROW_BYTES));
+}
+
+/** A packet is a square of 2 × 2 pixels. */
+@inline
+function aimAt(column: i32, row: i32): bool {
+  return aimPacket(f32x4.add(all(left + <f32>column), f32x4(0, 1, 0, 1)), f32x4.add(all(top + <f32>row), f32x4(0, 0, 1, 1)));
 }
 
 @inline
-function pixelAt(column: i32, row: i32): usize {
-  return pixelsAt + (<usize>(row * width + column) << 2);
+function putPacket(column: i32, row: i32, colors: v128): void {
+  const at = pixelsAt + <usize>(row * ROW_BYTES + (column << 2));
+  v128.store64_lane(at, colors, 0);
+  v128.store64_lane(at + ROW_BYTES, colors, 1);
 }
 
-function castRays(firstColumn: i32, firstRow: i32, side: i32): void {
+@inline
+function castPacket(): v128 {
+  return mode === COMPOSITE ? compositePacket() : mode === AVERAGE ? averagePacket() : peakPacket();
+}
+
+function castPackets(firstColumn: i32, firstRow: i32, side: i32): void {
   const endColumn = min(firstColumn + side, width), endRow = min(firstRow + side, height);
-  for (let row = firstRow; row < endRow; row++) {
-    for (let column = firstColumn; column < endColumn; column++) {
-      let color = background;
-      if (aimRay(left + <f32>column, top + <f32>row)) {
-        color = mode === COMPOSITE ? compositeRay() : mode === AVERAGE ? averageRay() : peakRay();
-      }
-      store<u32>(pixelAt(column, row), color);
+  for (let row = firstRow; row < endRow; row += 2) {
+    for (let column = firstColumn; column < endColumn; column += 2) {
+      const missed = i32x4.splat(background);
+      putPacket(column, row, aimAt(column, row) ? v128.bitselect(castPacket(), missed, crosses) : missed);
     }
   }
 }
@@ -56,34 +68,30 @@ function castRays(firstColumn: i32, firstRow: i32, side: i32): void {
 /** Where nothing shows. A projection still tells rays that cross the volume from those that miss it. */
 function leaveBlank(firstColumn: i32, firstRow: i32, side: i32): void {
   const endColumn = min(firstColumn + side, width), endRow = min(firstRow + side, height);
-  const within = mode === COMPOSITE || !bundleTouchesVolume ? background : colorOfScore(0);
-  for (let row = firstRow; row < endRow; row++) {
-    for (let column = firstColumn; column < endColumn; column++) {
-      const crosses = within !== background && aimRay(left + <f32>column, top + <f32>row);
-      store<u32>(pixelAt(column, row), crosses ? within : background);
+  const missed = i32x4.splat(background);
+  const within = mode === COMPOSITE || !bundleTouchesVolume ? missed : colorsOfScores(all(0));
+  const differs = v128.any_true(v128.xor(within, missed));
+  for (let row = firstRow; row < endRow; row += 2) {
+    for (let column = firstColumn; column < endColumn; column += 2) {
+      putPacket(column, row, differs && aimAt(column, row) ? v128.bitselect(within, missed, crosses) : missed);
     }
   }
 }
 
 function drawBeam(column: i32, row: i32, side: i32): void {
   if (!surveyBeam(left + <f32>column, top + <f32>row, side)) return leaveBlank(column, row, side);
-  if (mode === COMPOSITE) findRuns();
+  if (mode === COMPOSITE) listShownSegments();
   else levelBounds();
-  castRays(column, row, side);
+  castPackets(column, row, side);
 }
 
 function drawBundle(firstColumn: i32, firstRow: i32, beamSide: i32): void {
   const side = beamSide * BEAMS_PER_BUNDLE;
+  if (mode === AVERAGE) return castPackets(firstColumn, firstRow, side);
   if (!surveyBundle(left + <f32>firstColumn, top + <f32>firstRow, side)) return leaveBlank(firstColumn, firstRow, side);
   for (let row = firstRow; row < min(firstRow + side, height); row += beamSide) {
     for (let column = firstColumn; column < min(firstColumn + side, width); column += beamSide) drawBeam(column, row, beamSide);
   }
-}
-
-/** A whole number of groups of four steps. */
-function segmentVoxels(): f32 {
-  const group: f32 = 4 * stepVoxels;
-  return mode === COMPOSITE ? 3 : group * max<f32>(floor<f32>(LONGEST_SEGMENT_VOXELS / group), 1);
 }
 
 export function drawTile(tileLeft: f32, tileTop: f32, tileWidth: i32, tileHeight: i32): void {
@@ -92,12 +100,13 @@ export function drawTile(tileLeft: f32, tileTop: f32, tileWidth: i32, tileHeight
   width = tileWidth;
   height = tileHeight;
   if (mode === SLICE) {
-    for (let row = 0; row < height; row++) resliceRow(pixelAt(0, row), left, top + <f32>row, width);
-  } else if (mode === AVERAGE) {
-    for (let row = 0; row < height; row += 8) for (let column = 0; column < width; column += 8) castRays(column, row, 8);
-  } else {
-    const beamSide = planBeams(left + <f32>width / 2, top + <f32>height / 2, segmentVoxels());
-    const side = beamSide * BEAMS_PER_BUNDLE;
-    for (let row = 0; row < height; row += side) for (let column = 0; column < width; column += side) drawBundle(column, row, beamSide);
+    for (let row = 0; row < height; row++) resliceRow(pixelsAt + <usize>(row * ROW_BYTES), left, top + <f32>row, width);
+    return;
+  }
+  forgetPeaks();
+  const beamSide = planBeams(left + <f32>width / 2, top + <f32>height / 2);
+  const side = beamSide * BEAMS_PER_BUNDLE;
+  for (let row = 0; row < height; row += side) {
+    for (let column = 0; column < width; column += side) drawBundle(column, row, beamSide);
   }
 }

@@ -1,7 +1,6 @@
 // Classification by the transfer table; server/rendering/transfer-table.ts builds it.
 // The table holds running sums, so the mean over any span of values is one subtraction. A ray takes the mean between
 // each sample and the next, and so cannot step over a narrow range, however steep the edge that it crosses.
-import { EXTINCTION_UNIT } from './constants';
 import { addressIn, all, gatherAt, highHalves, lowHalves, mulAdd, roundToInts, zipHigh, zipLow } from './lanes';
 import { WEIGHT_UNIT } from './sampling';
 import { reserve } from './scratch';
@@ -11,6 +10,7 @@ const EXTINCTION_OFFSET = 12;
 const PEAK_SHIFT = 2;
 
 export let hasUnlit = false;
+export let extinctionPerSum = all(0);
 /** Over the spans last classified: the sums of extinction, and of extinction times colour (0 to 1). */
 export let sumRed = all(0);
 export let sumGreen = all(0);
@@ -25,7 +25,8 @@ let unlitSumsAt: usize = 0;
 let peaksUpToAt: usize = 0;
 let peaksFromAt: usize = 0;
 
-export function setTransferTable(firstValue: f32, binsPerValue: f32, binCount: i32): void {
+export function setTransferTable(firstValue: f32, binsPerValue: f32, binCount: i32, sumsPerExtinction: f32): void {
+  extinctionPerSum = all(<f32>1 / sumsPerExtinction);
   binsPerSample = all(binsPerValue / WEIGHT_UNIT);
   binOfZero = all(-firstValue * binsPerValue);
   binCounts = i32x4.splat(binCount);
@@ -110,5 +111,3 @@ export function extinctionBounds(minima: v128, maxima: v128): v128 {
   const peakBelow = gatherAt(entries(peaksUpToAt, to, PEAK_SHIFT));
   return v128.and(isVisible, f32x4.pmin(peakBelow, gatherAt(entries(peaksFromAt, from, PEAK_SHIFT))));
 }
-
-export const EXTINCTION_PER_UNIT: f32 = <f32>1 / <f32>EXTINCTION_UNIT;

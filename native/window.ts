@@ -35,12 +35,11 @@ export function nearestLevels(levels: v128): v128 {
 }
 
 @inline
-export function colorOfLevel(level: i32): u32 {
-  return load<u32>(paletteAt + (<usize>level << 2));
+export function colorsOfLevels(levels: v128): v128 {
+  return gatherAt(i32x4.add(i32x4.splat(<i32>paletteAt), i32x4.shl(nearestLevels(levels), 2)));
 }
 
 @inline
 export function colorsOfSamples(samples: v128): v128 {
-  const levels = nearestLevels(f32x4.mul(f32x4.sub(samples, all(blackSample)), all(levelsPerSample)));
-  return gatherAt(i32x4.add(i32x4.splat(<i32>paletteAt), i32x4.shl(levels, 2)));
+  return colorsOfLevels(f32x4.mul(f32x4.sub(samples, all(blackSample)), all(levelsPerSample)));
 }

@@ -5,12 +5,21 @@ export interface Effort {
   longestStepMm: number;
   faintShare: number;
   heavyShare: number;
-  finestShare: number;
+  mostSplits: number;
+  lightShare: number;
   stopShare: number;
 }
 
 export function effortFor(params: RenderParams, isInteractive: boolean): Effort {
   void params;
   void isInteractive;
-  return { stepVoxels: 0.8, longestStepMm: 1, faintShare: 0.01, heavyShare: 0.25, finestShare: 0.3, stopShare: 0.02 };
+  return {
+    stepVoxels: 1.1,
+    longestStepMm: 1.5,
+    faintShare: 0.002,
+    heavyShare: 0.12,
+    mostSplits: 4,
+    lightShare: 0.006,
+    stopShare: 0.015,
+  };
 }

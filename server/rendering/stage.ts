@@ -27,11 +27,12 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
     effort.longestStepMm,
     effort.faintShare,
     effort.heavyShare,
-    effort.finestShare,
+    effort.mostSplits,
+    effort.lightShare,
     effort.stopShare,
   );
   if (table) {
-    kernels.setTransferTable(table.firstValue, table.binsPerValue, table.binCount);
+    kernels.setTransferTable(table.firstValue, table.binsPerValue, table.binCount, table.sumsPerExtinction);
     copyTo(kernels.reserveSums(), table.sums);
     copyTo(kernels.reservePeaksUpTo(), table.peaksUpTo);
     copyTo(kernels.reservePeaksFrom(), table.peaksFrom);

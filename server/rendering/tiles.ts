@@ -17,7 +17,7 @@ export const tileTask: Task<{ scene: Scene; side: number; pixels: Uint8Array }, 
   prepare({ scene, side, pixels }, thread) {
     const { width, height } = scene;
     const kernels = stageScene(scene, thread);
-    const drawn = new Int32Array(scene.storage.memory.buffer, kernels.beginFrame(scene.mode) >>> 0, side * side);
+    const drawn = new Int32Array(scene.storage.memory.buffer, kernels.beginFrame(scene.mode) >>> 0, MAX_TILE_SIDE ** 2);
     const picture = new Int32Array(pixels.buffer, pixels.byteOffset, width * height);
     const across = Math.ceil(width / side);
     return (tile) => {
@@ -25,7 +25,7 @@ export const tileTask: Task<{ scene: Scene; side: number; pixels: Uint8Array }, 
       const [columns, rows] = [Math.min(side, width - left), Math.min(side, height - top)];
       kernels.drawTile(left + 0.5 - width / 2, top + 0.5 - height / 2, columns, rows);
       for (let row = 0; row < rows; row++) {
-        picture.set(drawn.subarray(row * columns, (row + 1) * columns), (top + row) * width + left);
+        picture.set(drawn.subarray(row * MAX_TILE_SIDE, row * MAX_TILE_SIDE + columns), (top + row) * width + left);
       }
     };
   },

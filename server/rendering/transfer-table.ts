@@ -1,4 +1,3 @@
-import { EXTINCTION_UNIT } from '../../native/constants.js';
 import type { RenderRange, RenderRangePoint } from '../../shared/render-params/schema.js';
 import { realValue, storedValue, type Coding } from '../volumes/coding.js';
 
@@ -7,8 +6,9 @@ const MAX_BINS = 16384;
 const ENOUGH_BINS = 1024;
 /** The kernels round to a bin within ±2²², and this leaves room for it. */
 const MAX_BIN_NUMBER = 2 ** 21;
-/** Stands for an opacity of 1, whose extinction is infinite. It keeps the sums of `MAX_BINS` within 31 bits. */
-const MAX_EXTINCTION = 15.9;
+/** Stands for an opacity of 1, whose extinction is infinite. 95% of the light is gone after 0.2 mm. */
+const MAX_EXTINCTION = 16;
+const MAX_SUM = 2 ** 31 - 1024;
 /** Red, green, blue and extinction. */
 const CHANNELS = 4;
 const EXTINCTION = 3;
@@ -21,6 +21,8 @@ export interface TransferTable {
   firstValue: number;
   binsPerValue: number;
   binCount: number;
+  /** The sums are integers, so that their differences are exact. This many stand for 1 per millimetre. */
+  sumsPerExtinction: number;
   /** Over the bins before the edge: the sums of extinction times lit colour (0 to 1), and of all extinction. */
   sums: Int32Array;
   /** The same for the share that is not lit, if there is one. */
@@ -82,13 +84,13 @@ function addRange(range: RenderRange, bins: Bins, coding: Coding, lit: Float64Ar
 }
 
 /** `scales` keeps the extinction of overlapping ranges within the limit. */
-function runningSums(perBin: Float64Array, scales: Float64Array): Int32Array {
+function runningSums(perBin: Float64Array, scales: Float64Array, unit: number): Int32Array {
   const sums = new Int32Array(perBin.length + CHANNELS);
   for (let channel = 0; channel < CHANNELS; channel++) {
     let sum = 0;
     for (let bin = 0; bin < scales.length; bin++) {
       sum += perBin[bin * CHANNELS + channel]! * scales[bin]!;
-      sums[(bin + 1) * CHANNELS + channel] = Math.round(sum * EXTINCTION_UNIT);
+      sums[(bin + 1) * CHANNELS + channel] = Math.round(sum * unit);
     }
   }
   return sums;
@@ -108,7 +110,16 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
     peaksUpTo[up + 1] = Math.max(peaksUpTo[up]!, extinctionOf(up));
     peaksFrom[down] = Math.max(peaksFrom[down + 1]!, extinctionOf(down));
   }
+  const total = scales.reduce((sum, scale, bin) => sum + scale * extinctionOf(bin), 0);
+  const sumsPerExtinction = MAX_SUM / Math.max(total, 1);
   const hasUnlit = ranges.some(({ points }) => points.some(({ lighting }) => lighting === false));
-  const unlitSums = hasUnlit ? runningSums(unlit, scales) : undefined;
-  return { ...bins, sums: runningSums(lit, scales), unlitSums, peaksUpTo, peaksFrom };
+  const unlitSums = hasUnlit ? runningSums(unlit, scales, sumsPerExtinction) : undefined;
+  return {
+    ...bins,
+    sumsPerExtinction,
+    sums: runningSums(lit, scales, sumsPerExtinction),
+    unlitSums,
+    peaksUpTo,
+    peaksFrom,
+  };
 }
