@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { connect, RenderQueue, RotateAdaptor, type LiveFrame, type ServerContext } from '../client-sdk/index.js';
 import { createServer } from '../server/index.js';
 import { LinkProxy, type LinkConditions } from './link-proxy.js';
+import { median } from './median.js';
 
 const LINKS: Record<string, LinkConditions> = {
   'no delay': {},
@@ -40,8 +41,6 @@ export interface LinkFigures {
   frameBytes: number;
   frameWidth: number;
 }
-
-const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 
 async function measureDrag(server: ServerContext, options: LinkBenchOptions): Promise<Omit<LinkFigures, 'link'>> {
   const { path = 'demo:torso', size = 768, seconds = 6, desiredFps } = options;

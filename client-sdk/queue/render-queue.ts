@@ -171,16 +171,14 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
       if ((error as VoxcastError).code === 'disconnected') this.cache.takeBack();
       throw error;
     } finally {
-      this.cache.answered(change.serial);
+      this.updateCache(() => this.cache.answered(change.serial));
       this.flushIfRoom();
     }
   }
 
   private receive(event: StreamEvent): void {
     if (event.kind === 'params') {
-      const before = JSON.stringify(this.cache.current);
-      this.cache.confirm(event.changed, event.serial);
-      if (this.engine && JSON.stringify(this.cache.current) !== before) this.emit('change', undefined);
+      this.updateCache(() => this.cache.confirm(event.changed, event.serial));
     } else if (event.kind === 'part') {
       this.assembler.addPart(event);
     } else if (event.kind === 'frame') {
@@ -191,6 +189,13 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
       this.finals.fail(fromErrorInfo(event.error));
       this.report(fromErrorInfo(event.error));
     }
+  }
+
+  /** Tells of a change only where the daemon's word differs from what the cache expected. */
+  private updateCache(update: () => void): void {
+    const before = JSON.stringify(this.cache.current);
+    update();
+    if (this.engine && JSON.stringify(this.cache.current) !== before) this.emit('change', undefined);
   }
 
   private connectionChanged(status: ConnectionStatus): void {

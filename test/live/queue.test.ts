@@ -61,6 +61,17 @@ test('a final frame is abandoned when input resumes', async () => {
   expect(frames.map(({ params }) => params.renderType)).not.toContain('thick-average');
 });
 
+test('a final frame that was asked for does not freeze the drag that follows', async () => {
+  const { queue, frames } = await startQueue();
+  frames.length = 0;
+  queue.setRenderParams({ renderType: 'thick-average', renderImageSize: { width: 1024, height: 1024 } });
+  const asked = queue.renderFinal();
+  for (let step = 0; frames.length === 0; step++, await sleep(1)) queue.setRenderParams({ zoom: 30 + step / 1000 });
+  expect(frames[0].stage).toBe('interactive');
+  queue.setRenderParams(GREY_SLICE);
+  expect((await asked).stage).toBe('final');
+});
+
 test('the resting frame can be lossless, and is then what an engine renders', async () => {
   const { queue, frames } = await startQueue({});
   expect(frames.map(({ compression }) => compression)).toEqual(['jpeg', 'jpeg']);
@@ -98,9 +109,11 @@ test('the getters know a change at once, and what the daemon fitted or the engin
   expect(await engine.getRenderParams()).toEqual(cached);
 
   const shown = nextFinal(queue, ({ params }) => params.zoom === 5);
+  const changes = record(queue, 'change');
   await engine.setRenderParams({ zoom: 5 });
   expect(queue.getRenderParams().zoom).toBe(5);
   await shown;
+  expect(changes).toHaveLength(1);
   expect(queue.getVolumeData()).toBe(volume);
 });
 

@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { LinkProxy } from '../../bench/link-proxy.js';
@@ -133,6 +134,36 @@ test('files that have changed or gone are reported, and never shown in place of 
   expect((await failOver(queue)).lost).toEqual([]);
 });
 
+test('what the client had sent is reported as lost', async () => {
+  const { server, failOver } = await connectByProxy();
+  const dataset = cube('sent.raw', 100);
+  const made = await server.createVolume(new Int16Array(8), { dimension: [2, 2, 2], spacing: [1, 1, 1] });
+  const header = 'NRRD0004\ntype: short\ndimension: 3\nsizes: 32 32 32\nendian: little\nencoding: raw\n\n';
+  const file = Buffer.concat([Buffer.from(header), readFileSync(join(data, 'sent.raw'))]);
+  const upload = await server.uploadFiles([{ name: 'sent.nrrd', data: file }]);
+  const uploaded = await server.loadVolume(upload.path);
+  const queue = await show(server, await server.loadRawFiles(dataset));
+
+  const { lost } = await failOver(queue);
+  expect(lost.map(({ resource }) => [made, upload, uploaded].indexOf(resource))).toEqual([0, 1, 2]);
+  expect(middleGrey(await queue.renderFinal())).toBe(100);
+});
+
+test('however often the link breaks, in mid-restore too, the last state arrives', async () => {
+  const { server, proxy } = await connectByProxy();
+  const queue = await show(server, await server.loadRawFiles(cube('storm.raw', 100)));
+  const errors = record(queue, 'error');
+  proxy.conditions = { roundTripMs: 10 };
+  for (let step = 1; step <= 150; step++) {
+    queue.setRenderParams(step % 2 ? { zoom: step } : { renderRangeMax: 360 + step });
+    if (Math.sqrt(step) % 1 === 0 && step % 3 > 0) proxy.cut();
+    await sleep(10);
+  }
+  const frame = await queue.renderFinal();
+  expect([frame.params.zoom, middleGrey(frame), errors]).toEqual([149, 50, []]);
+  expect(queue.getRenderParams()).toEqual(frame.params);
+});
+
 test('a job does not outlast the connection, and its number names nothing new', async () => {
   const { server, failOver } = await connectByProxy();
   const job = await server.startJobScan('demo:torso');
@@ -142,7 +173,7 @@ test('a job does not outlast the connection, and its number names nothing new', 
 });
 
 test('a link that dies without a word is noticed', async () => {
-  const { server, proxy } = await connectByProxy({ timeoutMs: 600 });
+  const { server, proxy } = await connectByProxy({ timeoutMs: 1000 });
   const queue = await show(server, await server.loadRawFiles(cube('silent.raw', 100)));
   const broken = next(queue, 'connection');
   proxy.stall();

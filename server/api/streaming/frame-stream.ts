@@ -24,6 +24,8 @@ export class FrameStream {
   private owed?: RenderStage = 'interactive';
   /** The client's latest request for a final frame, until it is answered. */
   private ticket?: number;
+  /** While set, a request for a final frame comes after an interactive one: it must not freeze a drag. */
+  private hasChangedSinceTicket = false;
   private final?: AbortController;
   private changedAt = performance.now();
   /** When the last frame was due to begin; the frame-rate cap counts from here. */
@@ -65,6 +67,7 @@ export class FrameStream {
   requestFinal(ticket: number): void {
     this.engine.requireVolume();
     this.ticket = ticket;
+    this.hasChangedSinceTicket = false;
     this.wakeIn(0);
   }
 
@@ -74,6 +77,7 @@ export class FrameStream {
     this.told = this.engine.params;
     this.final?.abort();
     this.owed = 'interactive';
+    this.hasChangedSinceTicket = true;
     this.changedAt = performance.now();
     this.wakeIn(0);
   }
@@ -90,7 +94,7 @@ export class FrameStream {
   private advance(): void {
     const { engine, gauge, framesInMaking } = this;
     const { maxFps = DEFAULT_MAX_FPS, settleMs = DEFAULT_SETTLE_MS } = this.options;
-    const stage = this.ticket ? 'final' : engine.isPlaying ? 'interactive' : this.owed;
+    const stage = this.ticket && !this.hasChangedSinceTicket ? 'final' : engine.isPlaying ? 'interactive' : this.owed;
     if (!stage || engine.released.aborted || this.final || this.isDrawing) return;
     if (!engine.hasVolume && !this.ticket) return;
     if (framesInMaking >= (gauge.isMeasured ? MAX_FRAMES_IN_MAKING : 1) || gauge.isBlocked) return;
@@ -108,6 +112,7 @@ export class FrameStream {
     // Timers fire a little late. Counting from when the frame was due keeps that from lowering the rate.
     this.begunAt = now - this.begunAt < intervalMs * 1.25 ? this.begunAt + intervalMs : now;
     this.owed = stage === 'interactive' ? 'final' : undefined;
+    this.hasChangedSinceTicket = false;
     this.make(stage);
   }
 
