@@ -3,7 +3,7 @@ import { VoxcastError } from '../../shared/errors.js';
 import type { FolderEntry, RawDataset } from '../../shared/protocol/methods/loading.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Work } from '../threads/task.js';
-import type { Contents } from './choice.js';
+import { isDamaged, type Contents } from './choice.js';
 import type { CustomLoader } from './custom-loader.js';
 import type { DataFolder } from './data-folder.js';
 import { TORSO_PATH, torsoSource } from './demo/torso.js';
@@ -56,8 +56,7 @@ export class Catalog {
     const context = { folder: this.folder!, pool: this.pool, loaders: this.loaders };
     const survey = known?.fingerprint === fingerprint ? known.survey : await surveyFiles(files, context, work);
     // A failure to read may pass without any file changing.
-    if (survey.rejects.every(({ fault }) => fault.code !== 'internal'))
-      this.remember(name, fingerprint, files.length, survey);
+    if (!survey.rejects.some(isDamaged)) this.remember(name, fingerprint, files.length, survey);
 
     const isFile = files[0]?.name === name;
     // The files are found where they are, not where a DICOMDIR says: discs change the case of names.

@@ -40,6 +40,7 @@ export function fileFault(name: string, error: unknown): unknown {
     case 'ENAMETOOLONG':
       return new VoxcastError('invalid-argument', `${quote(name)} cannot be a file (${code}). Choose another name.`);
     default:
-      return new VoxcastError('internal', `The file system failed on ${quote(name)} (${code}).`);
+      // Not `internal`: those are logged, and the names of files often hold the names of patients.
+      return new VoxcastError('unavailable', `The file system failed on ${quote(name)} (${code}). Try again.`);
   }
 }

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { toErrorInfo, VoxcastError } from '../../shared/errors.js';
 import type { Task } from '../threads/task.js';
 import type { Image } from './dicom/image.js';
@@ -11,7 +12,7 @@ import type { Grid } from './grid/grid.js';
 import { isMetaImage, parseMetaImage } from './grid/metaimage.js';
 import { isNifti, parseNifti } from './grid/nifti.js';
 import { isNrrd, parseNrrd } from './grid/nrrd.js';
-import { LIMITS } from './limits.js';
+import { checkLimit, LIMITS } from './limits.js';
 
 /** What a file turned out to be. A file of no known format, or without a picture, has none of the fields. */
 export interface Identity {
@@ -22,6 +23,13 @@ export interface Identity {
   reject?: Reject;
   /** The first bytes, where they were asked for. */
   head?: Uint8Array;
+}
+
+export interface Identifying {
+  files: StoredFile[];
+  showHeads: boolean;
+  /** One cell, shared among the threads: a few small files could otherwise fill memory with frames. */
+  frameCount: Int32Array;
 }
 
 /** Holds the whole header of most DICOM files. */
@@ -60,14 +68,14 @@ async function identifyContent(
 }
 
 /** Tells the format of files by their content, and reads their headers. An item is one file. */
-export const identifyFiles: Task<{ files: StoredFile[]; showHeads: boolean }, Identity> = {
+export const identifyFiles: Task<Identifying, Identity> = {
   name: 'identify-files',
   prepare:
-    ({ files, showHeads }, thread) =>
-    (item) => {
+    ({ files, showHeads, frameCount }, thread) =>
+    async (item) => {
       const file = files[item]!;
       const checkpoint = (): void => thread.checkpoint();
-      return withBytes(openBytes(file, checkpoint), async (bytes) => {
+      const identity = await withBytes(openBytes(file, checkpoint), async (bytes): Promise<Identity> => {
         const shown: Identity = {};
         let foreign = false;
         try {
@@ -80,5 +88,8 @@ export const identifyFiles: Task<{ files: StoredFile[]; showHeads: boolean }, Id
           return { ...shown, reject: { name: file.name, fault: toErrorInfo(error), foreign } };
         }
       });
+      const frames = identity.image?.frames.length ?? 0;
+      checkLimit(posix.dirname(file.name), Atomics.add(frameCount, 0, frames) + frames, 'frames', 'or more frames');
+      return identity;
     },
 };

@@ -4,7 +4,7 @@ import { VoxcastError } from '../../shared/errors.js';
 export const LIMITS = {
   /** Under one path, the entries of archives included. */
   files: 200_000,
-  /** In one DICOM file. */
+  /** Of DICOM images under one path. */
   frames: 200_000,
   phases: 1024,
   pixelsPerSlice: 2 ** 26,

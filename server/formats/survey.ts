@@ -52,13 +52,14 @@ async function surveyWith(find: FileFinder, files: StoredFile[], context: Survey
   const { pool, loaders } = context;
   const survey: Survey = { series: [], rejects: [], dicomdir: false };
   const images: Image[] = [];
+  const frameCount = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   const archives: StoredFile[] = [];
   for (let first = 0; first < files.length; first += FILES_PER_BATCH) {
     const batch = files.slice(first, first + FILES_PER_BATCH);
     const stage = stageOf(work, first / files.length, (first + batch.length) / files.length);
     const identities = await pool.run(
       identifyFiles,
-      { files: batch, showHeads: loaders.length > 0 },
+      { files: batch, showHeads: loaders.length > 0, frameCount },
       batch.length,
       stage,
     );

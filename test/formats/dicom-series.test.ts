@@ -57,6 +57,10 @@ describe('geometry', () => {
     expect(await volume.getVoxel([0, 0, 0])).toBe(840);
   });
 
+  test('files that claim more frames than the limit are refused', async () => {
+    expect((await failureOf(load(slicesOf({ NumberOfFrames: 70_000 })))).code).toBe('limit-exceeded');
+  });
+
   test('a single slice is refused as no volume', async () => {
     expect(await failureOf(load(slicesOf().slice(0, 1)))).toMatchObject({
       code: 'unsupported-format',
@@ -202,6 +206,20 @@ describe('phases', () => {
   test.each(Object.keys(TAGS))('stay apart by %s where a slice was sent again', (tag) => {
     const slices = phasesBy(TAGS[tag]);
     return expectPhases(write([...slices, { ...slices[9], SOPInstanceUID: '1.99' }]));
+  });
+
+  test('follow acquisitions, whatever their trigger times', () =>
+    expectPhases(write(phasesBy((phase) => ({ AcquisitionNumber: phase, TriggerTime: [122, 118, 120][phase] })))));
+
+  test('stay apart where their positions differ by a hair', async () => {
+    const slices = [0, 1, 2].flatMap((phase) =>
+      slicesOf(raised(300 * phase, { AcquisitionNumber: phase }), {
+        at: [0, 1, 2, 3, 4, 5].map((k) => k + phase / 60),
+      }),
+    );
+    const phases = await server.loadVolume4D(write(slices));
+    expect(phases.map(({ params }) => params.dimension[2])).toEqual([6, 6, 6]);
+    await expectPhantom(phases[2], { value: (real) => real + 600, tolerance: 2 });
   });
 
   test('are found in one enhanced image', () => expectPhases(write([enhancedOf(phasesBy(TAGS['temporal position']))])));

@@ -70,6 +70,11 @@ describe('NRRD', () => {
   };
   test('in RAS', async () => expectPhantom(await load([nrrdOf(inRas, obliqueVoxels)]), { steps: oblique }));
 
+  test('in a left-handed space is reflected, with a warning', async () => {
+    const { params } = await load([nrrdOf({ space: '3D-left-handed' })]);
+    expect([params.orientation.slice(8, 11), params.warnings.length]).toEqual([[0, 0, -1], 1]);
+  });
+
   const inCm = {
     'space directions': '( 0.1, 0, 0 ) (0,.2,0) (0,0,3e-1)',
     'space origin': '(-0.4,0.3,-0.5)',

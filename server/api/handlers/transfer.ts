@@ -34,7 +34,7 @@ export const transferHandlers: Handlers<keyof typeof transferMethods> = {
 
   async finishVolume({ incoming }, call) {
     const volume = await call.handles.get(incoming, IncomingVolume).finish();
-    return { volume: call.keep(volume), params: volume.params };
+    return { volume: call.keep(volume), params: volume.params, fingerprint: volume.survey.fingerprint() };
   },
 
   saveVolume({ volume, path, overwrite = false }, { services, handles, work }) {

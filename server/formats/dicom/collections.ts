@@ -8,7 +8,7 @@ export function groupBy<Item>(items: Item[], keyOf: (item: Item) => unknown): It
   return [...groups.values()];
 }
 
-/** Of two middle values, the higher. */
+/** Of two middle values, the higher; of none, 0. */
 export function median(values: number[]): number {
-  return Float64Array.from(values).sort()[values.length >> 1]!;
+  return Float64Array.from(values).sort()[values.length >> 1] ?? 0;
 }

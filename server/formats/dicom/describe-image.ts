@@ -54,6 +54,7 @@ export function describeImage(name: string, top: Attributes, floatType?: SampleT
   checkLimit(name, frameCount, 'frames', 'frames');
   const warnings = [];
   if (top.text('LossyImageCompression') === '01') warnings.push('The images have been through lossy compression.');
+  if (numberOf(top, 'RescaleSlope') === 0) warnings.push('A RescaleSlope of 0 is taken to mean 1.');
   if (top.items('ModalityLUTSequence').length > 0) {
     warnings.push('The modality lookup table is not applied: values are as stored.');
   }

@@ -11,8 +11,9 @@ const timeOfDay: Clock = (plane) => plane.acquiredAt;
 /** What tells the time points at one position apart, the most telling first. */
 const CLOCKS: Clock[] = [
   (plane) => plane.temporalPosition,
-  (plane) => plane.triggerTime,
+  // Before the trigger time, which in a gated perfusion series only jitters from one acquisition to the next.
   (plane) => plane.acquisition,
+  (plane) => plane.triggerTime,
   (plane) => plane.referenceTime,
   timeOfDay,
   (plane) => plane.image.instanceNumber,

@@ -37,8 +37,8 @@ export function sliceGridOf(phases: Placed[][]): SliceGrid {
   const low = Math.max(...phases.map((phase) => phase[0]!.height));
   const high = Math.min(...phases.map((phase) => phase.at(-1)!.height));
   const fullest = phases.reduce((best, phase) => (phase.length > best.length ? phase : best));
-  const planes =
-    phases.length === 1 ? fullest : fullest.filter(({ height }) => height > low - 0.03 && height < high + 0.03);
+  const slackMm = median(gapsOf(fullest.map((plane) => [plane]))) / 10;
+  const planes = fullest.filter(({ height }) => height >= low - slackMm && height <= high + slackMm);
   const [first, last] = [planes[0] ?? fullest[0]!, planes.at(-1)];
   const intervals =
     planes.length > 1 ? intervalCount(gapsOf(planes.map((plane) => [plane])), last!.height - first.height) : NaN;

@@ -53,11 +53,19 @@ function sameGrid(a: Placed, b: Placed): boolean {
   return one.rows === other.rows && one.columns === other.columns && sameSpacing;
 }
 
+/** Closer than this, two planes are one position that was rounded, or measured, twice. */
+function levelToleranceMm(sorted: Placed[]): number {
+  const pixelMm = sorted[0]!.spacing[0];
+  const gaps = sorted.slice(1).map((plane, below) => plane.height - sorted[below]!.height);
+  const sliceGapMm = median(gaps.filter((gap) => gap > pixelMm / 5));
+  return Math.min(pixelMm / 5, Math.max(0.02, sliceGapMm / 20));
+}
+
 function levelsOf(planes: Placed[]): Placed[][] {
-  // Closer than this, two planes are one position that was rounded twice. It shrinks with the pixels, for micro-CT.
-  const toleranceMm = Math.min(0.02, planes[0]!.spacing[0] / 10);
+  const sorted = planes.toSorted((a, b) => a.height - b.height);
+  const toleranceMm = levelToleranceMm(sorted);
   const levels: Placed[][] = [];
-  for (const plane of planes.toSorted((a, b) => a.height - b.height)) {
+  for (const plane of sorted) {
     const level = levels.at(-1);
     if (level && plane.height - level[0]!.height <= toleranceMm) level.push(plane);
     else levels.push([plane]);

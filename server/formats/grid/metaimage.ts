@@ -4,7 +4,7 @@ import { damaged, quote, truncated, unsupported } from '../faults.js';
 import { geometryOf, type Placement } from '../placement.js';
 import type { SampleType } from '../samples.js';
 import { NO_ORIENTATION, NO_SPACING, shapeOf, type Grid } from './grid.js';
-import { expandPattern, Fields, linesOf, plainText } from './text-header.js';
+import { encodingWarnings, expandPattern, Fields, linesOf, plainText } from './text-header.js';
 
 const TYPES = new Map<string, SampleType>([
   ['MET_CHAR', 'int8'],
@@ -93,7 +93,7 @@ export function parseMetaImage(name: string, head: Buffer): Grid {
       ...geometryOf(name, dimension, placementOf(fields, rank, doubts)),
       modality: /^MET_MOD_(CT|MR|NM|US)$/.exec(fields.text('Modality') ?? '')?.[1] ?? 'OT',
       description: fields.text('Name') || posix.basename(name),
-      warnings: doubts,
+      warnings: [...doubts, ...encodingWarnings(head, end)],
     },
     doubts,
     phases,

@@ -59,9 +59,10 @@ export function nrrdPlacement(fields: Fields, rank: number, axes: number[], doub
   if (space && !signs && !UNNAMED_SPACE.test(space)) throw fields.fault('space', 'a space such as RAS or LPS');
   const directions = vectorsOf(fields, 'space directions', rank);
   if (!signs || !directions) doubts.push(NO_ORIENTATION);
+  // LPS is right-handed, so a left-handed space must be reflected. Along k, that keeps each slice as it was stored.
+  const [x, y, z] = signs ?? [1, 1, /left.handed/i.test(space ?? '') ? -1 : 1];
   const spaceUnits = unitsMm(fields, 'space units', [0, 1, 2], doubts);
-  const toPatient = (vector: Vector3): Vector3 =>
-    perAxis((axis) => vector[axis] * spaceUnits[axis] * (signs?.[axis] ?? 1));
+  const toPatient = (vector: Vector3): Vector3 => perAxis((axis) => vector[axis] * spaceUnits[axis] * [x, y, z][axis]!);
   const origin = vectorsOf(fields, 'space origin', 1)?.[0];
   if (directions) {
     if (axes.some((axis) => !directions[axis])) throw fields.fault('space directions', 'three directions');

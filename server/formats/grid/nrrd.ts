@@ -4,7 +4,7 @@ import { geometryOf } from '../placement.js';
 import { bytesPerSample, type SampleType } from '../samples.js';
 import { shapeOf, type Grid } from './grid.js';
 import { nrrdPlacement, vectorsOf } from './nrrd-space.js';
-import { expandPattern, Fields, linesOf, plainText } from './text-header.js';
+import { encodingWarnings, expandPattern, Fields, linesOf, plainText } from './text-header.js';
 
 const TYPES: [RegExp, SampleType][] = [
   [/^(signed char|int8(_t)?)$/, 'int8'],
@@ -112,7 +112,7 @@ export function parseNrrd(name: string, head: Buffer): Grid {
       ...geometryOf(name, dimension, nrrdPlacement(fields, rank, axes, doubts)),
       modality: /^[A-Z]{2}$/.test(modality) ? modality : 'OT',
       description: fields.text('content') || posix.basename(name),
-      warnings: doubts,
+      warnings: [...doubts, ...encodingWarnings(head, end)],
       units: fields.text('sample units')?.replaceAll('"', '') || undefined,
     },
     doubts,

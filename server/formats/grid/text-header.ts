@@ -91,3 +91,9 @@ export function expandPattern(name: string, text: string): string[] | undefined 
     (_, rank) => before + numberOf(rank).padStart(Number(width), zeros || ' ') + after,
   );
 }
+
+/** `end` is where the header stops and any voxels begin. */
+export function encodingWarnings(head: Buffer, end?: number): string[] {
+  if (isUtf8(plainText(head.subarray(0, end || undefined)).text)) return [];
+  return ['The header is not UTF-8, and is read as Latin-1. Its description may be garbled.'];
+}
