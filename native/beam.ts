@@ -26,7 +26,7 @@ export const SPARE_SEGMENTS = 64;
 export const BEAMS_PER_BUNDLE = 4;
 /** Longer segments would be beyond the reach of the octree's leaves. */
 const LONGEST_SEGMENT_VOXELS: f32 = 3.4;
-export const MAX_STEPS_PER_SEGMENT = 128;
+export const MAX_STEPS_PER_SEGMENT = 48;
 /** For the rounding of positions. */
 const SLACK_VOXELS: f32 = 0.02;
 

@@ -18,12 +18,17 @@ export function reserve(bytes: i32): usize {
   return freeAt - rounded;
 }
 
+@inline
+function strideOf<Record>(): usize {
+  return (offsetof<Record>() + 15) & ~15;
+}
+
 /** The first of a row of records. */
 export function reserveRecords<Record>(count: i32): Record {
-  return changetype<Record>(reserve(count * <i32>offsetof<Record>()));
+  return changetype<Record>(reserve(count * <i32>strideOf<Record>()));
 }
 
 @inline
 export function after<Record>(record: Record, count: i32 = 1): Record {
-  return changetype<Record>(changetype<usize>(record) + <usize>count * offsetof<Record>());
+  return changetype<Record>(changetype<usize>(record) + <usize>count * strideOf<Record>());
 }

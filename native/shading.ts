@@ -6,9 +6,11 @@ import { locateAll, Sample } from './packet';
 import { Gradients, gradientsIn } from './sampling';
 import { after, reserveRecords } from './scratch';
 
-const QUEUE_LENGTH = 32;
+/** The queue is lit once it is this long. One batch of steps can add the rest. */
+const LONG_QUEUE = 24;
+const QUEUE_LENGTH = LONG_QUEUE + 1024;
 
-/** Colours from 0 to 1, times the shares of their pixels that they take. */
+/** Colours from 0 to 1, and the depths at which to light them, both times the shares of their pixels that they take. */
 @unmanaged
 class Glow extends Sample {
   red: v128;
@@ -23,7 +25,7 @@ export let green = all(0);
 export let blue = all(0);
 
 let queue = changetype<Glow>(0);
-let queueEnd = changetype<Glow>(0);
+export let queueEnd = changetype<Glow>(0);
 let gradients = changetype<Gradients>(0);
 
 let ambience = all(0);
@@ -146,6 +148,7 @@ function light(glow: Glow, gradient: Gradients): void {
 /** Lights all that waits, and adds it to the packet's colours. */
 export function lightQueue(): void {
   const first = queue, end = queueEnd, row = rowBytes, slice = sliceBytes;
+  for (let glow = first; glow !== end; glow = after(glow)) glow.depths = f32x4.div(glow.depths, f32x4.pmax(glow.shares, all(1e-20)));
   locateAll(first, end);
   for (let glow = first, gradient = gradients; glow !== end; glow = after(glow), gradient = after(gradient)) {
     gradientsIn(glow, row, slice, gradient);
@@ -156,15 +159,9 @@ export function lightQueue(): void {
   queueEnd = first;
 }
 
-/** Colours to be lit by the gradients at these depths. */
+/** Takes the records from `queueEnd` up to this one into the queue. */
 @inline
-export function enqueue(depths: v128, reds: v128, greens: v128, blues: v128, shares: v128): void {
-  const glow = queueEnd;
-  glow.depths = depths;
-  glow.red = reds;
-  glow.green = greens;
-  glow.blue = blues;
-  glow.shares = shares;
-  queueEnd = after(glow);
-  if (queueEnd === after(queue, QUEUE_LENGTH)) lightQueue();
+export function setQueueEnd(end: Glow): void {
+  queueEnd = end;
+  if (changetype<usize>(end) >= changetype<usize>(after(queue, LONG_QUEUE))) lightQueue();
 }

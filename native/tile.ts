@@ -10,7 +10,6 @@ import { prepareReslicing, resliceRow } from './reslice';
 import { prepareSampling } from './sampling';
 import { colorsOfScores, prepareScores } from './score';
 import { reserve } from './scratch';
-import { prepareShading } from './shading';
 import { background } from './window';
 
 const ROW_BYTES = MAX_TILE_SIDE * 4;
@@ -29,7 +28,6 @@ export function beginFrame(kind: i32): usize {
   prepareSampling();
   prepareBeams(mode === COMPOSITE);
   prepareCompositing();
-  prepareShading();
   prepareScores(mode === MINIMUM);
   preparePeaks();
   prepareAverages();

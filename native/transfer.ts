@@ -9,105 +9,138 @@ const SUM_SHIFT = 4;
 const EXTINCTION_OFFSET = 12;
 const PEAK_SHIFT = 2;
 
+/** The mean of the transfer function over a span of values in each lane. */
+@unmanaged
+export class Substance {
+  /** Per millimetre. */
+  extinction: v128;
+  /** What to divide the colours by. */
+  weight: v128;
+  /** The lit share of the colour, from 0 to 1. */
+  red: v128;
+  green: v128;
+  blue: v128;
+  /** These are set only where the table `hasUnlit`. */
+  unlitShare: v128;
+  unlitRed: v128;
+  unlitGreen: v128;
+  unlitBlue: v128;
+}
+
 export let hasUnlit = false;
-export let extinctionPerSum = all(0);
-/** Over the spans last classified: the sums of extinction, and of extinction times colour (0 to 1). */
-export let sumRed = all(0);
-export let sumGreen = all(0);
-export let sumBlue = all(0);
-export let sumExtinction = all(0);
+/** Samples outside these are transparent. */
+export let lowestShown = all(0);
+export let highestShown = all(0);
 
 let binsPerSample = all(0);
 let binOfZero = all(0);
 let binCounts = all(0);
-let sumsAt: usize = 0;
-let unlitSumsAt: usize = 0;
-let peaksUpToAt: usize = 0;
-let peaksFromAt: usize = 0;
+let sumsPerExtinction = all(0);
+let sumsAt = all(0);
+let unlitSumsAt = all(0);
+let peaksUpToAt = all(0);
+let peaksFromAt = all(0);
 
-export function setTransferTable(firstValue: f32, binsPerValue: f32, binCount: i32, sumsPerExtinction: f32): void {
-  extinctionPerSum = all(<f32>1 / sumsPerExtinction);
+export function setTransferTable(firstValue: f32, binsPerValue: f32, binCount: i32, sumsPerUnit: f32): void {
   binsPerSample = all(binsPerValue / WEIGHT_UNIT);
   binOfZero = all(-firstValue * binsPerValue);
   binCounts = i32x4.splat(binCount);
+  sumsPerExtinction = all(sumsPerUnit);
+  lowestShown = all((firstValue - <f32>0.5 / binsPerValue) * WEIGHT_UNIT);
+  highestShown = all((firstValue + (<f32>binCount - 0.5) / binsPerValue) * WEIGHT_UNIT);
 }
 
-function reserveEntries(shift: i32): usize {
-  return reserve((i32x4.extract_lane(binCounts, 0) + 1) << shift);
+function reserveEntries(shift: i32): v128 {
+  return i32x4.splat(<i32>reserve((i32x4.extract_lane(binCounts, 0) + 1) << shift));
 }
 
 /** Each of these returns the address that the caller copies that part of the table to. */
 export function reserveSums(): usize {
-  return (sumsAt = reserveEntries(SUM_SHIFT));
+  return addressIn((sumsAt = reserveEntries(SUM_SHIFT)), 0);
 }
 
 export function reserveUnlitSums(): usize {
   hasUnlit = true;
-  return (unlitSumsAt = reserveEntries(SUM_SHIFT));
+  return addressIn((unlitSumsAt = reserveEntries(SUM_SHIFT)), 0);
 }
 
 export function reservePeaksUpTo(): usize {
-  return (peaksUpToAt = reserveEntries(PEAK_SHIFT));
+  return addressIn((peaksUpToAt = reserveEntries(PEAK_SHIFT)), 0);
 }
 
 export function reservePeaksFrom(): usize {
-  return (peaksFromAt = reserveEntries(PEAK_SHIFT));
+  return addressIn((peaksFromAt = reserveEntries(PEAK_SHIFT)), 0);
 }
 
-/** Values outside the table get bins outside it. */
+/** The edges between bins that enclose these samples. They may lie outside the table. */
 @inline
-export function binsOf(samples: v128): v128 {
+function edgesBelow(samples: v128): v128 {
   return roundToInts(mulAdd(samples, binsPerSample, binOfZero));
 }
 
-/** The nearest edge between bins that the table has. */
 @inline
-export function withinTable(edges: v128): v128 {
+function edgesAbove(samples: v128): v128 {
+  return i32x4.add(edgesBelow(samples), i32x4.splat(1));
+}
+
+@inline
+function withinTable(edges: v128): v128 {
   return i32x4.min_s(i32x4.max_s(edges, i32x4.splat(0)), binCounts);
 }
 
 @inline
-function entries(tableAt: usize, edges: v128, shift: i32): v128 {
-  return i32x4.add(i32x4.splat(<i32>tableAt), i32x4.shl(edges, shift));
+function entries(tableAt: v128, edges: v128, shift: i32): v128 {
+  return i32x4.add(tableAt, i32x4.shl(edges, shift));
 }
 
 @inline
-function difference(fromAt: v128, toAt: v128, lane: u8): v128 {
+function sumBetween(fromAt: v128, toAt: v128, lane: u8): v128 {
   return f32x4.convert_i32x4_s(i32x4.sub(v128.load(addressIn(toAt, lane)), v128.load(addressIn(fromAt, lane))));
 }
 
+/** Sets the substance's colours to sums from a table, and returns the sum of extinction. */
 @inline
-function sumSpans(tableAt: usize, from: v128, to: v128): void {
+function sumColors(substance: Substance, tableAt: v128, from: v128, to: v128): v128 {
   const fromAt = entries(tableAt, from, SUM_SHIFT), toAt = entries(tableAt, to, SUM_SHIFT);
-  const a = difference(fromAt, toAt, 0), b = difference(fromAt, toAt, 1);
-  const c = difference(fromAt, toAt, 2), d = difference(fromAt, toAt, 3);
+  const a = sumBetween(fromAt, toAt, 0), b = sumBetween(fromAt, toAt, 1);
+  const c = sumBetween(fromAt, toAt, 2), d = sumBetween(fromAt, toAt, 3);
   const warmAB = zipLow(a, b), warmCD = zipLow(c, d), restAB = zipHigh(a, b), restCD = zipHigh(c, d);
-  sumRed = lowHalves(warmAB, warmCD);
-  sumGreen = highHalves(warmAB, warmCD);
-  sumBlue = lowHalves(restAB, restCD);
-  sumExtinction = highHalves(restAB, restCD);
+  substance.red = lowHalves(warmAB, warmCD);
+  substance.green = highHalves(warmAB, warmCD);
+  substance.blue = lowHalves(restAB, restCD);
+  return highHalves(restAB, restCD);
 }
 
-/** Sets the sums between edges that are within the table. The colours are those of the lit share. */
+/** Fills in the substance between two samples. */
 @inline
-export function classify(from: v128, to: v128): void {
-  sumSpans(sumsAt, from, to);
-}
-
-/** The same for the share that is not lit; `sumExtinction` too is then of that share alone. */
-@inline
-export function classifyUnlit(from: v128, to: v128): void {
-  sumSpans(unlitSumsAt, from, to);
+export function classify(substance: Substance, start: v128, end: v128): void {
+  const low = edgesBelow(f32x4.pmin(start, end)), high = edgesAbove(f32x4.pmax(start, end));
+  const from = withinTable(low), to = withinTable(high);
+  if (hasUnlit) {
+    substance.unlitShare = sumColors(substance, unlitSumsAt, from, to);
+    substance.unlitRed = substance.red;
+    substance.unlitGreen = substance.green;
+    substance.unlitBlue = substance.blue;
+  }
+  const sums = sumColors(substance, sumsAt, from, to);
+  substance.extinction = f32x4.div(sums, f32x4.mul(f32x4.convert_i32x4_s(i32x4.sub(high, low)), sumsPerExtinction));
+  substance.weight = f32x4.pmax(sums, all(1));
 }
 
 /** No value between these stored values has a higher extinction a millimetre. It is 0 only if all are transparent. */
 @inline
 export function extinctionBounds(minima: v128, maxima: v128): v128 {
-  const from = withinTable(binsOf(f32x4.mul(minima, all(WEIGHT_UNIT))));
-  const to = withinTable(i32x4.add(binsOf(f32x4.mul(maxima, all(WEIGHT_UNIT))), i32x4.splat(1)));
-  const before = gatherAt(entries(sumsAt + EXTINCTION_OFFSET, from, SUM_SHIFT));
-  const isVisible = i32x4.ne(before, gatherAt(entries(sumsAt + EXTINCTION_OFFSET, to, SUM_SHIFT)));
-  if (!v128.any_true(isVisible)) return all(0);
+  const lowest = f32x4.mul(minima, all(WEIGHT_UNIT)), highest = f32x4.mul(maxima, all(WEIGHT_UNIT));
+  if (!v128.any_true(mayShow(lowest, highest))) return all(0);
+  const from = withinTable(edgesBelow(lowest)), to = withinTable(edgesAbove(highest));
+  const extinctionsAt = i32x4.add(sumsAt, i32x4.splat(EXTINCTION_OFFSET));
+  const isShown = i32x4.ne(gatherAt(entries(extinctionsAt, from, SUM_SHIFT)), gatherAt(entries(extinctionsAt, to, SUM_SHIFT)));
   const peakBelow = gatherAt(entries(peaksUpToAt, to, PEAK_SHIFT));
-  return v128.and(isVisible, f32x4.pmin(peakBelow, gatherAt(entries(peaksFromAt, from, PEAK_SHIFT))));
+  return v128.and(isShown, f32x4.pmin(peakBelow, gatherAt(entries(peaksFromAt, from, PEAK_SHIFT))));
+}
+
+/** The lanes whose spans of samples meet the table. */
+@inline
+export function mayShow(lowest: v128, highest: v128): v128 {
+  return v128.and(f32x4.ge(highest, lowestShown), f32x4.le(lowest, highestShown));
 }
