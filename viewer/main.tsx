@@ -1,8 +1,23 @@
+import './no-eval.js';
 import { render } from 'preact';
-import { connect } from '../client-sdk/index.js';
-import { daemonUrl, readAddress } from './address.js';
+import { readAddress } from './address.js';
+import { App } from './shell/app.js';
+import { handleShortcut } from './shell/keys.js';
+import { server, stayConnected } from './state/connection.js';
+import { reportError } from './state/notices.js';
+import { openAddress } from './state/opening.js';
 
-connect(daemonUrl(), { token: readAddress().token }).then(
-  (server) => render(<p role="status">Connected to Voxcast {server.version}</p>, document.body),
-  (error: Error) => render(<p role="alert">{error.message}</p>, document.body),
-);
+const { token } = readAddress();
+
+addEventListener('error', ({ error }) => {
+  if (error) reportError(error);
+});
+addEventListener('unhandledrejection', ({ reason }) => reportError(reason));
+addEventListener('keydown', handleShortcut);
+addEventListener('hashchange', () => {
+  const connected = server.peek();
+  if (!connected || readAddress().token !== token) location.reload();
+  else void openAddress(connected);
+});
+render(<App />, document.getElementById('root')!);
+void stayConnected((connected) => void openAddress(connected));

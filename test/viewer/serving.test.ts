@@ -1,8 +1,7 @@
 import { expect, test } from 'vitest';
-import { describeInBrowser, newPage } from '../support/browser.js';
 import { startDaemon } from '../support/daemon.js';
 
-const { httpUrl, token } = await startDaemon();
+const { httpUrl } = await startDaemon();
 
 test('the page and its files need no token, and allow no inline or foreign code', async () => {
   const page = await fetch(httpUrl);
@@ -22,12 +21,3 @@ test.each(['nothing.js', '..%2Findex.html', '..%2F..%2Fserver%2Findex.js'])(
     expect((await fetch(`${httpUrl}/assets/${name}`)).status).toBe(404);
   },
 );
-
-describeInBrowser('the served page', () => {
-  test('connects with the token in its address, in a browser without WebGL', async () => {
-    const page = await newPage();
-    await page.goto(`${httpUrl}/#token=${token}`);
-    await page.getByText('Connected').waitFor();
-    expect(await page.evaluate(() => document.createElement('canvas').getContext('webgl'))).toBeNull();
-  });
-});

@@ -15,7 +15,7 @@ export const CT_PRESETS: Preset[] = [
   ct('bone', 'Bone', 'The skeleton, with the soft tissue removed', look({
     material: SATIN, window: [-450, 1050], ranges: [BONE],
   })),
-  ct('angio', 'Vessels and bone', 'Contrast-filled vessels in red, bone in white', look({
+  ct('angio', 'Angiogram', 'Contrast-filled vessels in red, bone in white', look({
     material: SATIN, window: [-100, 600],
     ranges: [[[120, 0, 0x821812], [200, 0.16, 0xc42c20], [320, 0.55, 0xe45a3c], [450, 0.8, 0xf8ecd4], [TOP_HU, 0.95, 0xffffff]]],
   })),
@@ -43,7 +43,7 @@ export const CT_PRESETS: Preset[] = [
     material: { ...SATIN, reflection: 24, shininess: 12 }, window: [-160, 240],
     ranges: [[[-520, 0, 0xd8a080], [-320, 0.85, 0xe8b898], [200, 0.9, 0xeec4a4], [TOP_HU, 0.95, 0xffffff]]],
   })),
-  ct('skin-bone', 'Bone under skin', 'The skeleton inside a glassy outline of the body', look({
+  ct('skin-bone', 'Skin and bone', 'The skeleton inside a glassy outline of the body', look({
     material: SATIN, window: [-450, 1050],
     ranges: [[[-560, 0, 0x6ea8dc], [-400, 0.1, 0x8cc0ec], [-240, 0, 0x8cc0ec]], BONE],
   })),
@@ -51,7 +51,7 @@ export const CT_PRESETS: Preset[] = [
     material: { ...MATTE, ambience: 120, brightness: 190 }, window: [-1350, 150],
     ranges: [[[-920, 0, 0x4c8ce0], [-820, 0.008, 0x64aaf5], [-700, 0.03, 0xb4d8fa], [-560, 0.11, 0xffd2c0], [-440, 0, 0xffb49c]]],
   })),
-  ct('airways', 'Airways and bowel', 'The walls of everything that holds air, as in a double-contrast film', look({
+  ct('airways', 'Airways', 'The walls of everything that holds air, as in a double-contrast film', look({
     material: { ...SATIN, ambience: 150, brightness: 150 }, window: [-1400, 200],
     ranges: [[[-680, 0, 0x78c8dc], [-500, 0.16, 0xc8f0f8], [-320, 0, 0xffffff]]],
   })),

@@ -1,0 +1,72 @@
+import { Camera, EyeOff, LayoutPanelLeft, RotateCcw, type LucideIcon } from 'lucide-preact';
+import { activeView, arrangement, enlargedView, showsAnnotations, toggleEnlarged } from './state/layout.js';
+import { attempt } from './state/notices.js';
+import type { Study } from './state/study.js';
+import { saveSnapshot } from './views/snapshot.js';
+import { VIEW_IDS, VIEW_TITLES } from './views/view.js';
+
+/** Something done at once to the open study, by a key. With an icon it is in the top bar too. */
+export interface Command {
+  title: string;
+  /** As `KeyboardEvent.key` has it, with letters in lower case. */
+  key: string;
+  icon?: LucideIcon;
+  isOn?(): boolean;
+  run(study: Study): void;
+}
+
+const TURN_RADIANS = Math.PI / 90;
+
+function turnPlanes(study: Study, radians: number): void {
+  const view = study.view(activeView.peek());
+  if (view.isSlice) study.planes.rotate(view, radians);
+}
+
+const viewCommands = VIEW_IDS.map((id, index): Command => ({
+  title: `${VIEW_TITLES[id]} view`,
+  key: String(index + 1),
+  run(study) {
+    activeView.value = id;
+    if (enlargedView.peek()) enlargedView.value = id;
+    // A view that was out of sight can take the focus only once it has been laid out.
+    const focus = (): void => study.view(id).viewport.peek()?.canvas.focus();
+    focus();
+    requestAnimationFrame(focus);
+  },
+}));
+
+export const COMMANDS: Command[] = [
+  ...viewCommands,
+  { title: 'Enlarge the view, or show all', key: 'f', run: () => toggleEnlarged(activeView.peek()) },
+  { title: 'Turn the planes anticlockwise', key: '[', run: (study) => turnPlanes(study, -TURN_RADIANS) },
+  { title: 'Turn the planes clockwise', key: ']', run: (study) => turnPlanes(study, TURN_RADIANS) },
+  {
+    title: 'Delete the chosen measurement',
+    key: 'Delete',
+    run: ({ measurements }) => measurements.remove(measurements.selectedId.peek()),
+  },
+  {
+    title: 'Large 3D view',
+    key: 'g',
+    icon: LayoutPanelLeft,
+    isOn: () => arrangement.value === 'feature',
+    run() {
+      arrangement.value = arrangement.peek() === 'grid' ? 'feature' : 'grid';
+      enlargedView.value = undefined;
+    },
+  },
+  {
+    title: 'Hide annotations',
+    key: 'h',
+    icon: EyeOff,
+    isOn: () => !showsAnnotations.value,
+    run: () => (showsAnnotations.value = !showsAnnotations.peek()),
+  },
+  { title: 'Reset the views', key: 'r', icon: RotateCcw, run: (study) => study.resetViews() },
+  {
+    title: 'Save a snapshot',
+    key: 'x',
+    icon: Camera,
+    run: (study) => attempt('Could not save the snapshot', () => saveSnapshot(study)),
+  },
+];

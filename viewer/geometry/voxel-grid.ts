@@ -1,0 +1,66 @@
+import { acquisitionView, Matrix44, type Vector3, type VolumeDataContext } from '../../client-sdk/index.js';
+import { clamp, cross, dot, moved } from './vector.js';
+
+const AXES = [0, 1, 2] as const;
+/** Directions this close count as the same: about a tenth of a degree. */
+const SAME_DIRECTION = 1 - 2e-6;
+
+/** A stack of voxel layers that lie parallel to a plane. */
+export interface Layers {
+  count: number;
+  /** Counted from 0, and fractional between layers. */
+  indexAt(point: Vector3): number;
+  /** The point moved along the plane's normal onto the nearest layer. */
+  snap(point: Vector3): Vector3;
+}
+
+/** Where a volume's voxels lie in volume space. */
+export class VoxelGrid {
+  private readonly volumeFromVoxel: Matrix44;
+  private readonly voxelFromVolume: Matrix44;
+
+  constructor(private readonly volume: VolumeDataContext) {
+    const { orientation, spacing } = volume.params;
+    const matrix = new Matrix44(orientation).mul(Matrix44.createScaleMatrix(spacing));
+    this.volumeFromVoxel = matrix.setOffsetVector(volume.fromPatient(matrix.getOffsetVector()));
+    this.voxelFromVolume = matrix.inverse();
+  }
+
+  /** The nearest point among the voxel centres and between them. */
+  inside(point: Vector3): Vector3 {
+    const { dimension } = this.volume.params;
+    const index = this.voxelFromVolume.mul(point);
+    return this.volumeFromVoxel.mul(AXES.map((axis) => clamp(index[axis], 0, dimension[axis] - 1)) as Vector3);
+  }
+
+  /** The distance from one layer of voxels to the next, along a direction. */
+  stepMm(direction: Vector3): number {
+    return 1 / Math.hypot(...this.voxelFromVolume.mulDirection(direction));
+  }
+
+  /** Nothing for a plane that cuts across the layers. */
+  layersFacing(normal: Vector3): Layers | undefined {
+    const rows = this.voxelFromVolume.transpose();
+    const perMm = [rows.getXVector(), rows.getYVector(), rows.getZVector()] as const;
+    const axis = AXES.find((each) => Math.abs(dot(perMm[each], normal)) > SAME_DIRECTION * Math.hypot(...perMm[each]));
+    if (axis === undefined) return undefined;
+    const indexAt = (point: Vector3): number => this.voxelFromVolume.mul(point)[axis];
+    return {
+      count: this.volume.params.dimension[axis],
+      indexAt,
+      snap: (point) => moved(point, normal, (Math.round(indexAt(point)) - indexAt(point)) / dot(perMm[axis], normal)),
+    };
+  }
+
+  /** The smallest turn that lays the three standard planes along the slices as they were scanned. */
+  get scanFromPatient(): Matrix44 {
+    const camera = acquisitionView(this.volume.params);
+    const left = [camera.getXVector(), camera.getYVector(), camera.getZVector()];
+    const nearest = (axis: 0 | 1): Vector3 => {
+      const best = left.sort((a, b) => Math.abs(a[axis]) - Math.abs(b[axis])).pop()!;
+      return moved([0, 0, 0], best, Math.sign(best[axis]));
+    };
+    const [x, y] = [nearest(0), nearest(1)];
+    return new Matrix44(x, y, cross(x, y), [0, 0, 0]);
+  }
+}

@@ -1,0 +1,72 @@
+import { standardView } from '../../client-sdk/index.js';
+import { radiansBetween } from '../geometry/vector.js';
+import { isComposite } from '../state/look.js';
+import { probeOf } from '../state/probe.js';
+import { formatCoordinate, formatNumber, formatPosition, formatValue } from '../ui/format.js';
+import { MODE_TITLES } from '../views/modes.js';
+import { VIEW_COLORS, VIEW_TITLES, type SliceId } from '../views/view.js';
+import { isSmall, isTiny, Label, LINE, MARGIN, type Overlay, type OverlayProps } from './overlay.js';
+
+const FAINT = '#b3bdc9';
+
+/** The slice's number if it is one of the scan's own. Otherwise how far it is turned, or if not at all, its position. */
+function placeOf({ study: { grid, volume }, view, picture }: OverlayProps): string {
+  const [{ normal }, point] = [picture.plane, picture.pointAt({ x: picture.width / 2, y: picture.height / 2 })];
+  const layers = grid.layersFacing(normal);
+  const degrees = Math.round((radiansBetween(normal, standardView(view.id as SliceId).getZVector()) * 180) / Math.PI);
+  const number = layers && `${Math.round(layers.indexAt(point)) + 1} / ${layers.count}`;
+  if (degrees > 0) return [number, `Oblique ${degrees}°`].filter(Boolean).join(' · ');
+  const axis = normal.findIndex((share) => Math.abs(share) > 0.5);
+  return number ?? formatCoordinate(volume.toPatient(point)[axis]!, axis);
+}
+
+/** Top left: which view this is, and what it shows. */
+export const Heading: Overlay = (props) => {
+  const { view, picture } = props;
+  const { params, plane } = picture;
+  const slab = plane.thicknessMm > 0 ? ` ${formatNumber(plane.thicknessMm, 0.1)} mm` : '';
+  const mode = params.renderType === 'mpr' ? '' : MODE_TITLES[params.renderType] + slab;
+  const lines = isTiny(picture) ? [] : [view.isSlice ? placeOf(props) : '', mode].filter(Boolean);
+  const title = VIEW_TITLES[view.id];
+  return (
+    <g data-overlay="heading">
+      <Label x={MARGIN} y={MARGIN + 2} color={VIEW_COLORS[view.id]} bold>
+        {isTiny(picture) ? title.slice(0, view.id === 'axial' ? 2 : 3) : title}
+      </Label>
+      {lines.map((line, at) => (
+        <Label key={at} x={MARGIN} y={MARGIN + 2 + LINE * (at + 1)} color={FAINT}>
+          {line}
+        </Label>
+      ))}
+    </g>
+  );
+};
+
+/** Bottom left: the window, and above it the value under the pointer. */
+export const Values: Overlay = ({ study, view, picture }) => {
+  const { params, height } = picture;
+  if (isComposite(params) || isSmall(picture)) return null;
+  const { volume } = study;
+  const { renderRangeMin: min, renderRangeMax: max } = params;
+  const reading = probeOf(study).value;
+  const y = height - MARGIN - 2;
+  return (
+    <g>
+      {reading?.view === view && (
+        <>
+          <Label name="value" x={MARGIN} y={y - 2 * LINE} bold>
+            {[reading.summary, formatValue(reading.value, volume.params), volume.params.units]
+              .filter(Boolean)
+              .join(' ')}
+          </Label>
+          <Label name="position" x={MARGIN} y={y - LINE} color={FAINT}>
+            {formatPosition(volume.toPatient(reading.point))}
+          </Label>
+        </>
+      )}
+      <Label name="window" x={MARGIN} y={y} color={FAINT}>
+        {`W ${formatValue(max - min, volume.params)} · L ${formatValue((min + max) / 2, volume.params)}`}
+      </Label>
+    </g>
+  );
+};

@@ -1,0 +1,11 @@
+import { Heading, Values } from './captions.js';
+import { Crosshairs } from './crosshairs.js';
+import { Letters } from './letters.js';
+import { MeasurementMarks } from './measurements.js';
+import type { Overlay } from './overlay.js';
+import { ScaleBar } from './scale-bar.js';
+
+/** From the bottom up. */
+export const OVERLAYS: Overlay[] = [Crosshairs, MeasurementMarks, ScaleBar, Letters, Heading, Values];
+/** What stays when annotations are hidden: a picture must not lose its left and right. */
+export const ESSENTIAL_OVERLAYS: Overlay[] = [Letters];

@@ -1,0 +1,75 @@
+import { Info } from 'lucide-preact';
+import type { VNode } from 'preact';
+import type { Vector3 } from '../../client-sdk/index.js';
+import { openSeries } from '../state/opening.js';
+import { Button } from '../ui/buttons.js';
+import { Section } from '../ui/fields.js';
+import { formatSides, formatValue } from '../ui/format.js';
+import type { Panel, StudyProps } from './panel.js';
+
+function Facts({ rows }: { rows: Record<string, string | false | undefined> }): VNode {
+  return (
+    <dl class="facts">
+      {Object.entries(rows).map(
+        ([name, text]) =>
+          text && (
+            <div key={name}>
+              <dt>{name}</dt>
+              <dd>{text}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  );
+}
+
+function About({ study }: StudyProps): VNode {
+  const {
+    volume: { params },
+    origin,
+  } = study;
+  const { description, modality, dimension, spacing, valueRange, units = '', seriesUid, warnings } = params;
+  const extent = dimension.map((count, axis) => Math.round(count * spacing[axis]!)) as Vector3;
+  const frame = study.view('3d').frame.value;
+  return (
+    <>
+      {warnings.length > 0 && (
+        <Section title="Warnings">
+          {warnings.map((warning) => (
+            <p key={warning} class="note warning">
+              {warning}
+            </p>
+          ))}
+        </Section>
+      )}
+      <Section title="Series">
+        <Facts
+          rows={{
+            Description: description,
+            Source: origin.isUpload ? `Uploaded: ${origin.name}` : origin.path,
+            Modality: modality === 'OT' ? 'Not stated' : modality,
+            Voxels: formatSides(dimension),
+            Spacing: `${formatSides(spacing)} mm`,
+            Extent: `${formatSides(extent)} mm`,
+            Values: `${valueRange.map((value) => formatValue(value, params)).join(' to ')} ${units}`,
+            'Series UID': seriesUid,
+          }}
+        />
+        {modality === 'PT' && /^bq/i.test(units) && (
+          <Button onClick={() => void openSeries({ ...origin, suv: true })}>Open as SUV</Button>
+        )}
+      </Section>
+      <Section title="Rendering">
+        <Facts
+          rows={{
+            Daemon: `Voxcast ${study.server.version}`,
+            '3D frame': frame && `${frame.width} × ${frame.height}, ${frame.stage}`,
+            Time: frame && `${Math.round(frame.renderMs)} ms, and ${Math.round(frame.encodeMs)} ms to encode`,
+          }}
+        />
+      </Section>
+    </>
+  );
+}
+
+export const infoPanel: Panel = { id: 'info', title: 'Info', icon: Info, Body: About };

@@ -1,0 +1,121 @@
+import { ChartSpline, Eye, EyeOff, Plus, RotateCcw, Trash2, ZoomIn } from 'lucide-preact';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Histogram, RenderRange } from '../../../client-sdk/index.js';
+import { isComposite, setSolidMode } from '../../state/look.js';
+import { perStudy } from '../../state/study.js';
+import { Button, Choice, IconButton } from '../../ui/buttons.js';
+import { Section, Slider } from '../../ui/fields.js';
+import { Pending } from '../../ui/pending.js';
+import { useAnswer } from '../../ui/use-answer.js';
+import type { Panel, StudyProps } from '../panel.js';
+import { spanOf } from './axes.js';
+import { MOST_RANGES, newRange, type Selection } from './edits.js';
+import { Plot } from './plot.js';
+import { PointFields } from './point-fields.js';
+
+const LIGHTING = [
+  ['ambience', 'Ambient'],
+  ['brightness', 'Diffuse'],
+  ['reflection', 'Highlight'],
+  ['shininess', 'Shininess'],
+] as const;
+
+const memoryOf = perStudy((): { histogram?: Histogram } => ({}));
+
+function Editor({ study, histogram }: StudyProps & { histogram: Histogram }): VNode {
+  const view = study.view('3d');
+  const ranges = view.params.value.renderRanges;
+  const [wanted, select] = useState<Selection>([0, 0]);
+  const [close, setClose] = useState(false);
+  // A preset may have brought fewer ranges and points than there were.
+  const index = Math.max(Math.min(wanted[0], ranges.length - 1), 0);
+  const range = ranges[index];
+  const selection: Selection = [index, Math.min(wanted[1], (range?.points.length ?? 1) - 1)];
+  const onChange = (renderRanges: RenderRange[], chosen = selection): void => {
+    if (renderRanges !== ranges) view.set({ renderRanges });
+    select(chosen);
+  };
+  const addRange = (): void => {
+    const [low, high] = spanOf(histogram, ranges, close);
+    onChange([...ranges, newRange(low + (high - low) / 4, (high - low) / 16)], [ranges.length, 1]);
+  };
+  const isHidden = range?.enabled === false;
+  const actions = (
+    <div>
+      <IconButton icon={ZoomIn} label="Zoom to the curve" pressed={close} onClick={() => setClose(!close)} />
+      <IconButton icon={RotateCcw} label="Undo all edits" onClick={() => view.set(study.uneditedLook)} />
+    </div>
+  );
+  return (
+    <>
+      <Section title="Transfer function" action={actions}>
+        <Plot {...{ histogram, ranges, selection, close, onChange }} />
+        <div class="row">
+          <Choice
+            label="Range"
+            options={ranges.map((_, at) => [at, ranges.length > 2 ? `${at + 1}` : `Range ${at + 1}`])}
+            value={index}
+            onChange={(at) => select([at, 0])}
+          />
+          <div class="fixed">
+            <IconButton
+              icon={isHidden ? EyeOff : Eye}
+              label={isHidden ? 'Show this range' : 'Hide this range'}
+              disabled={!range}
+              onClick={() => onChange(ranges.with(index, { ...range!, enabled: isHidden }))}
+            />
+            <IconButton icon={Plus} label="Add a range" disabled={ranges.length >= MOST_RANGES} onClick={addRange} />
+            <IconButton
+              icon={Trash2}
+              label="Remove this range"
+              disabled={ranges.length < 2}
+              onClick={() => onChange(ranges.toSpliced(index, 1))}
+            />
+          </div>
+        </div>
+        <p class="note">Drag a point, or the whole curve. Double-click to add a point.</p>
+      </Section>
+      {range && <PointFields volume={study.volume.params} {...{ ranges, selection, onChange }} />}
+    </>
+  );
+}
+
+function Transfer({ study }: StudyProps): VNode {
+  const view = study.view('3d');
+  const params = view.params.value;
+  const answer = useAnswer(
+    async (signal) => (memoryOf(study).histogram ??= await study.volume.getHistogram({ bins: 512, signal })),
+    [study],
+  );
+  return (
+    <>
+      {!isComposite(params) && (
+        <Section title="Not in use">
+          <p class="note">The 3D view shows a projection, which uses the window instead.</p>
+          <Button onClick={() => setSolidMode(study, 'parallel')}>Show the volume</Button>
+        </Section>
+      )}
+      {answer.value ? (
+        <Editor study={study} histogram={answer.value} />
+      ) : (
+        <Section title="Transfer function">
+          <Pending answer={answer}>Counting the voxels…</Pending>
+        </Section>
+      )}
+      <Section title="Lighting">
+        {LIGHTING.map(([field, label]) => (
+          <Slider
+            key={field}
+            label={label}
+            value={params[field]}
+            max={255}
+            onChange={(level) => view.set({ [field]: level })}
+          />
+        ))}
+      </Section>
+    </>
+  );
+}
+
+export const transferPanel: Panel = { id: 'transfer', title: 'Edit', icon: ChartSpline, Body: Transfer };

@@ -1,0 +1,71 @@
+import { Minus, Plus } from 'lucide-preact';
+import type { VNode } from 'preact';
+import type { RenderRange, RenderRangePoint, VolumeParams } from '../../../client-sdk/index.js';
+import { Button } from '../../ui/buttons.js';
+import { NumberField, Section } from '../../ui/fields.js';
+import { stepFor } from '../../ui/format.js';
+import { addPoint, changePoint, colorOf, hexOf, MOST_POINTS, removePoint, type Selection } from './edits.js';
+
+interface PointProps {
+  volume: VolumeParams;
+  ranges: RenderRange[];
+  selection: Selection;
+  onChange: (ranges: RenderRange[], selection: Selection) => void;
+}
+
+export function PointFields({ volume: { units, valueRange }, ranges, selection, onChange }: PointProps): VNode {
+  const [range, index] = selection;
+  const { points } = ranges[range]!;
+  const point = points[index]!;
+  const change = (fields: Partial<RenderRangePoint>): void =>
+    onChange(changePoint(ranges, selection, fields), selection);
+  // Halfway to the next point, unless that lies beyond the scan's values.
+  const next = points[index + 1] ?? points[index - 1]!;
+  const halfway = (Math.min(point.value, valueRange[1]) + Math.min(next.value, valueRange[1])) / 2;
+  return (
+    <Section title={`Point ${index + 1} of ${points.length}`}>
+      <div class="row">
+        <NumberField
+          label="Value"
+          unit={units}
+          value={point.value}
+          step={stepFor(valueRange[1] - valueRange[0])}
+          onChange={(value) => change({ value })}
+        />
+        <NumberField
+          label="Opacity"
+          unit="%"
+          value={point.opacity * 100}
+          min={0}
+          max={100}
+          step={0.01}
+          onChange={(percent) => change({ opacity: percent / 100 })}
+        />
+        <label class="field narrow">
+          <span>Colour</span>
+          <input
+            type="color"
+            value={hexOf(point.color)}
+            onInput={({ currentTarget }) => change({ color: colorOf(currentTarget.value) })}
+          />
+        </label>
+      </div>
+      <div class="row">
+        <Button
+          icon={Plus}
+          disabled={points.length >= MOST_POINTS}
+          onClick={() => onChange(...addPoint(ranges, range, halfway))}
+        >
+          Add point
+        </Button>
+        <Button
+          icon={Minus}
+          disabled={points.length <= 2}
+          onClick={() => onChange(removePoint(ranges, selection), selection)}
+        >
+          Remove point
+        </Button>
+      </div>
+    </Section>
+  );
+}

@@ -1,0 +1,60 @@
+import type { VNode } from 'preact';
+import { kindOfScan } from '../state/look.js';
+import { Choice } from '../ui/buttons.js';
+import { NumberField } from '../ui/fields.js';
+import { stepFor } from '../ui/format.js';
+import type { View } from '../views/view.js';
+import type { StudyProps } from './panel.js';
+
+type NamedWindow = [title: string, min: number, max: number];
+
+const CT_WINDOWS: NamedWindow[] = [
+  ['Soft tissue', -160, 240],
+  ['Lung', -1350, 150],
+  ['Bone', -450, 1050],
+  ['Brain', 0, 80],
+  ['Liver', -15, 135],
+  ['Vessels', -100, 600],
+  ['Air', -1100, -500],
+];
+
+export function WindowFields({ study, view }: StudyProps & { view: View }): VNode {
+  const { params } = study.volume;
+  const { renderRangeMin: min, renderRangeMax: max } = view.params.value;
+  const [low, high] = params.valueRange;
+  const step = stepFor(high - low);
+  const set = (renderRangeMin: number, renderRangeMax: number): void => view.set({ renderRangeMin, renderRangeMax });
+  const windows: NamedWindow[] = [
+    ['Default', ...study.firstWindow],
+    ...(kindOfScan(params) === 'CT' ? CT_WINDOWS : []),
+    ['All values', low, high > low ? high : low + 1],
+  ];
+  const [level, width] = [(min + max) / 2, max - min];
+  return (
+    <>
+      <Choice
+        label="Window"
+        options={windows.map((each) => [each, each[0]])}
+        value={windows.findLast(([, from, to]) => from === min && to === max)}
+        onChange={([, from, to]) => set(from, to)}
+      />
+      <div class="row">
+        <NumberField
+          label="Width"
+          unit={params.units}
+          value={width}
+          min={step}
+          step={step}
+          onChange={(next) => set(level - next / 2, level + next / 2)}
+        />
+        <NumberField
+          label="Level"
+          unit={params.units}
+          value={level}
+          step={step}
+          onChange={(next) => set(next - width / 2, next + width / 2)}
+        />
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,24 @@
+import type { VNode } from 'preact';
+import { server } from '../state/connection.js';
+import { showsHelp } from '../state/layout.js';
+import { Actions, StatusLine, Title, Toolbar } from './bars.js';
+import { DropZone } from './drop-zone.js';
+import { Help } from './help.js';
+import { OpenPanel, Tabs } from './side-bar.js';
+import { Stage } from './stage.js';
+
+export function App(): VNode {
+  return (
+    <div class="app">
+      <Title />
+      <Toolbar />
+      <Actions />
+      <Tabs />
+      <OpenPanel />
+      <Stage />
+      <StatusLine />
+      {server.value && <DropZone />}
+      {showsHelp.value && <Help />}
+    </div>
+  );
+}

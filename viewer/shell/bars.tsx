@@ -1,0 +1,100 @@
+import { CircleHelp, TriangleAlert } from 'lucide-preact';
+import type { VNode } from 'preact';
+import { COMMANDS } from '../commands.js';
+import { link } from '../state/connection.js';
+import { activeToolId, openPanelId, showsHelp } from '../state/layout.js';
+import { study } from '../state/opening.js';
+import { activeTool, TOOLS } from '../tools/index.js';
+import { IconButton } from '../ui/buttons.js';
+import { formatModality, formatSides } from '../ui/format.js';
+
+const LINK_WORDS = {
+  connecting: 'Connecting…',
+  connected: 'Connected',
+  reconnecting: 'Reconnecting…',
+  refused: 'Not connected',
+};
+
+export function Title(): VNode {
+  const shown = study.value;
+  const params = shown?.volume.params;
+  const warningCount = params?.warnings.length ?? 0;
+  return (
+    <header class="title">
+      <span class="logo" role="img" aria-label="Voxcast" />
+      <div class="lines">
+        <h1 title={shown?.title}>{shown?.title ?? 'Voxcast'}</h1>
+        {params && (
+          <small>
+            {[params.modality !== 'OT' && formatModality(params.modality), formatSides(params.dimension)]
+              .filter(Boolean)
+              .join(' · ')}
+          </small>
+        )}
+      </div>
+      {warningCount > 0 && (
+        <span class="warning">
+          <IconButton
+            icon={TriangleAlert}
+            label={warningCount === 1 ? 'Show the warning' : `Show ${warningCount} warnings`}
+            onClick={() => (openPanelId.value = 'info')}
+          />
+        </span>
+      )}
+    </header>
+  );
+}
+
+export function Toolbar(): VNode {
+  return (
+    <div class="tools" role="group" aria-label="Tools">
+      {TOOLS.map(({ id, title, icon, key }) => (
+        <IconButton
+          key={id}
+          icon={icon}
+          label={title}
+          shortcut={key}
+          disabled={!study.value}
+          pressed={study.value && activeToolId.value === id}
+          onClick={() => (activeToolId.value = id)}
+        />
+      ))}
+    </div>
+  );
+}
+
+export function Actions(): VNode {
+  const shown = study.value;
+  return (
+    <div class="actions" role="group" aria-label="Actions">
+      {COMMANDS.map(
+        (command) =>
+          command.icon && (
+            <IconButton
+              key={command.key}
+              icon={command.icon}
+              label={command.title}
+              shortcut={command.key}
+              disabled={!shown}
+              pressed={command.isOn?.()}
+              onClick={() => command.run(shown!)}
+            />
+          ),
+      )}
+      <IconButton icon={CircleHelp} label="Shortcuts" shortcut="?" onClick={() => (showsHelp.value = true)} />
+    </div>
+  );
+}
+
+export function StatusLine(): VNode {
+  const { state } = link.value;
+  return (
+    <footer class="status">
+      <span class="link" role="status" data-state={state}>
+        {LINK_WORDS[state]}
+      </span>
+      <span class="hint">{study.value && activeTool.value.hint}</span>
+      <span>Not a certified medical device. Not for diagnosis.</span>
+    </footer>
+  );
+}

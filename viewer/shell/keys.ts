@@ -1,0 +1,28 @@
+import { COMMANDS } from '../commands.js';
+import { activeToolId, enlargedView, showsHelp } from '../state/layout.js';
+import { study } from '../state/opening.js';
+import { activeTool, TOOLS } from '../tools/index.js';
+
+const TYPED_INTO = 'input:not([type=range], [type=checkbox], [type=color]), select, textarea, dialog *';
+
+/** Escape first ends what a tool has begun, and only then leaves an enlarged view. */
+function escape(): void {
+  const shown = study.peek();
+  if (!(shown && activeTool.peek().cancel?.(shown))) enlargedView.value = undefined;
+}
+
+/** Keys that work wherever the focus is, but in a field. Those of a view are the viewport's. */
+export function handleShortcut(event: KeyboardEvent): void {
+  // Many keyboards need AltGr for brackets, and report it as ctrl and alt.
+  const isChord = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState('AltGraph');
+  if (event.defaultPrevented || isChord || (event.target as Element).matches(TYPED_INTO)) return;
+  const key = event.key === 'Backspace' ? 'Delete' : event.key.length === 1 ? event.key.toLowerCase() : event.key;
+  const [tool, command] = [TOOLS.find((each) => each.key === key), COMMANDS.find((each) => each.key === key)];
+  const shown = study.peek();
+  if (key === '?') showsHelp.value = true;
+  else if (key === 'Escape') escape();
+  else if (tool) activeToolId.value = tool.id;
+  else if (command && shown) command.run(shown);
+  else return;
+  event.preventDefault();
+}

@@ -1,0 +1,59 @@
+import { FolderOpen, Play, Upload } from 'lucide-preact';
+import type { VNode } from 'preact';
+import { link } from '../state/connection.js';
+import { askForFiles } from '../state/intake.js';
+import { arrangement, enlargedView, openPanelId } from '../state/layout.js';
+import { DEMO_PATH, openPath, study } from '../state/opening.js';
+import { task } from '../state/task.js';
+import { Button } from '../ui/buttons.js';
+import { ViewPane } from '../views/view-pane.js';
+import { Notices, Progress } from './messages.js';
+import { Refusal } from './refusal.js';
+
+function Welcome(): VNode {
+  return (
+    <div class="welcome">
+      <span class="logo" />
+      <h2>Open a scan</h2>
+      <p class="note">Choose a series on the server, or drop DICOM, NIfTI, NRRD or MetaImage files here.</p>
+      <div class="row">
+        {openPanelId.value !== 'series' && (
+          <Button icon={FolderOpen} onClick={() => (openPanelId.value = 'series')}>
+            Browse
+          </Button>
+        )}
+        <Button icon={Upload} onClick={askForFiles}>
+          Choose files
+        </Button>
+        <Button icon={Play} primary onClick={() => void openPath(DEMO_PATH)}>
+          Try the demo
+        </Button>
+      </div>
+    </div>
+  );
+}
+
+/** The views, and whatever is said over them. */
+export function Stage(): VNode {
+  const [shown, status] = [study.value, link.value];
+  return (
+    <main class="stage">
+      {shown && (
+        <div
+          class="views"
+          key={shown}
+          data-arrangement={enlargedView.value ? 'single' : arrangement.value}
+          data-stale={status.state !== 'connected'}
+        >
+          {shown.views.map((view) => (
+            <ViewPane key={view.id} study={shown} view={view} />
+          ))}
+        </div>
+      )}
+      {!shown && !task.value && status.state === 'connected' && <Welcome />}
+      <Progress />
+      {status.state === 'refused' && <Refusal {...status} />}
+      <Notices />
+    </main>
+  );
+}

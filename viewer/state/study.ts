@@ -1,0 +1,119 @@
+import { batch, signal } from '@preact/signals';
+import {
+  RenderParamsMask,
+  standardView,
+  type RenderParams,
+  type ServerContext,
+  type VolumeDataContext,
+} from '../../client-sdk/index.js';
+import { VoxelGrid } from '../geometry/voxel-grid.js';
+import { View, VIEW_IDS, type ViewId } from '../views/view.js';
+import { Measurements } from './measurements.js';
+import { Planes } from './planes.js';
+
+/** Where a volume comes from. */
+export interface Origin {
+  /** For people. */
+  name: string;
+  path: string;
+  seriesUid?: string;
+  /** PET is loaded as standardised uptake values. */
+  suv?: boolean;
+  /** Its path ends with the connection. */
+  isUpload?: boolean;
+}
+
+/** An open volume, with all that belongs to it and ends with it. */
+export class Study {
+  readonly grid: VoxelGrid;
+  readonly planes: Planes;
+  readonly measurements: Measurements;
+  /** The built-in preset that was chosen last. */
+  readonly presetName = signal<string | undefined>();
+  /** The transfer function and lighting as the daemon, or the last preset, gave them. */
+  uneditedLook: Partial<RenderParams> = {};
+  /** The window that the daemon chose, from the files if they suggest one. */
+  readonly firstWindow: [min: number, max: number];
+  private readonly lifetime = new AbortController();
+
+  private constructor(
+    readonly server: ServerContext,
+    readonly volume: VolumeDataContext,
+    readonly origin: Origin,
+    readonly views: View[],
+  ) {
+    this.grid = new VoxelGrid(volume);
+    this.planes = new Planes(
+      views.filter((view) => view.isSlice),
+      this.grid,
+    );
+    this.measurements = new Measurements(this.grid);
+    const { renderRangeMin, renderRangeMax } = this.view('axial').params.peek();
+    this.firstWindow = [renderRangeMin, renderRangeMax];
+    this.rememberLook();
+    for (const view of this.planes.views) view.queue.on('change', () => this.shareWindow(view));
+    this.resetViews();
+  }
+
+  /** Takes over the volume, and releases it if the views cannot be started. */
+  static async start(server: ServerContext, volume: VolumeDataContext, origin: Origin): Promise<Study> {
+    const outcomes = await Promise.allSettled(VIEW_IDS.map((id) => View.start(id, server, volume)));
+    const views = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
+    const failure = outcomes.find((outcome) => outcome.status === 'rejected');
+    if (!failure) return new Study(server, volume, origin, views);
+    await release(views, volume);
+    throw failure.reason;
+  }
+
+  get title(): string {
+    return this.volume.params.description || this.origin.name;
+  }
+
+  /** Aborted when the study is closed. */
+  get signal(): AbortSignal {
+    return this.lifetime.signal;
+  }
+
+  view(id: ViewId): View {
+    return this.views[VIEW_IDS.indexOf(id)]!;
+  }
+
+  rememberLook(): void {
+    const mask = RenderParamsMask.RenderRanges | RenderParamsMask.PhongParameters | RenderParamsMask.LightParams;
+    this.uneditedLook = this.view('3d').queue.getRenderParams(mask);
+  }
+
+  resetViews(): void {
+    const isSingleSlice = this.volume.params.dimension.includes(1);
+    batch(() => {
+      this.view('3d').fit({ transform: standardView('anterior').toArray() });
+      this.planes.arrange(this.planes.standardDirections(isSingleSlice ? this.grid.scanFromPatient : undefined));
+      this.planes.moveTo([0, 0, 0]);
+    });
+  }
+
+  async close(): Promise<void> {
+    this.lifetime.abort();
+    await release(this.views, this.volume);
+  }
+
+  /** The three planes have one window. */
+  private shareWindow(source: View): void {
+    const { renderRangeMin, renderRangeMax } = source.params.peek();
+    for (const view of this.planes.others(source)) {
+      const params = view.params.peek();
+      if (params.renderRangeMin === renderRangeMin && params.renderRangeMax === renderRangeMax) continue;
+      view.set({ renderRangeMin, renderRangeMax });
+    }
+  }
+}
+
+async function release(views: View[], volume: VolumeDataContext): Promise<void> {
+  await Promise.all([...views.map(({ queue }) => queue), volume].map((held) => held.releaseSessionResources()));
+}
+
+/** State that a panel or a tool keeps for each study: made on first use, and dropped with the study. */
+export function perStudy<State>(create: (study: Study) => State): (study: Study) => State {
+  const states = new WeakMap<Study, State>();
+  return (study) => states.get(study) ?? states.set(study, create(study)).get(study)!;
+}
