@@ -149,7 +149,8 @@ export class FrameStream {
       this.last = { makingMs: frame.renderMs + frame.encodeMs, bytes: frame.data.length };
       this.sender.send(frame, params, 0, undefined, free);
       const fps = Math.min(params.desiredFps, this.options.maxFps ?? DEFAULT_MAX_FPS);
-      if (saving) thrift.observe(saving, (gauge.transferMs(frame.data.length) * gauge.senders * fps) / 1000);
+      const load = (gauge.transferMs(frame.data.length) * gauge.senders * fps) / 1000;
+      if (saving) thrift.observe(saving, load, gauge.roundTripMs);
     };
   }
 

@@ -5,6 +5,8 @@ const ROUND_TRIP_SAMPLES = 100;
 const SMALLEST_TIMED_BYTES = 1000;
 /** After this long with none larger, small packets are timed all the same. */
 const STALE_MS = 1000;
+/** A packet that waited this long behind another met a full link, and not mere jitter. */
+const QUEUED_MS = 25;
 /** An acknowledgement this late means that packets are queueing somewhere. */
 const OVERDUE_MS = 80;
 const MAX_BYTES_IN_FLIGHT = 16 * 2 ** 20;
@@ -28,10 +30,16 @@ export class LinkGauge {
   private msPerByte: number[] = [];
   private roundTripsMs: number[] = [];
   private lastPacket = 0;
+  private lastClearedAt = -Infinity;
   private timedAt = performance.now();
 
   get isMeasured(): boolean {
     return this.roundTripsMs.length > 0;
+  }
+
+  /** How long the latest packet took to be acknowledged, less its own transfer. */
+  get roundTripMs(): number {
+    return this.roundTripsMs.at(-1) ?? 0;
   }
 
   /** How many streams are sending at present; at least 1. */
@@ -80,18 +88,25 @@ export class LinkGauge {
     const elapsedMs = now - packet.sentAt;
     const onLinkMs = Math.min(transferMs, elapsedMs);
     this.roundTripsMs = [...this.roundTripsMs, elapsedMs - onLinkMs].slice(-ROUND_TRIP_SAMPLES);
-    if (packet.bytes >= SMALLEST_TIMED_BYTES) this.timedAt = now;
-    if (packet.bytes >= SMALLEST_TIMED_BYTES || now - this.timedAt > STALE_MS) {
-      // A link that has become much slower is believed at once: every packet sent meanwhile adds to the lag.
-      const isMuchSlower = onLinkMs > 2 * this.transferMs(packet.bytes) + OVERDUE_MS;
-      const earlier = isMuchSlower ? [] : this.msPerByte;
-      this.msPerByte = [...earlier, onLinkMs / Math.max(packet.bytes, 1)].slice(-SPEED_SAMPLES);
-    }
     // Now it is known when this packet cleared, and so better when those behind it will.
     let clearAt = now - Math.min(...this.roundTripsMs);
+    this.timeLink(packet, onLinkMs, clearAt);
     for (const behind of this.inFlight.values()) {
       clearAt = behind.clearAt = Math.max(clearAt, behind.sentAt) + this.transferMs(behind.bytes);
     }
     for (const watcher of this.watchers) watcher();
+  }
+
+  private timeLink({ bytes, sentAt }: Packet, onLinkMs: number, clearedAt: number): void {
+    // On a full link a mark arrives together with its packet, and says nothing. There the time since the packet before
+    // is the better measure, and it counts the other messages too.
+    const wasQueued = this.lastClearedAt > sentAt + QUEUED_MS;
+    const tookMs = wasQueued ? Math.max(onLinkMs, clearedAt - this.lastClearedAt) : onLinkMs;
+    this.lastClearedAt = clearedAt;
+    if (wasQueued || bytes >= SMALLEST_TIMED_BYTES) this.timedAt = clearedAt;
+    else if (clearedAt - this.timedAt < STALE_MS) return;
+    // A link that has become much slower is believed at once: every packet sent meanwhile adds to the lag.
+    const earlier = onLinkMs > 2 * this.transferMs(bytes) + OVERDUE_MS ? [] : this.msPerByte;
+    this.msPerByte = [...earlier, tookMs / Math.max(bytes, 1)].slice(-SPEED_SAMPLES);
   }
 }

@@ -19,26 +19,31 @@ const RUNG_FACTOR = 1.7;
 /** Frames that take less than this share of their time on the link would still fit one rung up. */
 const ROOM = 0.45;
 const FRAMES_BEFORE_RISING = 3;
+/** The link's answer to one rise must be in before the next. */
+const ROUND_TRIPS_BEFORE_RISING = 3;
 
 /** Chooses how much interactive frames save, so that the link carries each within its time. */
 export class Thrift {
   private rung = 0;
   private roomyFrames = 0;
+  private movedAt = -Infinity;
 
   get saving(): Saving {
     return LADDER[this.rung]!;
   }
 
   /** `load` is the share of its time that a frame made with `saving` takes on the link. */
-  observe(saving: Saving, load: number): void {
+  observe(saving: Saving, load: number, roundTripMs: number): void {
     if (saving !== this.saving) return;
     this.roomyFrames = load < ROOM ? this.roomyFrames + 1 : 0;
+    const isAnswered = performance.now() - this.movedAt > ROUND_TRIPS_BEFORE_RISING * roundTripMs;
     if (load > 1) this.move(Math.ceil(Math.log(load) / Math.log(RUNG_FACTOR)));
-    else if (this.roomyFrames >= FRAMES_BEFORE_RISING) this.move(-1);
+    else if (this.roomyFrames >= FRAMES_BEFORE_RISING && isAnswered) this.move(-1);
   }
 
   private move(rungs: number): void {
     this.rung = Math.min(Math.max(this.rung + rungs, 0), LADDER.length - 1);
     this.roomyFrames = 0;
+    this.movedAt = performance.now();
   }
 }
