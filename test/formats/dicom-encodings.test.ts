@@ -13,7 +13,14 @@ import {
   IMPLICIT,
   slicesOf,
 } from './support/dicom.js';
-import { encodeHtj2k, encodeJpeg, encodeJpeg2000, encodeJpegLs, zipOf } from './support/encoders.js';
+import {
+  encodeHtj2k,
+  encodeJpeg,
+  encodeJpeg2000,
+  encodeJpegLs,
+  encodeLosslessJpeg,
+  zipOf,
+} from './support/encoders.js';
 import { AXIAL, bytesOf, expectPhantom, folderOf, OBLIQUE, stepsOf } from './support/phantom.js';
 
 const { server, data } = await startDaemon();
@@ -92,6 +99,46 @@ describe('compressed pixels', () => {
       return { BitsStored: 12, HighBit: 11, PixelData: { fragments: [stream.subarray(0, 20), stream.subarray(20)] } };
     });
     await expectPhantom(await load(filesOf(slices, { syntax })), { value: (real) => real - 1200, tolerance: 1e-6 });
+  });
+
+  test.each([7, 2])(
+    'lossless JPEG in strips of %d rows keeps its last pixels, wherever its bits end',
+    async (stripRows) => {
+      // A step of 2^k takes k + 1 bits, so these slices end at every place in a byte.
+      const valuesOf = (k) => Array.from({ length: 63 }, (_, n) => (n % 18 === 0 ? 100 : 100 + 2 ** k));
+      const at = [...Array(16).keys()];
+      const slices = slicesOf(
+        (_, k) => ({
+          PixelData: { fragments: [encodeLosslessJpeg(valuesOf(k % 8).with(0, k < 8 ? 100 : 99), stripRows)] },
+        }),
+        { at },
+      );
+      const volume = await load(filesOf(slices, { syntax: '1.2.840.10008.1.2.4.70' }));
+      for (const j of [1, 6]) {
+        expect(await Promise.all(at.map((k) => volume.getVoxel([8, j, k])))).toEqual(at.map((k) => 100 + 2 ** (k % 8)));
+      }
+    },
+  );
+
+  test('lossless JPEG with the averaging predictor keeps signed values', async () => {
+    const encode = (values) =>
+      encodeLosslessJpeg(
+        values.map((value) => (value - 1200) & 0xffff),
+        7,
+        7,
+      );
+    const files = filesOf(
+      slicesOf((values) => ({ PixelData: { fragments: [encode(values)] } })),
+      { syntax: '1.2.840.10008.1.2.4.57' },
+    );
+    await expectPhantom(await load(files), { value: (real) => real - 1200, tolerance: 1e-6 });
+  });
+
+  test('lossless JPEG with a piece missing is refused', async () => {
+    const slices = slicesOf((values) => ({
+      PixelData: { fragments: [Buffer.from([...encodeLosslessJpeg(values)].toSpliced(80, 30))] },
+    }));
+    expect((await failureOf(load(filesOf(slices, { syntax: '1.2.840.10008.1.2.4.70' })))).message).toContain('corrupt');
   });
 
   test('baseline JPEG is near the truth', async () => {

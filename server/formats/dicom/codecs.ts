@@ -3,13 +3,17 @@ import { VoxcastError } from '../../../shared/errors.js';
 import { damaged, truncated, unsupported } from '../faults.js';
 import { bytesPerSample } from '../samples.js';
 import type { PixelFormat } from './image.js';
+import { decodeLosslessJpeg } from './lossless-jpeg.js';
 import { decodeRle } from './rle.js';
+import { END_MARKER, jpeg2000Header, jpegHeader } from './stream-header.js';
 import type { Codec } from './transfer-syntax.js';
 
 interface WasmDecoder {
   getEncodedBuffer(length: number): Uint8Array;
   decode(): void;
   getDecodedBuffer(): Uint8Array;
+  /** OpenJPH reports a failure here, and does not throw. */
+  getLastErrorMessage?(): string;
   delete(): void;
 }
 type WasmModule = Record<string, new () => WasmDecoder>;
@@ -20,11 +24,6 @@ const WASM_CODECS = {
   'jpeg-2000': ['@cornerstonejs/codec-openjpeg/decodewasmjs', 'J2KDecoder'],
   htj2k: ['@cornerstonejs/codec-openjph/wasmjs', 'HTJ2KDecoder'],
 } as const;
-
-const JPEG_LOSSLESS = 0xc3;
-const JPEG_FRAME_MARKERS = [0xc0, 0xc1, 0xc2, JPEG_LOSSLESS, 0xf7];
-const JPEG_2000_START = Buffer.from([0xff, 0x4f, 0xff, 0x51]);
-const END_MARKER = Buffer.from([0xff, 0xd9]);
 
 const require = createRequire(import.meta.url);
 /** Each is loaded when this thread first needs it. */
@@ -39,45 +38,11 @@ async function decodeInWasm(codec: keyof typeof WASM_CODECS, encoded: Buffer): P
   const decoder = new module[className]!();
   decoder.getEncodedBuffer(encoded.length).set(encoded);
   decoder.decode();
+  if (decoder.getLastErrorMessage?.()) throw new Error('the decoder failed');
   const decoded = new Uint8Array(decoder.getDecodedBuffer());
   decoder.delete();
   modules.set(codec, module);
   return decoded;
-}
-
-async function decodeLosslessJpeg(encoded: Buffer): Promise<Uint8Array> {
-  const { Decoder } = await import('jpeg-lossless-decoder-js');
-  const samples = new Decoder().decode(new Uint8Array(encoded).buffer, 0, encoded.length);
-  return new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
-}
-
-interface StreamHeader {
-  columns: number;
-  rows: number;
-  components: number;
-  bits: number;
-  marker?: number;
-}
-
-function jpegHeader(stream: Buffer): StreamHeader {
-  for (let at = 2; stream[at] === 0xff; at += stream[at + 1] === 0xff ? 1 : 2 + stream.readUInt16BE(at + 2)) {
-    const marker = stream[at + 1]!;
-    if (!JPEG_FRAME_MARKERS.includes(marker)) continue;
-    const [rows, columns] = [stream.readUInt16BE(at + 5), stream.readUInt16BE(at + 7)];
-    return { marker, bits: stream[at + 4]!, rows, columns, components: stream[at + 9]! };
-  }
-  throw new Error('no frame header');
-}
-
-/** The SIZ segment, which may lie inside the boxes of a JP2 file. */
-function jpeg2000Header(stream: Buffer): StreamHeader {
-  const size = stream.subarray(stream.indexOf(JPEG_2000_START));
-  return {
-    columns: size.readUInt32BE(8) - size.readUInt32BE(16),
-    rows: size.readUInt32BE(12) - size.readUInt32BE(20),
-    components: size.readUInt16BE(40),
-    bits: (size[42]! & 0x7f) + 1,
-  };
 }
 
 async function decode(name: string, codec: Codec, encoded: Buffer, format: PixelFormat): Promise<Uint8Array> {
@@ -85,7 +50,7 @@ async function decode(name: string, codec: Codec, encoded: Buffer, format: Pixel
   if (codec === 'none') return new Uint8Array(encoded.subarray(0, pixelCount * sampleBytes));
   if (codec === 'rle') return decodeRle(encoded, pixelCount, sampleBytes);
   // Decoders allocate what a stream claims, and fill in what it lacks without a word. So both are checked first.
-  const { columns, rows, components, bits, marker } = (
+  const { columns, rows, components, bits, lossless } = (
     codec === 'jpeg' || codec === 'jpeg-ls' ? jpegHeader : jpeg2000Header
   )(encoded);
   if (columns !== format.columns || rows !== format.rows || components !== 1) {
@@ -93,7 +58,7 @@ async function decode(name: string, codec: Codec, encoded: Buffer, format: Pixel
   }
   if (!encoded.includes(END_MARKER, Math.floor(encoded.length / 2))) throw truncated(name, 'its picture has no end');
   if (bits > 16) throw unsupported(name, `it is compressed with ${bits} bits a pixel. Export it uncompressed`);
-  if (marker === JPEG_LOSSLESS) return decodeLosslessJpeg(encoded);
+  if (lossless) return decodeLosslessJpeg(name, encoded, columns, rows);
   if (codec === 'jpeg' && bits > 8) throw unsupported(name, 'it is lossy 12-bit JPEG. Export it uncompressed');
   return decodeInWasm(codec, encoded);
 }
