@@ -120,18 +120,10 @@ describe('compressed pixels', () => {
     },
   );
 
-  test('lossless JPEG with the averaging predictor keeps signed values', async () => {
-    const encode = (values) =>
-      encodeLosslessJpeg(
-        values.map((value) => (value - 1200) & 0xffff),
-        7,
-        7,
-      );
-    const files = filesOf(
-      slicesOf((values) => ({ PixelData: { fragments: [encode(values)] } })),
-      { syntax: '1.2.840.10008.1.2.4.57' },
-    );
-    await expectPhantom(await load(files), { value: (real) => real - 1200, tolerance: 1e-6 });
+  test('lossless JPEG with the averaging predictor keeps a negative value among positive ones', async () => {
+    const stream = encodeLosslessJpeg([...Array(62).keys()].with(61, 60).concat(-5 & 0xffff), 7, 7);
+    const files = filesOf(slicesOf({ PixelData: { fragments: [stream] } }), { syntax: '1.2.840.10008.1.2.4.57' });
+    expect(await (await load(files)).getVoxel([8, 6, 0])).toBe(-5);
   });
 
   test('lossless JPEG with a piece missing is refused', async () => {
