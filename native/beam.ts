@@ -38,6 +38,7 @@ export let firstSegment = 0;
 export let endSegment = 0;
 /** A float for each segment: the highest extinction, or the highest score. 0 where nothing shows. */
 export let boundsAt: usize = 0;
+export let halfSizesOfSegments = all(0);
 export let bundleTouchesVolume = false;
 
 let boundsExtinction = false;
@@ -67,18 +68,29 @@ export function boundOf(segment: i32): f32 {
   return load<f32>(boundsAt + (<usize>segment << 2));
 }
 
+/** The grid position of the middle of one of the beam's segments. */
+@inline
+export function middleOf(segment: i32): v128 {
+  return mulAdd(direction, all((<f32>segment + 0.5) * segmentDepth), origin);
+}
+
 @inline
 function spreadAt(depth: f32): v128 {
   const perColumn = f32x4.abs(mulAdd(directionPerColumn, all(depth), originPerColumn));
   return f32x4.add(perColumn, f32x4.abs(mulAdd(directionPerRow, all(depth), originPerRow)));
 }
 
-/** How far along any axis a point of a segment can be from the segment's middle, in voxels. */
+/** How far along each axis a point of a segment can be from the segment's middle, in voxels. */
+@inline
+function halfSizesOf(middleRay: v128, side: i32, length: f32, farthest: f32): v128 {
+  const perPixel = f32x4.pmax(spreadAt(0), spreadAt(farthest));
+  const sizes = mulAdd(perPixel, all(<f32>(side - 1)), f32x4.mul(f32x4.abs(middleRay), all(length)));
+  return mulAdd(sizes, all(0.5), all(SLACK_VOXELS));
+}
+
 @inline
 function extentOf(middleRay: v128, side: i32, length: f32, farthest: f32): f32 {
-  const perPixel = f32x4.pmax(spreadAt(0), spreadAt(farthest));
-  const twice = mulAdd(perPixel, all(<f32>(side - 1)), f32x4.mul(f32x4.abs(middleRay), all(length)));
-  return highestLane(twice) / 2 + SLACK_VOXELS;
+  return highestLane(halfSizesOf(middleRay, side, length, farthest));
 }
 
 /** Cuts the depth into segments for the rays around a pixel, and returns the side in pixels of their widest beam. */
@@ -106,7 +118,8 @@ function aim(left: f32, top: f32, side: i32, length: f32, farthest: f32): void {
   const toMiddle = <f32>(side - 1) / 2;
   origin = originAt(left + toMiddle, top + toMiddle);
   direction = directionAt(left + toMiddle, top + toMiddle);
-  const extent = extentOf(direction, side, length, farthest);
+  halfSizesOfSegments = halfSizesOf(direction, side, length, farthest);
+  const extent = highestLane(halfSizesOfSegments);
   reach = all(extent);
   const needed = levelReaching(extent);
   if (needed !== level) useLevel(needed);

@@ -1,41 +1,30 @@
 // Lit ray casting of a packet: leap, sample, classify, blend. Shading follows apart, from a queue.
-import { boundOf, endSegment, firstSegment, MAX_SEGMENTS, segmentDepth, stepsPerSegment } from './beam';
+import { segmentDepth, stepsPerSegment } from './beam';
 import { faintShare, stopShare } from './effort';
 import { all, highestLane, mulAdd, roundToInts } from './lanes';
 import { crosses, mmPerDepth, Sample, sampleAll } from './packet';
-import { after, reserve, reserveRecords } from './scratch';
+import { after, reserveRecords } from './scratch';
 import { blue, clearColors, green, lightQueue, prepareShading, red } from './shading';
+import { extendShown, firstShown, prepareShown, shownEnd } from './shown';
 import { blendSteps, clearness, MAX_SAMPLES, prepareSpans, setClearness } from './spans';
 import { background } from './window';
 
 /** Steps that are sampled together. More overlap better, but more are wasted when the rays stop among them. */
 const BATCH_STEPS = 10;
 
-/** The numbers of the beam's segments that may show. */
-let shownAt: usize = 0;
-let shownEnd: usize = 0;
 let steps = changetype<Sample>(0);
 
 export function prepareCompositing(): void {
-  shownAt = reserve((MAX_SEGMENTS + 1) * 4);
+  prepareShown();
   steps = reserveRecords<Sample>(MAX_SAMPLES);
   prepareSpans();
   prepareShading();
 }
 
-export function listShownSegments(): void {
-  let at = shownAt;
-  for (let segment = firstSegment, end = endSegment; segment < end; segment++) {
-    store<i32>(at, segment);
-    at += <usize>(boundOf(segment) > 0) << 2;
-  }
-  shownEnd = at;
-}
-
 /** Fewer steps where nothing in a segment can add much to a pixel. */
 @inline
-function stepsIn(segment: i32, exposure: f32): i32 {
-  return min(<i32>(sqrt<f32>(boundOf(segment) * exposure)) + 1, stepsPerSegment);
+function stepsIn(bound: f32, exposure: f32): i32 {
+  return min(<i32>(sqrt<f32>(bound * exposure)) + 1, stepsPerSegment);
 }
 
 @inline
@@ -62,12 +51,12 @@ export function compositePacket(): v128 {
   const exposureAtFront = (length * highestLane(mmPerDepth)) / faintShare;
   let reached = -1;
   let brightest: f32 = 1;
-  for (let at = shownAt; at < shownEnd && brightest >= stopShare; brightest = highestLane(clearness)) {
+  for (let shown = firstShown; brightest >= stopShare && (shown !== shownEnd || extendShown()); brightest = highestLane(clearness)) {
     // The first sample is the last of the batch before, so that the steps join up.
     const isFirstBatch = reached < 0;
     let end = isFirstBatch ? first : after(first);
-    for (; at < shownEnd && changetype<usize>(end) < changetype<usize>(full); at += 4) {
-      const segment = load<i32>(at), count = stepsIn(segment, exposureAtFront * brightest);
+    for (; changetype<usize>(end) < changetype<usize>(full) && (shown !== shownEnd || extendShown()); shown = after(shown)) {
+      const segment = shown.segment, count = stepsIn(shown.bound, exposureAtFront * brightest);
       const step = all(length / <f32>count);
       let depths = all(<f32>segment * length);
       end.depths = depths;

@@ -8,6 +8,6 @@ export { setFade } from './score';
 export { setScratch } from './scratch';
 export { setGradientMetric, setLight, setMaterial } from './shading';
 export { finishSlice, sliceHigh, sliceLow } from './slices';
-export { beginFrame, drawTile } from './tile';
+export { beginFrame, drawTile, narrowTile } from './tile';
 export { reservePeaksFrom, reservePeaksUpTo, reserveSums, reserveUnlitSums, setTransferTable } from './transfer';
 export { reservePalette, setBackground, setWindow } from './window';

@@ -1,7 +1,7 @@
 // Draws one tile of a frame: bundle by bundle, beam by beam, packet by packet.
 import { averagePacket, prepareAverages } from './average';
 import { BEAMS_PER_BUNDLE, bundleTouchesVolume, planBeams, prepareBeams, surveyBeam, surveyBundle } from './beam';
-import { compositePacket, listShownSegments, prepareCompositing } from './composite';
+import { compositePacket, prepareCompositing } from './composite';
 import { AVERAGE, COMPOSITE, MAX_TILE_SIDE, MINIMUM, SLICE } from './constants';
 import { all } from './lanes';
 import { aimPacket, crosses } from './packet';
@@ -10,6 +10,7 @@ import { prepareReslicing, resliceRow } from './reslice';
 import { prepareSampling } from './sampling';
 import { colorsOfScores, prepareScores } from './score';
 import { reserve } from './scratch';
+import { listShown } from './shown';
 import { background } from './window';
 
 const ROW_BYTES = MAX_TILE_SIDE * 4;
@@ -78,7 +79,7 @@ function leaveBlank(firstColumn: i32, firstRow: i32, side: i32): void {
 
 function drawBeam(column: i32, row: i32, side: i32): void {
   if (!surveyBeam(left + <f32>column, top + <f32>row, side)) return leaveBlank(column, row, side);
-  if (mode === COMPOSITE) listShownSegments();
+  if (mode === COMPOSITE) listShown(side);
   else levelBounds();
   castPackets(column, row, side);
 }
@@ -106,5 +107,13 @@ export function drawTile(tileLeft: f32, tileTop: f32, tileWidth: i32, tileHeight
   const side = beamSide * BEAMS_PER_BUNDLE;
   for (let row = 0; row < height; row += side) {
     for (let column = 0; column < width; column += side) drawBundle(column, row, beamSide);
+  }
+}
+
+/** Turns the tile's pixels, which must all be below 256, into bytes: in rows of `MAX_TILE_SIDE` at the same address. */
+export function narrowTile(): void {
+  for (let from = pixelsAt, to = pixelsAt; from < pixelsAt + <usize>(height * ROW_BYTES); from += 64, to += 16) {
+    const first = i16x8.narrow_i32x4_s(v128.load(from), v128.load(from, 16));
+    v128.store(to, i8x16.narrow_i16x8_u(first, i16x8.narrow_i32x4_s(v128.load(from, 32), v128.load(from, 48))));
   }
 }

@@ -1,5 +1,6 @@
 import { VoxcastError } from '../../shared/errors.js';
 import type { Frame, FrameRequest } from '../../shared/frame.js';
+import { expandFrame } from '../../shared/protocol/indexed-frame.js';
 import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
 import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
 import type { OctreeContext } from './octree-context.js';
@@ -80,8 +81,8 @@ export class RenderEngineContext extends ResourceContext {
     return maskedFields({ ...(await this.connection.call('getRenderParams', { engine: this.handle })), mask });
   }
 
-  render({ signal, ...request }: FrameRequest & { signal?: AbortSignal } = {}): Promise<Frame> {
-    return this.connection.call('render', { engine: this.handle, request }, { signal });
+  async render({ signal, ...request }: FrameRequest & { signal?: AbortSignal } = {}): Promise<Frame> {
+    return expandFrame(await this.connection.call('render', { engine: this.handle, request }, { signal }));
   }
 
   /**
@@ -99,11 +100,12 @@ export class RenderEngineContext extends ResourceContext {
     params?: RenderParamsUpdate | null,
     next?: FrameRequest | null,
   ): Promise<Frame | null> {
-    return this.connection.call('renderStreamed', {
+    const frame = await this.connection.call('renderStreamed', {
       engine: this.handle,
       previous: previous ?? false,
       params: params ? maskedFields(params) : undefined,
       next: next ?? undefined,
     });
+    return frame && expandFrame(frame);
   }
 }

@@ -12,6 +12,7 @@ import { validate } from '../../shared/validate.js';
 import { Call, type Caller, type Services } from './call.js';
 import { prepareCall } from './dispatcher.js';
 import { Handles } from './handles.js';
+import { encodeInPieces } from './pieces.js';
 import { VERSION } from './version.js';
 
 export const MAX_MESSAGE_BYTES = 16 * 2 ** 20;
@@ -89,7 +90,9 @@ export class Session implements Caller {
   }
 
   send(message: ServerMessage, sent?: () => void): void {
-    if (this.closed) sent?.();
+    if (this.closed) return sent?.();
+    const pieces = this.channel.sendPieces && encodeInPieces(message);
+    if (pieces) this.channel.sendPieces?.(...pieces, sent);
     else this.channel.send(encodeMessage(message), sent);
   }
 }

@@ -22,6 +22,10 @@ function closeSocket(socket: WebSocket, code?: number): void {
 function channelOf(socket: WebSocket): Channel {
   return {
     send: (message, sent) => socket.send(message, () => sent?.()),
+    sendPieces(head, tail, sent) {
+      socket.send(head, { fin: false });
+      socket.send(tail, () => sent?.());
+    },
     close: () => closeSocket(socket),
     listen(listener) {
       socket.on('message', (data: Buffer) => listener.onMessage(data));

@@ -1,5 +1,6 @@
 import { VoxcastError } from '../../shared/errors.js';
-import type { Frame, FrameRequest } from '../../shared/frame.js';
+import type { FrameRequest } from '../../shared/frame.js';
+import type { WireFrame } from '../../shared/protocol/indexed-frame.js';
 import { RenderFlags } from '../../shared/render-params/flags.js';
 import { maskOf, RenderParamsMask } from '../../shared/render-params/mask.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
@@ -12,7 +13,7 @@ import { encodePicture, type Picture } from './encoder.js';
 import { EngineParams } from './engine-params.js';
 import { inRealValues } from './looks.js';
 import { Phases } from './phases.js';
-import { describeScene, type Scene } from './scene.js';
+import { bytesPerPixel, describeScene, indexedIfPossible, type Scene } from './scene.js';
 import { drawScene } from './tiles.js';
 import type { TransferTable } from './transfer-table.js';
 
@@ -21,8 +22,13 @@ const TABLE_FIELDS = RenderParamsMask.RenderRanges | RenderParamsMask.Flags;
 
 /** A frame whose `data` may lie in an image buffer. Call `free` once, when it has been sent. */
 export interface HeldFrame {
-  frame: Frame;
+  frame: WireFrame;
   free: () => void;
+}
+
+export interface RenderRequest extends FrameRequest {
+  /** The receiver can expand a frame that comes with a palette. */
+  mayIndex?: boolean;
 }
 
 /** A change that the client knows by its number. */
@@ -110,7 +116,7 @@ export class Engine {
   }
 
   /** Renders the state as it is at this call; later changes do not reach the frame. */
-  async render(request: FrameRequest, signal?: AbortSignal, minCoarseness = 1): Promise<HeldFrame> {
+  async render(request: RenderRequest, signal?: AbortSignal, minCoarseness = 1): Promise<HeldFrame> {
     const { stage = 'final', compression = 'none', quality } = request;
     // A normalised value means the same in every phase.
     const real = inRealValues(this.params, this.requireVolume());
@@ -118,7 +124,8 @@ export class Engine {
     const { phase, volume } = this.phases.next();
     const coarseness =
       stage === 'interactive' ? Math.max(this.balancer.coarsenessFor(params), minCoarseness) : undefined;
-    const scene = describeScene(volume, params, coarseness, this.tables.get(volume));
+    const inColor = describeScene(volume, params, coarseness, this.tables.get(volume));
+    const scene = request.mayIndex && compression === 'none' ? indexedIfPossible(inColor) : inColor;
     if (scene.table) this.tables.set(volume, scene.table);
 
     const work = { priority: stage, signal: AbortSignal.any([this.lifetime.signal, ...(signal ? [signal] : [])]) };
@@ -133,7 +140,8 @@ export class Engine {
     if (coarseness) this.balancer.observe(params, coarseness, renderMs);
 
     const frame = { width: picture.width, height: picture.height, compression, stage, phase, renderMs };
-    if (compression === 'none') return { frame: { ...frame, encodeMs: 0, data: picture.pixels }, free };
+    const palette = scene.indexedColors && new Uint8Array(scene.indexedColors.buffer);
+    if (compression === 'none') return { frame: { ...frame, encodeMs: 0, palette, data: picture.pixels }, free };
     const started = performance.now();
     const data = await encodePicture(picture, compression, stage, quality).finally(free);
     return { frame: { ...frame, encodeMs: performance.now() - started, data }, free: ignore };
@@ -153,7 +161,7 @@ export class Engine {
 
   private async draw(scene: Scene, work: Work): Promise<{ picture: Picture; free: () => void; renderMs: number }> {
     const { width, height } = scene;
-    const byteLength = width * height * 4;
+    const byteLength = width * height * bytesPerPixel(scene);
     const started = performance.now();
     const { block, free } = leaseImageBlock(this.images, byteLength);
     const pixels = block.subarray(0, byteLength);

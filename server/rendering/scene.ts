@@ -26,6 +26,8 @@ export interface Scene {
   lighting?: Lighting;
   /** For slices and projections. */
   grey?: GreyWindow;
+  /** Set where a pixel is drawn as one byte, an index into these colours. Otherwise it is RGBA. */
+  indexedColors?: Uint32Array;
 }
 
 interface GreyWindow {
@@ -77,4 +79,17 @@ export function describeScene(volume: Volume, given: RenderParams, coarseness?: 
     table: table ?? buildTransferTable(params.renderRanges, volume.coding),
     lighting: describeLighting(volume.params, params, camera.forward),
   };
+}
+
+const EVERY_LEVEL = new Uint32Array(GREY_LEVELS).map((_, level) => level);
+
+/** The same picture at one byte a pixel, if its palette has all of its colours. */
+export function indexedIfPossible(scene: Scene): Scene {
+  const background = scene.grey?.palette.indexOf(scene.background) ?? -1;
+  if (!scene.grey || background < 0) return scene;
+  return { ...scene, background, grey: { ...scene.grey, palette: EVERY_LEVEL }, indexedColors: scene.grey.palette };
+}
+
+export function bytesPerPixel(scene: Scene): number {
+  return scene.indexedColors ? 1 : 4;
 }

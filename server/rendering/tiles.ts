@@ -1,7 +1,7 @@
 import { MAX_TILE_SIDE } from '../../native/constants.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
-import type { Scene } from './scene.js';
+import { bytesPerPixel, type Scene } from './scene.js';
 import { stageScene } from './stage.js';
 
 const MIN_TILE_SIDE = 16;
@@ -17,15 +17,18 @@ export const tileTask: Task<{ scene: Scene; side: number; pixels: Uint8Array }, 
   prepare({ scene, side, pixels }, thread) {
     const { width, height } = scene;
     const kernels = stageScene(scene, thread);
-    const drawn = new Int32Array(scene.storage.memory.buffer, kernels.beginFrame(scene.mode) >>> 0, MAX_TILE_SIDE ** 2);
-    const picture = new Int32Array(pixels.buffer, pixels.byteOffset, width * height);
+    const pixelBytes = bytesPerPixel(scene);
+    const rowBytes = MAX_TILE_SIDE * pixelBytes;
+    const drawn = new Uint8Array(scene.storage.memory.buffer, kernels.beginFrame(scene.mode) >>> 0, side * rowBytes);
     const across = Math.ceil(width / side);
     return (tile) => {
       const [left, top] = [(tile % across) * side, Math.floor(tile / across) * side];
       const [columns, rows] = [Math.min(side, width - left), Math.min(side, height - top)];
       kernels.drawTile(left + 0.5 - width / 2, top + 0.5 - height / 2, columns, rows);
+      if (scene.indexedColors) kernels.narrowTile();
       for (let row = 0; row < rows; row++) {
-        picture.set(drawn.subarray(row * MAX_TILE_SIDE, row * MAX_TILE_SIDE + columns), (top + row) * width + left);
+        const line = drawn.subarray(row * rowBytes, row * rowBytes + columns * pixelBytes);
+        pixels.set(line, ((top + row) * width + left) * pixelBytes);
       }
     };
   },

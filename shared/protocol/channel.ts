@@ -2,6 +2,8 @@
 export interface Channel {
   /** `sent` is called when the channel has no more need of the bytes, whether or not they arrived. */
   send(message: Uint8Array, sent?: () => void): void;
+  /** Sends one message from two pieces without joining them, where the channel can. */
+  sendPieces?(head: Uint8Array, tail: Uint8Array, sent?: () => void): void;
   close(): void;
   /** Called once. The listener owns the messages that it is given. */
   listen(listener: ChannelListener): void;

@@ -1,12 +1,12 @@
 import { VoxcastError } from '../../../shared/errors.js';
-import type { Frame } from '../../../shared/frame.js';
+import type { WireFrame } from '../../../shared/protocol/indexed-frame.js';
 import type { engineMethods } from '../../../shared/protocol/methods/engines.js';
 import { Engine, type HeldFrame } from '../../rendering/engine.js';
 import { Octree, Volume } from '../../volumes/volume.js';
 import type { Call, Handlers } from '../call.js';
 import type { Handles } from '../handles.js';
 
-async function handOver(rendering: Promise<HeldFrame>, call: Call): Promise<Frame> {
+async function handOver(rendering: Promise<HeldFrame>, call: Call): Promise<WireFrame> {
   const { frame, free } = await rendering;
   call.afterReply(free);
   return frame;
@@ -46,7 +46,7 @@ export const engineHandlers: Handlers<keyof typeof engineMethods> = {
   getRenderParams: ({ engine }, { handles }) => handles.get(engine, Engine).params,
 
   render: ({ engine, request }, call) =>
-    handOver(call.handles.get(engine, Engine).render(request, call.work.signal), call),
+    handOver(call.handles.get(engine, Engine).render({ ...request, mayIndex: true }, call.work.signal), call),
 
   renderStreamed({ engine: handle, previous, params, next }, call) {
     const engine = call.handles.get(handle, Engine);
@@ -61,7 +61,7 @@ export const engineHandlers: Handlers<keyof typeof engineMethods> = {
     if (params) engine.setParams(params);
     if (previous) engine.streamed = undefined;
     if (next) {
-      engine.streamed = engine.render(next);
+      engine.streamed = engine.render({ ...next, mayIndex: true });
       // Its failure is reported to the call that collects it.
       engine.streamed.catch(() => undefined);
     }

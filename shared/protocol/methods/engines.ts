@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { frameRequestSchema, type Frame } from '../../frame.js';
+import { frameRequestSchema } from '../../frame.js';
 import { renderParamsChangeSchema, type RenderParams } from '../../render-params/schema.js';
+import type { WireFrame } from '../indexed-frame.js';
 import { handleSchema, method } from '../method.js';
 
 const engine = handleSchema;
@@ -19,11 +20,11 @@ export const engineMethods = {
     serial: z.int().positive().optional(),
   }).returns<void>(),
   getRenderParams: method({ engine }).returns<RenderParams>(),
-  render: method({ engine, request: frameRequestSchema }).returns<Frame>(),
+  render: method({ engine, request: frameRequestSchema }).returns<WireFrame>(),
   renderStreamed: method({
     engine,
     previous: z.boolean(),
     params: renderParamsChangeSchema.optional(),
     next: frameRequestSchema.optional(),
-  }).returns<Frame | null>(),
+  }).returns<WireFrame | null>(),
 };
