@@ -81,6 +81,29 @@ describeInBrowser('opening', () => {
     expect((await axial.bright()).count).toBeGreaterThan(0);
   });
 
+  test('PET opens again as SUV', async () => {
+    // 70 kg and 70 MBq: 1000 Bq/ml is an SUV of 1.
+    const pet = {
+      Modality: 'PT',
+      Units: 'BQML',
+      DecayCorrection: 'ADMIN',
+      PatientWeight: 70,
+      RadiopharmaceuticalInformationSequence: [{ RadionuclideTotalDose: 70e6 }],
+    };
+    filesOf(slicesOf(pet)).forEach((file, at) => put(data, `pet/${at}.dcm`, file));
+    const { axial, press, shown } = await visit(`${home}&open=pet`);
+    const reading = async (unit) => {
+      await eventually(() => axial.label('value')).toContain(unit);
+      return parseFloat(await axial.label('value'));
+    };
+    await shown();
+    await axial.canvas.focus();
+    const activity = await reading('Bq/ml');
+    await press('Info');
+    await press('Open as SUV');
+    expect(await reading('g/ml')).toBeCloseTo(activity / 1000, 2);
+  });
+
   test('a series is found in a PACS', async () => {
     const { page, press } = await visit(home);
     await page.getByLabel('Patient ID').fill('4711');

@@ -109,6 +109,8 @@ export async function visit(address, options) {
     async shown() {
       for (const view of [solid, axial, coronal, sagittal])
         await view.locator('.overlays').waitFor({ state: 'attached' });
+      // A change of layout reaches the views with the browser's next frame.
+      await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));
       await page.locator('[aria-busy=true]').first().waitFor({ state: 'detached' });
     },
   };

@@ -10,9 +10,11 @@ import { Stage } from './stage.js';
 export function App(): VNode {
   return (
     <div class="app">
-      <Title />
-      <Toolbar />
-      <Actions />
+      <div class="top">
+        <Title />
+        <Toolbar />
+        <Actions />
+      </div>
       <Tabs />
       <OpenPanel />
       <Stage />

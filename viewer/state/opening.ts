@@ -80,7 +80,8 @@ export function openPath(path: string, seriesUid?: string): Promise<void> {
 }
 
 export function uploadAndOpen(files: File[]): Promise<void> {
-  const name = files.length === 1 ? files[0]!.name : `${files.length} files`;
+  const [top, ...otherTops] = new Set(files.map((file) => (file.webkitRelativePath || file.name).split('/')[0]!));
+  const name = otherTops.length === 0 ? top! : `${files.length} files`;
   return runTask(`Uploading ${name}`, `Could not upload ${name}`, async (server, options) => {
     const upload = await server.uploadFiles(files, options);
     lastUpload?.releaseSessionResources().catch(reportError);

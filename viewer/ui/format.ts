@@ -2,7 +2,7 @@ import type { SeriesInfo, Vector3 } from '../../client-sdk/index.js';
 
 /** A round step of about a thousandth of a span, so that whole Hounsfield units and small SUVs both read well. */
 export function stepFor(span: number): number {
-  return Math.min(10 ** Math.floor(Math.log10(Math.max(span, 1e-12) / 100)), 1);
+  return Math.min(10 ** Math.floor(Math.log10(Math.max(span, 1e-12) / 1000)), 1);
 }
 
 export function formatNumber(value: number, step: number): string {
