@@ -88,7 +88,7 @@ describeInBrowser('opening', () => {
       Units: 'BQML',
       DecayCorrection: 'ADMIN',
       PatientWeight: 70,
-      RadiopharmaceuticalInformationSequence: [{ RadionuclideTotalDose: 70e6 }],
+      RadiopharmaceuticalInformationSequence: [{ RadionuclideTotalDose: 70e6, RadionuclideHalfLife: 3600 }],
     };
     filesOf(slicesOf(pet)).forEach((file, at) => put(data, `pet/${at}.dcm`, file));
     const { axial, press, shown } = await visit(`${home}&open=pet`);

@@ -1,6 +1,6 @@
 import { Upload } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { takeFiles } from '../state/intake.js';
 import { attempt } from '../state/notices.js';
 import { droppedFiles } from '../ui/files.js';
@@ -9,7 +9,7 @@ import { droppedFiles } from '../ui/files.js';
 export function DropZone(): VNode | null {
   // Each element that the drag crosses reports an entry and a leaving of its own.
   const [depth, setDepth] = useState(0);
-  useEffect(() => {
+  useLayoutEffect(() => {
     const controller = new AbortController();
     const on = (name: 'dragenter' | 'dragover' | 'dragleave' | 'drop', handle?: (data: DataTransfer) => void): void => {
       const listener = (event: DragEvent): void => {

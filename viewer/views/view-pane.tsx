@@ -1,4 +1,3 @@
-import { effect, useSignalEffect } from '@preact/signals';
 import { Maximize2, Minimize2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
@@ -7,7 +6,7 @@ import { ESSENTIAL_OVERLAYS, OVERLAYS } from '../overlays/index.js';
 import { FONT_FAMILY, FONT_SIZE } from '../overlays/overlay.js';
 import { activeView, enlargedView, showsAnnotations, toggleEnlarged } from '../state/layout.js';
 import type { Study } from '../state/study.js';
-import { crosshairArrows, pagingArrows } from '../tools/arrow-keys.js';
+import { bindInput } from '../tools/binding.js';
 import { activeTool } from '../tools/index.js';
 import { IconButton } from '../ui/buttons.js';
 import { VIEW_TITLES, type View } from './view.js';
@@ -51,37 +50,20 @@ function SideButtons({ view }: { view: View }): VNode {
   );
 }
 
-/** Keeps the view's input bound to the tool in hand. */
-function useTool({ study, view }: PaneProps): void {
-  useSignalEffect(() => {
-    const [viewport, tool] = [view.viewport.value, activeTool.value];
-    const adaptor = viewport && tool.adaptorFor(view, study);
-    if (!adaptor) return viewport?.unbind('left');
-    viewport.bind('left', adaptor);
-    const stopCursor = effect(() => void (viewport.canvas.style.cursor = tool.cursorIn(view, study)));
-    return () => {
-      stopCursor();
-      viewport.canvas.style.cursor = '';
-      tool.cancel?.(study);
-    };
-  });
-}
-
 export function ViewPane({ study, view }: PaneProps): VNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   const { id } = view;
   const isEnlarged = enlargedView.value === id;
   const isHidden = enlargedView.value !== undefined && !isEnlarged;
   useLayoutEffect(() => {
-    const detach = view.attach(canvas.current!);
-    if (view.isSlice) {
-      view.viewport.peek()!.bind('arrows', pagingArrows(view));
-      view.viewport.peek()!.bind('alt+arrows', crosshairArrows(view, study));
-    }
-    return detach;
+    const viewport = view.attach(canvas.current!);
+    const unbind = bindInput(viewport, view, study);
+    return () => {
+      unbind();
+      viewport.dispose();
+    };
   }, [view]);
   useLayoutEffect(() => view.queue.setOptions({ maxFps: isHidden ? UNSEEN_FPS : SEEN_FPS }), [view, isHidden]);
-  useTool({ study, view });
 
   const follow = ({ offsetX: x, offsetY: y, pointerType }: PointerEvent): void => {
     view.pointer.value = pointerType === 'touch' ? undefined : { x, y };

@@ -122,14 +122,14 @@ export class View {
     );
   }
 
-  /** Shows the view on a canvas. Returns the way to take it off. */
-  attach(canvas: HTMLCanvasElement): () => void {
+  /** Shows the view on a canvas. The caller disposes of the viewport. */
+  attach(canvas: HTMLCanvasElement): Viewport {
     const viewport = new Viewport(canvas, this.queue);
     viewport.on('frame', (frame) => (this.frame.value = frame));
     viewport.on('resize', () => this.resized(canvas));
     this.resized(canvas);
     this.viewport.value = viewport;
-    return () => viewport.dispose();
+    return viewport;
   }
 
   /** Unchanged by a resize. */
