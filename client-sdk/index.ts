@@ -1,6 +1,12 @@
 export { VoxcastError, type ErrorCode } from '../shared/errors.js';
 export type { Compression, Frame, FrameRequest, RenderStage } from '../shared/frame.js';
 export { Matrix44, type Matrix44Like } from '../shared/geometry/matrix44.js';
+export {
+  getCurvedMPRPlanes,
+  getPathCameras,
+  type CurvedPlaneOptions,
+  type PathCameraOptions,
+} from '../shared/geometry/path-frames.js';
 export { getPlaneEquation, type PlaneEquation } from '../shared/geometry/planes.js';
 export {
   getMillimetersPerPixel,
@@ -37,6 +43,7 @@ export { readParamsFromXml } from '../shared/presets/xml-reader.js';
 export { writeParamsToXml } from '../shared/presets/xml-writer.js';
 export type { PresetInfo } from '../shared/protocol/methods/presets.js';
 export type { JobInfo } from '../shared/protocol/methods/session.js';
+export type { FindPathParams, FindPathResult } from '../shared/protocol/methods/vessels.js';
 export { RenderFlags } from '../shared/render-params/flags.js';
 export { RenderParamsMask, type RenderParamsUpdate } from '../shared/render-params/mask.js';
 export type {

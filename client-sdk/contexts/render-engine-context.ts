@@ -1,8 +1,12 @@
 import { VoxcastError } from '../../shared/errors.js';
 import type { Frame, FrameRequest } from '../../shared/frame.js';
+import type { ReadonlyVector3, Vector3 } from '../../shared/geometry/vector.js';
 import { expandFrame } from '../../shared/protocol/indexed-frame.js';
+import type { FindPathParams, FindPathResult } from '../../shared/protocol/methods/vessels.js';
 import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
 import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
+import type { CallOptions } from '../connection.js';
+import { finishJob, startJob } from '../jobs.js';
 import type { OctreeContext } from './octree-context.js';
 import { handleOn, ResourceContext } from './resource-context.js';
 import type { VolumeDataContext } from './volume-data-context.js';
@@ -62,6 +66,26 @@ export class RenderEngineContext extends ResourceContext {
   /** The volume that was set; of several phases, the first. */
   getVolumeData(): VolumeDataContext | null {
     return this.volumes.some(({ loss }) => loss) ? null : (this.volumes[0] ?? null);
+  }
+
+  /** The centre line of the vessel or airway between two points in it or on its wall; `null` if none joins them. */
+  async findPath(
+    start: ReadonlyVector3,
+    end: ReadonlyVector3,
+    options?: (FindPathParams & CallOptions) | null,
+  ): Promise<FindPathResult | null> {
+    const { onProgress, signal, ...params } = options ?? {};
+    const args = { engine: this.handle, start: start as Vector3, end: end as Vector3, params };
+    return this.connection.call('findPath', args, { onProgress, signal });
+  }
+
+  startJobFindPath(start: ReadonlyVector3, end: ReadonlyVector3, params?: FindPathParams | null): Promise<number> {
+    const args = { engine: this.handle, start: start as Vector3, end: end as Vector3, params: params ?? {} };
+    return startJob(this.connection, 'findPath', args);
+  }
+
+  finishJobFindPath(jobId: number): Promise<FindPathResult | null> {
+    return finishJob(this.connection, 'findPath', jobId);
   }
 
   /** Function 0 is `renderRanges`. */

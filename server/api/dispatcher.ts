@@ -9,6 +9,7 @@ import { presetHandlers } from './handlers/presets.js';
 import { sessionHandlers } from './handlers/session.js';
 import { streamHandlers } from './handlers/streams.js';
 import { transferHandlers } from './handlers/transfer.js';
+import { vesselHandlers } from './handlers/vessels.js';
 import { volumeHandlers } from './handlers/volumes.js';
 
 const HANDLERS: Handlers = {
@@ -18,6 +19,7 @@ const HANDLERS: Handlers = {
   ...pacsHandlers,
   ...volumeHandlers,
   ...engineHandlers,
+  ...vesselHandlers,
   ...streamHandlers,
   ...presetHandlers,
 };

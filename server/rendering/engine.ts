@@ -66,6 +66,11 @@ export class Engine {
     return this.phases.volumes.length > 0;
   }
 
+  /** Of several phases, the present one. */
+  get volumeShown(): Volume {
+    return this.phases.current ?? this.requireVolume();
+  }
+
   /** Whether frames move on from phase to phase. */
   get isPlaying(): boolean {
     return this.phases.isPlaying;

@@ -47,6 +47,11 @@ export class Phases {
     return this.volumes.length > 1 && this.framesPerPhase < Infinity;
   }
 
+  /** The volume of the present phase. */
+  get current(): Volume | undefined {
+    return this.volumes[this.phase];
+  }
+
   play(framesPerPhase: number): void {
     this.framesPerPhase = framesPerPhase;
     this.framesShown = 0;

@@ -34,3 +34,15 @@ export function length(vector: ReadonlyVector3): number {
 export function normalize(vector: ReadonlyVector3): Vector3 {
   return scale(vector, 1 / length(vector));
 }
+
+/** What is left of a vector without its part along a unit axis. */
+export function across(vector: ReadonlyVector3, axis: ReadonlyVector3): Vector3 {
+  return subtract(vector, scale(axis, dot(vector, axis)));
+}
+
+/** A unit vector at right angles to a unit axis: the nearest to `preferred`, unless that lies along the axis. */
+export function perpendicular(axis: ReadonlyVector3, preferred: ReadonlyVector3 = [1, 0, 0]): Vector3 {
+  const rest = across(preferred, axis);
+  if (length(rest) > 1e-3 * length(preferred)) return normalize(rest);
+  return normalize(across(Math.abs(axis[0]) < 0.7 ? [1, 0, 0] : [0, 1, 0], axis));
+}

@@ -6,6 +6,7 @@ import { presetMethods } from './methods/presets.js';
 import { sessionMethods } from './methods/session.js';
 import { streamMethods } from './methods/streams.js';
 import { transferMethods } from './methods/transfer.js';
+import { vesselMethods } from './methods/vessels.js';
 import { volumeMethods } from './methods/volumes.js';
 
 /** Every call of the protocol. The daemon validates against this table, and both sides take their types from it. */
@@ -16,6 +17,7 @@ export const METHODS = {
   ...pacsMethods,
   ...volumeMethods,
   ...engineMethods,
+  ...vesselMethods,
   ...streamMethods,
   ...presetMethods,
 };
