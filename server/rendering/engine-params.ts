@@ -40,12 +40,18 @@ export class EngineParams {
   }
 
   withVolume(volume: Volume | undefined): EngineParams {
-    return new EngineParams(this.chosen, volume && { volume, look: automaticLook(volume) });
+    return new EngineParams(this.chosen, volume && { volume, look: automaticLook(volume, this.current.renderType) });
   }
 
   /** Throws if the fields, each valid by itself, do not go together. */
   withChange(change: Partial<RenderParams>): EngineParams {
-    return new EngineParams(mergeRenderParams(this.chosen, completeChange(this.current, change)), this.subject);
+    const { renderType = this.current.renderType } = change;
+    // The automatic window goes by the render type.
+    const retyped =
+      renderType === this.current.renderType
+        ? this
+        : new EngineParams({ ...this.chosen, renderType }).withVolume(this.subject?.volume);
+    return new EngineParams(mergeRenderParams(this.chosen, completeChange(retyped.current, change)), retyped.subject);
   }
 
   private automatic(params: RenderParams, { volume, look }: { volume: Volume; look: Look }): Partial<RenderParams> {

@@ -1,10 +1,15 @@
 import { NORMALIZED_MAX, RenderFlags } from '../../shared/render-params/flags.js';
-import type { RenderParams } from '../../shared/render-params/schema.js';
+import type { RenderParams, RenderType } from '../../shared/render-params/schema.js';
 import type { Volume } from '../volumes/volume.js';
 import { presetNamed } from './presets/index.js';
 import type { Look, Preset } from './presets/look.js';
 
-const SOFT_TISSUE_WINDOW = { renderRangeMin: -160, renderRangeMax: 240 };
+type Window = [min: number, max: number];
+
+const SOFT_TISSUE_WINDOW: Window = [-160, 240];
+const AIR_HU = -1000;
+/** Metal lies far above, and would leave bone dark. */
+const DENSEST_BONE_HU = 2000;
 
 function mapValues<Params extends Look>(look: Params, map: (value: number) => number): Params {
   return {
@@ -37,16 +42,16 @@ export function inRealValues(params: RenderParams, volume: Volume): RenderParams
 const TOP_QUANTILE = { tissue: 0.99, uptake: 0.999 };
 
 /** The values of a scale's 0 and 1. Quantiles, so that a few stray voxels do not decide. */
-function usefulRange({ survey, params: { valueRange } }: Volume, scale: keyof typeof TOP_QUANTILE): [number, number] {
+function usefulRange({ survey, params: { valueRange } }: Volume, topQuantile: number): Window {
   const low = survey.quantile(0.02);
-  const high = survey.quantile(TOP_QUANTILE[scale], low);
+  const high = survey.quantile(topQuantile, low);
   if (high > low) return [low, high];
   return valueRange[1] > valueRange[0] ? valueRange : [low - 1, low];
 }
 
 function fitted({ look, scale }: Preset, volume: Volume): Look {
   if (scale === 'hounsfield') return look;
-  const [low, high] = usefulRange(volume, scale);
+  const [low, high] = usefulRange(volume, TOP_QUANTILE[scale]);
   const scaled = mapValues(look, (share) => low + share * (high - low));
   // What is brighter than a range that reaches the top stays visible.
   const brightest = volume.params.valueRange[1];
@@ -75,13 +80,34 @@ function isInHounsfieldUnits({ survey, params: { modality } }: Volume): boolean 
   return modality === 'OT' && lowest < -850 && Math.abs(survey.quantile(0.5, -300)) < 150;
 }
 
-/** A good first look for a volume, in real values. Its slices are grey. */
-export function automaticLook(volume: Volume): Look {
-  const { window, valueRange, modality } = volume.params;
-  const hasBone = isInHounsfieldUnits(volume) && valueRange[1] > 300;
-  const look = hasBone
-    ? { ...presetNamed('ct-angio').look, ...SOFT_TISSUE_WINDOW }
-    : { ...fitted(presetNamed(['PT', 'NM'].includes(modality) ? 'pet-hot' : 'mr-default'), volume), colorMap: null };
-  const isUsable = window && window[0] < window[1] && window[0] < valueRange[1] && window[1] > valueRange[0];
-  return isUsable ? { ...look, renderRangeMin: window[0], renderRangeMax: window[1] } : look;
+const hasBone = (volume: Volume): boolean => isInHounsfieldUnits(volume) && volume.params.valueRange[1] > 300;
+const showsUptake = ({ params }: Volume): boolean => ['PT', 'NM'].includes(params.modality);
+
+/** A lesion is a small share of a scan, and must not be cut off to white. */
+const SLICE_QUANTILE = 0.999;
+/** A ray through the whole volume meets hundreds of voxels, so its maximum is a rare value and its mean a common one. */
+const RAY_QUANTILE = { maximum: 0.9999, maximumUptake: 0.9995, mean: 0.975 };
+
+function sliceWindow(volume: Volume): Window {
+  const { window, valueRange } = volume.params;
+  if (window && window[0] < window[1] && window[0] < valueRange[1] && window[1] > valueRange[0]) return window;
+  return hasBone(volume) ? SOFT_TISSUE_WINDOW : usefulRange(volume, SLICE_QUANTILE);
+}
+
+/** The window that the files suggest is meant for slices. Projections through the whole volume need their own. */
+function automaticWindow(volume: Volume, type: RenderType): Window {
+  if (!type.startsWith('thick-')) return sliceWindow(volume);
+  const seeksMaximum = type.endsWith('-mip');
+  const topQuantile = RAY_QUANTILE[seeksMaximum ? (showsUptake(volume) ? 'maximumUptake' : 'maximum') : 'mean'];
+  const [low, high] = usefulRange(volume, topQuantile);
+  if (!hasBone(volume)) return [low, high];
+  if (!seeksMaximum) return [AIR_HU, Math.max(high, 0)];
+  return [SOFT_TISSUE_WINDOW[0], Math.min(Math.max(high, SOFT_TISSUE_WINDOW[1]), DENSEST_BONE_HU)];
+}
+
+/** A good first look for a volume, in real values. Its slices and projections are grey. */
+export function automaticLook(volume: Volume, type: RenderType = 'mpr'): Look {
+  const preset = presetNamed(hasBone(volume) ? 'ct-angio' : showsUptake(volume) ? 'pet-hot' : 'mr-default');
+  const [renderRangeMin, renderRangeMax] = automaticWindow(volume, type);
+  return { ...fitted(preset, volume), renderRangeMin, renderRangeMax, colorMap: null };
 }

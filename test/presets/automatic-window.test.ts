@@ -1,0 +1,35 @@
+import { expect, test } from 'vitest';
+import { startDaemon } from '../support/daemon.js';
+import { blobAt, createPhantom } from '../support/phantom-volume.js';
+
+const { server } = await startDaemon();
+const lesion = blobAt([5, 0, 0], 4);
+const skin = (point) => (Math.abs(Math.hypot(...point) - 24) < 0.5 ? 300 : 0);
+// Tissue with a thin bright skin and a brighter lesion, each a small share of the voxels but not of the rays.
+const scan = await createPhantom(server, { dimension: [64, 64, 64], spacing: [1, 1, 1], modality: 'MR' }, (point) =>
+  Math.hypot(...point) > 30 ? 0 : 100 + skin(point) + lesion(point),
+);
+const torso = await server.loadVolume('demo:torso');
+
+async function greys(volume, ...changes) {
+  const engine = await server.createRenderEngine({ renderImageSize: { width: 96, height: 96 } });
+  await engine.setVolumeData(volume);
+  for (const change of changes) await engine.setRenderParams(change);
+  return (await engine.render()).data.filter((_, at) => at % 4 === 0);
+}
+
+test.each([
+  ['an MR', scan, 0.01],
+  ['a CT', torso, 0.03],
+])('the automatic window shows the projections of %s neither white nor black', async (_, volume, mostWhite) => {
+  for (const renderType of ['thick-mip', 'thick-faded-mip', 'thick-average']) {
+    const levels = (await greys(volume, { renderType })).sort();
+    expect(levels.filter((level) => level === 255).length / levels.length, renderType).toBeLessThan(mostWhite);
+    expect(levels.at(-20), renderType).toBeGreaterThan(100);
+  }
+});
+
+test('a window that was set stays when the render type changes', async () => {
+  const levels = await greys(scan, { renderRangeMin: 0, renderRangeMax: 50 }, { renderType: 'thick-mip' });
+  expect(levels.filter((level) => level === 255).length / levels.length).toBeGreaterThan(0.5);
+});
