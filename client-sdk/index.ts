@@ -1,5 +1,7 @@
 export { VoxcastError, type ErrorCode } from '../shared/errors.js';
 export type { Compression, Frame, FrameRequest, RenderStage } from '../shared/frame.js';
+export { alignRenderParams } from '../shared/fusion/alignment.js';
+export type { BlendMode, FusionInfo } from '../shared/fusion/options.js';
 export { Matrix44, type Matrix44Like } from '../shared/geometry/matrix44.js';
 export {
   getCurvedMPRPlanes,
@@ -68,6 +70,8 @@ export type { CallOptions, ConnectionStatus } from './connection.js';
 export { OctreeContext } from './contexts/octree-context.js';
 export { RenderEngineContext } from './contexts/render-engine-context.js';
 export { ServerContext } from './contexts/server-context.js';
+export { blendFrames } from './fusion/blend-frames.js';
+export type { FusionOptions } from './fusion/options.js';
 export type { LiveFrame } from './queue/frame-assembler.js';
 export { RenderQueue, type RenderQueueEvents, type RenderQueueOptions } from './queue/render-queue.js';
 export type { Loss } from './restore/journal.js';

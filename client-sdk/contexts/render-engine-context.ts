@@ -1,11 +1,13 @@
 import { VoxcastError } from '../../shared/errors.js';
 import type { Frame, FrameRequest } from '../../shared/frame.js';
+import type { FusionInfo } from '../../shared/fusion/options.js';
 import type { ReadonlyVector3, Vector3 } from '../../shared/geometry/vector.js';
 import { expandFrame } from '../../shared/protocol/indexed-frame.js';
 import type { FindPathParams, FindPathResult } from '../../shared/protocol/methods/vessels.js';
 import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
 import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
 import type { CallOptions } from '../connection.js';
+import { wireFusionOptions, type FusionOptions } from '../fusion/options.js';
 import { finishJob, startJob } from '../jobs.js';
 import type { OctreeContext } from './octree-context.js';
 import { handleOn, ResourceContext } from './resource-context.js';
@@ -61,6 +63,23 @@ export class RenderEngineContext extends ResourceContext {
   /** Holds one phase, counted from 0, until `setFramesPerPhase`. */
   setPhase(phase: number): Promise<void> {
     return this.connection.call('setPhase', { engine: this.handle, phase });
+  }
+
+  /**
+   * Blends a second volume over every frame, lined up by patient position, or none. Each call replaces the one before,
+   * and another volume for the engine ends it.
+   */
+  setFusion(overlay: VolumeDataContext, options?: FusionOptions): Promise<FusionInfo>;
+  setFusion(overlay: VolumeDataContext | null, options?: FusionOptions): Promise<FusionInfo | null>;
+  async setFusion(overlay: VolumeDataContext | null, options: FusionOptions = {}): Promise<FusionInfo | null> {
+    const { connection, handle: engine } = this;
+    const volume = overlay === null ? null : handleOn(connection, overlay, 'overlay');
+    return connection.call('setFusion', { engine, volume, options: wireFusionOptions({ ...options }) });
+  }
+
+  /** @internal How many volumes were set. */
+  get phaseCount(): number {
+    return this.volumes.length;
   }
 
   /** The volume that was set; of several phases, the first. */

@@ -11,6 +11,7 @@ import type { Volume } from '../volumes/volume.js';
 import { Balancer } from './balancer.js';
 import { encodePicture, type Picture } from './encoder.js';
 import { EngineParams } from './engine-params.js';
+import { drawLayer, type Fusion, type FusionLayer } from './fusion.js';
 import { inRealValues } from './looks.js';
 import { Phases } from './phases.js';
 import { bytesPerPixel, describeScene, indexedIfPossible, type Scene } from './scene.js';
@@ -46,6 +47,7 @@ export class Engine {
   readonly watchers = new Set<(numbered?: NumberedChange) => void>();
   private state = new EngineParams();
   private phases = new Phases();
+  private fusion?: Fusion;
   /** One a phase, since a table goes by its volume's stored values. */
   private readonly tables = new Map<Volume, TransferTable>();
   private readonly balancer = new Balancer();
@@ -99,6 +101,14 @@ export class Engine {
     for (const volume of volumes) volume.retain();
     for (const volume of this.phases.volumes) volume.release();
     this.phases = phases;
+    // An overlay belongs to one patient's scan, and must not stay over the next.
+    this.setFusion(undefined);
+  }
+
+  setFusion(fusion: Fusion | undefined): void {
+    fusion?.volume.retain();
+    this.fusion?.volume.release();
+    this.fusion = fusion;
     this.changed();
   }
 
@@ -130,7 +140,8 @@ export class Engine {
     const coarseness =
       stage === 'interactive' ? Math.max(this.balancer.coarsenessFor(params), minCoarseness) : undefined;
     const inColor = describeScene(volume, params, coarseness, this.tables.get(volume));
-    const scene = request.mayIndex && compression === 'none' ? indexedIfPossible(inColor) : inColor;
+    const layer = this.fusion?.layerOver(volume, params, coarseness);
+    const scene = request.mayIndex && compression === 'none' && !layer ? indexedIfPossible(inColor) : inColor;
     if (scene.table) this.tables.set(volume, scene.table);
 
     const work = { priority: stage, signal: AbortSignal.any([this.lifetime.signal, ...(signal ? [signal] : [])]) };
@@ -138,9 +149,10 @@ export class Engine {
     const drawn = volume.use(async () => {
       await previous;
       if (scene.usesOctree) await volume.ensureOctree(work);
-      return this.draw(scene, work);
+      return this.draw(scene, work, layer);
     });
     this.lastDrawn = drawn.then(ignore, ignore);
+    void layer?.volume.use(() => this.lastDrawn);
     const { picture, free, renderMs } = await drawn;
     if (coarseness) this.balancer.observe(params, coarseness, renderMs);
 
@@ -164,7 +176,11 @@ export class Engine {
     for (const watcher of this.watchers) watcher(numbered);
   }
 
-  private async draw(scene: Scene, work: Work): Promise<{ picture: Picture; free: () => void; renderMs: number }> {
+  private async draw(
+    scene: Scene,
+    work: Work,
+    layer?: FusionLayer,
+  ): Promise<{ picture: Picture; free: () => void; renderMs: number }> {
     const { width, height } = scene;
     const byteLength = width * height * bytesPerPixel(scene);
     const started = performance.now();
@@ -172,6 +188,7 @@ export class Engine {
     const pixels = block.subarray(0, byteLength);
     try {
       await drawScene(this.pool, scene, pixels, work);
+      if (layer) await drawLayer(this.pool, this.images, layer, pixels, work);
     } catch (error) {
       free();
       throw error;

@@ -1,4 +1,5 @@
 import { GREY_LEVELS } from '../../native/constants.js';
+import { colorAt } from '../../shared/presets/color-maps.js';
 import type { Color } from '../../shared/render-params/schema.js';
 
 const GREY: Color[] = [
@@ -14,10 +15,5 @@ export function packPixel([red, green, blue]: Color): number {
 /** The pixel for each level of the window. A volume that is shown inverted is so only in grey. */
 export function buildPalette(colorMap: Color[] | null, inverted: boolean): Uint32Array {
   const colors = colorMap ?? (inverted ? GREY.toReversed() : GREY);
-  return new Uint32Array(GREY_LEVELS).map((_, level) => {
-    const position = (level / (GREY_LEVELS - 1)) * (colors.length - 1);
-    const below = Math.min(Math.floor(position), colors.length - 2);
-    const [from, to] = [colors[below]!, colors[below + 1]!];
-    return packPixel(from.map((start, channel) => start + (to[channel]! - start) * (position - below)) as Color);
-  });
+  return new Uint32Array(GREY_LEVELS).map((_, level) => packPixel(colorAt(colors, level / (GREY_LEVELS - 1))));
 }

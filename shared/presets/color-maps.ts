@@ -28,3 +28,11 @@ export function getColorMap(name: ColorMapName): Color[] {
 export function colorOfHex(hex: number): Color {
   return [hex >> 16, (hex >> 8) & 0xff, hex & 0xff];
 }
+
+/** The colour at a share of the way from the first stop to the last. */
+export function colorAt(stops: Color[], share: number): Color {
+  const position = share * (stops.length - 1);
+  const below = Math.min(Math.floor(position), stops.length - 2);
+  const [from, to] = [stops[below]!, stops[below + 1]!];
+  return from.map((start, channel) => start + (to[channel]! - start) * (position - below)) as Color;
+}

@@ -1,6 +1,7 @@
 import { VoxcastError } from '../errors.js';
 import { maskedFields, RenderParamsMask, type RenderParamsUpdate } from '../render-params/mask.js';
 import { renderParamsChangeSchema, type RenderParams } from '../render-params/schema.js';
+import { decodeText } from '../text.js';
 import { validate } from '../validate.js';
 
 export const PRESET_FORMAT = 'voxcast-preset';
@@ -59,12 +60,6 @@ export function checkFields(fields: unknown): Partial<RenderParams> {
   }
 }
 
-/** Both formats begin with an ASCII character, so UTF-16 shows by its zero byte even without a byte-order mark. */
-function encodingOf([first, second]: Uint8Array): string {
-  if (first === 0 || (first === 0xfe && second === 0xff)) return 'utf-16be';
-  return second === 0 || (first === 0xff && second === 0xfe) ? 'utf-16le' : 'utf-8';
-}
-
 /** Names and values are ASCII. Another code page can thus change only comments, and is not refused. */
 export function textOf(source: PresetSource): string {
   const content = source instanceof ArrayBuffer ? new Uint8Array(source) : source;
@@ -72,8 +67,7 @@ export function textOf(source: PresetSource): string {
     throw new VoxcastError('invalid-argument', "Give the preset file's text or bytes.");
   }
   checkPresetSize(content.length);
-  const text = typeof content === 'string' ? content : new TextDecoder(encodingOf(content)).decode(content);
-  return text.replace(/^\uFEFF/, '');
+  return decodeText(content);
 }
 
 export function checkPresetSize(bytes: number): void {

@@ -1,5 +1,6 @@
 import type { RenderParamsUpdate } from '../render-params/mask.js';
 import type { RenderParams } from '../render-params/schema.js';
+import { readableJson } from '../text.js';
 import {
   badPreset,
   checkFields,
@@ -13,13 +14,9 @@ import {
   type WritePresetOptions,
 } from './content.js';
 
-const NUMBER_LIST = /\[[-+\d\s.,e]+\]/g;
-
 /** A preset file's text. It holds the look, or with a `mask` the masked fields. */
 export function writeParamsToJson(params: RenderParamsUpdate, options: WritePresetOptions = {}): string {
-  const file = { format: PRESET_FORMAT, version: PRESET_VERSION, params: fieldsToSave(params, options) };
-  const onOneLine = (list: string): string => list.replace(/\s/g, '').replaceAll(',', ', ');
-  return `${JSON.stringify(file, null, 2).replace(NUMBER_LIST, onOneLine)}\n`;
+  return readableJson({ format: PRESET_FORMAT, version: PRESET_VERSION, params: fieldsToSave(params, options) });
 }
 
 function parse(text: string): unknown {

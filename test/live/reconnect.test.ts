@@ -35,6 +35,15 @@ async function show(server, volume) {
   return queue.init(server, volume);
 }
 
+test('a fused overlay comes back', async () => {
+  const { server, failOver } = await connectByProxy();
+  const queue = await show(server, await server.loadRawFiles(cube('under.raw', 100)));
+  const overlay = await server.loadRawFiles(cube('over.raw', 40));
+  await queue.getRenderEngineContext().setFusion(overlay, { colorMap: 'grey', window: [0, 255], mode: 'add' });
+  expect((await failOver(queue)).lost).toEqual([]);
+  expect(middleGrey(await queue.renderFinal())).toBe(120);
+});
+
 test('after a restart of the daemon the picture is the same, and changes made meanwhile arrive', async () => {
   let daemon = createServer({ port: 0, threads: 1, data, token });
   onTestFinished(() => daemon.close());

@@ -2,6 +2,7 @@ import { VoxcastError } from '../../../shared/errors.js';
 import type { WireFrame } from '../../../shared/protocol/indexed-frame.js';
 import type { engineMethods } from '../../../shared/protocol/methods/engines.js';
 import { Engine, type HeldFrame } from '../../rendering/engine.js';
+import { Fusion } from '../../rendering/fusion.js';
 import { Octree, Volume } from '../../volumes/volume.js';
 import type { Call, Handlers } from '../call.js';
 import type { Handles } from '../handles.js';
@@ -40,6 +41,14 @@ export const engineHandlers: Handlers<keyof typeof engineMethods> = {
   setFramesPerPhase: ({ engine, frames }, { handles }) => handles.get(engine, Engine).setFramesPerPhase(frames),
 
   setPhase: ({ engine, phase }, { handles }) => handles.get(engine, Engine).setPhase(phase),
+
+  setFusion({ engine: handle, volume, options }, { handles }) {
+    const engine = handles.get(handle, Engine);
+    const fusion = volume === null ? undefined : new Fusion(handles.get(volume, Volume), options);
+    const info = fusion?.infoOver(engine.requireVolume()) ?? null;
+    engine.setFusion(fusion);
+    return info;
+  },
 
   setRenderParams: ({ engine, params, serial }, { handles }) => handles.get(engine, Engine).setParams(params, serial),
 

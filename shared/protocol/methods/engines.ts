@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { frameRequestSchema } from '../../frame.js';
+import { fusionOptionsSchema, type FusionInfo } from '../../fusion/options.js';
 import { renderParamsChangeSchema, type RenderParams } from '../../render-params/schema.js';
 import type { WireFrame } from '../indexed-frame.js';
 import { handleSchema, method } from '../method.js';
@@ -13,6 +14,11 @@ export const engineMethods = {
   setVolumeData4D: method({ engine, volumes: phases, octrees: phases.optional() }).returns<void>(),
   setFramesPerPhase: method({ engine, frames: z.int().positive() }).returns<void>(),
   setPhase: method({ engine, phase: z.int().nonnegative() }).returns<void>(),
+  setFusion: method({
+    engine,
+    volume: handleSchema.nullable(),
+    options: fusionOptionsSchema,
+  }).returns<FusionInfo | null>(),
   /** A stream names a change that has a `serial` by that number, instead of sending its fields back. */
   setRenderParams: method({
     engine,

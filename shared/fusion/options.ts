@@ -1,0 +1,38 @@
+import { z } from 'zod';
+import { Matrix44 } from '../geometry/matrix44.js';
+import { frameSchema } from '../geometry/schemas.js';
+import { renderParamsSchema } from '../render-params/schema.js';
+
+const { colorMap, renderRanges, renderRangeMin: value } = renderParamsSchema.shape;
+
+function isRigid(elements: number[]): boolean {
+  const turn = new Matrix44(elements).setOffsetVector(0, 0, 0);
+  return turn.transpose().mul(turn).equals(new Matrix44(), 1e-3);
+}
+
+export const blendingSchema = z.strictObject({
+  /** `mix` fades from one picture to the other, `over` tints only where the overlay shows, and `add` sums them. */
+  mode: z.enum(['mix', 'over', 'add']),
+  /** How strong the overlay is, from 0 to 1. */
+  blend: z.number().min(0).max(1),
+});
+
+/** docs/fusion.md describes every field. */
+export const fusionOptionsSchema = blendingSchema
+  .extend({
+    colorMap: colorMap.unwrap(),
+    window: z.tuple([value, value]).refine(([min, max]) => min < max, { message: 'give the lower value first' }),
+    renderRanges,
+    registration: frameSchema.refine(isRigid, { message: 'it may turn and move, but not scale or shear' }),
+  })
+  .partial();
+
+export type Blending = z.infer<typeof blendingSchema>;
+export type BlendMode = Blending['mode'];
+export type WireFusionOptions = z.infer<typeof fusionOptionsSchema>;
+
+/** A fusion as the daemon has set it up, with what it chose for the options that were left out. */
+export interface FusionInfo extends Blending, Required<Pick<WireFusionOptions, 'colorMap' | 'window'>> {
+  /** Reasons to doubt that the two volumes line up. */
+  warnings: string[];
+}
