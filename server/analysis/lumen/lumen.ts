@@ -12,7 +12,7 @@ const CLIMBS = [0, 1.5, 3];
 /** A fall of this many times the noise is an edge. */
 const SIGNIFICANT = 3.5;
 /** The near wall's distance over the far wall's: 1 in a ball, 0.7 in a tube, 0.35 in a sheet. */
-const MIN_ROUNDNESS = 0.25;
+const MIN_ROUNDNESS = 0.35;
 
 /** Values are the field's. */
 interface Levels {

@@ -14,6 +14,20 @@ export interface Calibration {
   ends: [Lumen, Lumen];
 }
 
+/**
+ * Whether `other` can be part of the same tree as `model`. Marrow and lung hardly stand out from what is around them.
+ * Muscle and organs stand out from fat, but are little brighter than what lies beside a vessel.
+ */
+function canContinue(model: Lumen, other: Lumen, field: Field): boolean {
+  const contrast = model.level - model.surround;
+  const leastLevel = model.surround + (isThin(other, field) ? 0.25 : 0.45) * contrast;
+  return other.level >= leastLevel && other.level - other.surround >= 0.25 * contrast;
+}
+
+function isThin({ radiusMm }: Lumen, { voxelMm }: Field): boolean {
+  return radiusMm < THIN_VOXELS * voxelMm;
+}
+
 /** 1 for two ends that hold the same, and less the more they differ. */
 function likeness(a: Lumen, b: Lumen): number {
   const contrast = Math.max(a.level - a.background, b.level - b.background);
@@ -33,13 +47,14 @@ export function calibrate(
     return starts!.flatMap((a) => ends!.map((b) => ({ field, a, b, merit: a.merit * b.merit * likeness(a, b) })));
   });
   const [best] = pairs.sort((one, other) => other.merit - one.merit);
-  return best && { field: best.field, ends: [best.a, best.b] };
+  if (!best || !canContinue(best.a, best.b, best.field) || !canContinue(best.b, best.a, best.field)) return undefined;
+  return { field: best.field, ends: [best.a, best.b] };
 }
 
 function ceilingOf({ field, ends }: Calibration): number {
-  const isThin = ends.every(({ radiusMm }) => radiusMm < THIN_VOXELS * field.voxelMm);
+  const headroom = ends.every((end) => isThin(end, field)) ? 1.2 : 0.45;
   const above = ({ level, background, noise }: Lumen): number =>
-    level + Math.max((isThin ? 1.2 : 0.45) * (level - background), 4 * noise);
+    level + Math.max(headroom * (level - background), 4 * noise);
   return Math.max(...ends.map(above));
 }
 

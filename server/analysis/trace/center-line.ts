@@ -10,15 +10,17 @@ import {
   type Vector3,
 } from '../../../shared/geometry/vector.js';
 import type { FindPathResult } from '../../../shared/protocol/methods/vessels.js';
-import { ALL_ROUND, distanceToWall, quantile } from '../lumen/rays.js';
+import { distanceToWall } from '../lumen/rays.js';
 import { cutSection, type Channel, type Section } from './section.js';
 
 const ROUNDS = 4;
+/** Millimetres of radius for each of length. */
+const TAPER = 0.4;
 /** Just under a millimetre, so that rounding never takes a gap over it. */
 const MAX_GAP_MM = 0.999;
 
-/** Evenly spaced points, and the scale of the channel at each. */
-interface Line {
+/** Points, and the radius of the channel at each. */
+export interface Line {
   points: Vector3[];
   radii: number[];
 }
@@ -53,6 +55,15 @@ function blurVectors(vectors: Vector3[], sigmaAt: (index: number) => number, end
     ),
   );
   return vectors.map((_, at) => perAxis((axis) => axes[axis]![at]!));
+}
+
+/** Radii that shrink well before a narrowing, so that the smoothing of a wide vessel does not drag the line out of a narrow branch. */
+function tapered(radii: number[], gapMm: number): number[] {
+  const sweep = (values: number[]): number[] => {
+    let most = Infinity;
+    return values.map((radius) => (most = Math.min(radius, most + TAPER * gapMm))).reverse();
+  };
+  return sweep(sweep(radii));
 }
 
 function evenly({ points, radii }: Line, gapMm: number): Line {
@@ -91,22 +102,17 @@ function sectionsOf(channel: Channel, { points, radii }: Line): Section[] {
 /** `ends` are the points that were asked for. The route has at least two points. */
 export function centerLine(
   channel: Channel,
-  route: Vector3[],
+  route: Line,
   ends: [ReadonlyVector3, ReadonlyVector3],
   progress: (share: number) => void,
 ): FindPathResult {
-  const { field, band, maxRadiusMm } = channel;
+  const { field } = channel;
   const gapMm = Math.min(field.voxelMm, MAX_GAP_MM);
-  const roughRadius = (point: Vector3): number =>
-    quantile(
-      ALL_ROUND.map((ray) => distanceToWall(field, band, point, ray, maxRadiusMm)),
-      0.25,
-    );
-  let line = evenly({ points: route, radii: route.map(roughRadius) }, gapMm);
+  let line = evenly(route, gapMm);
 
   for (let round = 0; round < ROUNDS; round++) {
     progress(round / ROUNDS);
-    const radii = blur(line.radii, () => 3, 'mirror');
+    const radii = tapered(line.radii, gapMm);
     const sigmaAt = (at: number): number => Math.max(0.6 * radii[at]!, 1.5 * field.voxelMm) / gapMm;
     const smooth = blurVectors(line.points, sigmaAt, 'trend');
     // Smoothing cuts corners. The offsets put that right, and are smoothed in turn so as not to bring the noise back.

@@ -41,7 +41,9 @@ export class Tolls {
       if (lattice.values[lattice.nodeAt(i + move.i, j + move.j, k + move.k)]! > band.ceiling) return Infinity;
     }
     const dullness = Math.max(level - value, 0) / (level - band.floor);
-    return (1 + DULLNESS_WEIGHT * dullness ** 2) / (0.5 + this.clearance(i, j, k, value)) ** 2;
+    // Cubed, so that a long way round is cheaper than the gap where two vessels touch.
+    const room = 0.5 + this.clearance(i, j, k, value);
+    return (1 + DULLNESS_WEIGHT * dullness ** 2) / (room * room * room);
   }
 
   /** The steps to the nearest wall in any of the 26 directions. The volume's edge is no wall. */

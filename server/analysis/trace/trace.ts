@@ -11,6 +11,7 @@ import { bandsFor, calibrate } from './calibration.js';
 import { centerLine } from './center-line.js';
 import { Lattice } from './lattice.js';
 import { findRoute } from './search.js';
+import { surveyRoute } from './survey.js';
 import { Tolls } from './tolls.js';
 
 /** How often a search that outgrows its budget starts again on a grid twice as coarse. */
@@ -56,8 +57,10 @@ function trace({ scan, ends, params, hasBone }: TraceInput, progress: (share: nu
       return { path: [first.center], radii: [first.radiusMm], length: 0 };
     } else {
       const channel = { field, band, background, maxRadiusMm };
-      const result = centerLine(channel, route, ends, (share) => progress(SEARCHING + (1 - SEARCHING) * share));
-      return result.length <= completionDistance && result.radii.every((mm) => mm <= maxRadiusMm) ? result : null;
+      const line = surveyRoute(channel, route);
+      if (!line) return null;
+      const result = centerLine(channel, line, ends, (share) => progress(SEARCHING + (1 - SEARCHING) * share));
+      return result.length <= completionDistance ? result : null;
     }
   }
   return null;
