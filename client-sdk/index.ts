@@ -43,6 +43,16 @@ export { readParamsFromJson, writeParamsToJson } from '../shared/presets/json.js
 export { readParams } from '../shared/presets/read.js';
 export { readParamsFromXml } from '../shared/presets/xml-reader.js';
 export { writeParamsToXml } from '../shared/presets/xml-writer.js';
+export type { LabelChange, LabelHistory, LabelInfo, LabelStyle } from '../shared/labels.js';
+export type {
+  CutParams,
+  DilateParams,
+  ErodeParams,
+  GrowRegionParams,
+  LabelFormat,
+  RemoveTableParams,
+  ThresholdParams,
+} from '../shared/protocol/methods/segmentation.js';
 export type { PresetInfo } from '../shared/protocol/methods/presets.js';
 export type { JobInfo } from '../shared/protocol/methods/session.js';
 export type { FindPathParams, FindPathResult } from '../shared/protocol/methods/vessels.js';
@@ -69,6 +79,7 @@ export { connect, type ConnectOptions } from './connect.js';
 export type { CallOptions, ConnectionStatus } from './connection.js';
 export { OctreeContext } from './contexts/octree-context.js';
 export { RenderEngineContext } from './contexts/render-engine-context.js';
+export { SegmentationContext } from './contexts/segmentation-context.js';
 export { ServerContext } from './contexts/server-context.js';
 export { blendFrames } from './fusion/blend-frames.js';
 export type { FusionOptions } from './fusion/options.js';

@@ -18,6 +18,7 @@ import { createVolume, uploadFiles, type UploadFile, type VolumeSamples } from '
 import { OctreeContext } from './octree-context.js';
 import { RenderEngineContext } from './render-engine-context.js';
 import { handleOn } from './resource-context.js';
+import { SegmentationContext } from './segmentation-context.js';
 import type { UploadContext } from './upload-context.js';
 import { VolumeDataContext } from './volume-data-context.js';
 
@@ -158,6 +159,12 @@ export class ServerContext {
 
   async finishJobCreateOctree(jobId: number): Promise<OctreeContext> {
     return new OctreeContext(this.connection, (await finishJob(this.connection, 'createOctree', jobId)).octree);
+  }
+
+  /** Gives every voxel of a volume label 0. `engine.setSegmentation` shows the labels. */
+  async createSegmentation(volume: VolumeDataContext, options?: CallOptions): Promise<SegmentationContext> {
+    const { segmentation } = await this.connection.call('createSegmentation', this.naming(volume), options);
+    return new SegmentationContext(this.connection, segmentation, volume);
   }
 
   /** A job is known until its `finishJob…` call. */

@@ -6,6 +6,7 @@ import { engineHandlers } from './handlers/engines.js';
 import { loadingHandlers } from './handlers/loading.js';
 import { pacsHandlers } from './handlers/pacs.js';
 import { presetHandlers } from './handlers/presets.js';
+import { segmentationHandlers } from './handlers/segmentation.js';
 import { sessionHandlers } from './handlers/session.js';
 import { streamHandlers } from './handlers/streams.js';
 import { transferHandlers } from './handlers/transfer.js';
@@ -22,6 +23,7 @@ const HANDLERS: Handlers = {
   ...vesselHandlers,
   ...streamHandlers,
   ...presetHandlers,
+  ...segmentationHandlers,
 };
 
 /** The only way to a handler: its arguments are always those that the protocol table allows. */

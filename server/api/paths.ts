@@ -1,6 +1,8 @@
 import { VoxcastError } from '../../shared/errors.js';
 import type { Catalog } from '../formats/catalog.js';
+import type { DataFolder } from '../formats/data-folder.js';
 import { isPacsPath } from '../formats/dicomweb/pacs.js';
+import { quote } from '../formats/faults.js';
 import { Upload } from '../formats/files/upload.js';
 import type { Call } from './call.js';
 
@@ -9,6 +11,12 @@ const UPLOAD_PATH = /^(upload:(\d+)-\w+)(?:\/|$)/;
 export const uploadPath = (handle: number, { mark }: Upload): string => `upload:${handle}-${mark}`;
 
 export const isInDataFolder = (path: string): boolean => !UPLOAD_PATH.test(path) && !isPacsPath(path);
+
+/** The folder to write a client's path in. */
+export function writableFolder({ services }: Call, path: string): DataFolder {
+  if (isInDataFolder(path)) return services.catalog.folderFor(path);
+  throw new VoxcastError('invalid-argument', `${quote(path)} cannot be written. Give a path in the data folder.`);
+}
 
 /** Where a client's path leads: into the data folder, or into one of its own uploads, which `prefix` then names. */
 export async function resolvePath(

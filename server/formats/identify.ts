@@ -10,7 +10,7 @@ import type { StoredFile } from './files/stored-file.js';
 import { isZip } from './files/zip.js';
 import type { Grid } from './grid/grid.js';
 import { isMetaImage, parseMetaImage } from './grid/metaimage.js';
-import { isNifti, parseNifti } from './grid/nifti.js';
+import { isNifti, niftiHeadBytes, parseNifti } from './grid/nifti.js';
 import { isNrrd, parseNrrd } from './grid/nrrd.js';
 import { checkLimit, LIMITS } from './limits.js';
 
@@ -50,13 +50,14 @@ async function identifyContent(
     return !header ? {} : 'frames' in header ? { image: header } : { reject: header };
   }
   if (isZip(head)) return file.entry ? {} : { zip: true };
-  if (isNifti(name, head)) return { grid: parseNifti(name, head, false) };
+  if (isNifti(name, head)) return { grid: parseNifti(name, await readUpTo(bytes, 0, niftiHeadBytes(head)), false) };
   if (isGzip(head)) {
-    const inflated = await withBytes(
-      new InflatedBytes(openBytes(file, checkpoint), 0, 'gzip-or-zlib', checkpoint),
-      (inner) => readUpTo(inner, 0, SHOWN_BYTES),
-    );
-    if (isNifti(name, inflated)) return { grid: parseNifti(name, inflated, true) };
+    const inflate = (length: number): Promise<Buffer> =>
+      withBytes(new InflatedBytes(openBytes(file, checkpoint), 0, 'gzip-or-zlib', checkpoint), (inner) =>
+        readUpTo(inner, 0, length),
+      );
+    const inflated = await inflate(SHOWN_BYTES);
+    if (isNifti(name, inflated)) return { grid: parseNifti(name, await inflate(niftiHeadBytes(inflated)), true) };
     if (isDicom(inflated) || isNrrd(inflated) || isMetaImage(inflated))
       throw unsupported(name, 'it is gzipped. Unpack it');
     return {};

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { SeriesInfo, VolumeHeader } from '../../shared/volume-params.js';
 import type { StoredFile } from './files/stored-file.js';
+import type { Notes } from './grid/grid.js';
 import type { Origin, Source } from './source.js';
 
 /** A series whose files have been checked, and whose phases can now be read, best in order. */
@@ -18,6 +19,7 @@ export interface Series {
   distinctions?: string[];
   /** Those of the warnings that say voxels are interpolated or placed by a guess. */
   doubts: string[];
+  notes?: Notes;
   open(options: { suv?: boolean }): OpenSeries | Promise<OpenSeries>;
 }
 

@@ -1,6 +1,6 @@
 import type { __AdaptedExports as KernelExports } from '#kernels';
 import type { Thread } from '../threads/task.js';
-import { SCRATCH_BYTES, type Storage } from './layout.js';
+import type { Storage } from './layout.js';
 
 /** The exports of native/index.ts. The compiler writes their types. */
 export type Kernels = typeof KernelExports;
@@ -9,7 +9,7 @@ export type Kernels = typeof KernelExports;
 export function kernelsFor({ memory, layout }: Storage, thread: Thread): Kernels {
   const kernels = new WebAssembly.Instance(thread.kernels, { env: { memory } }).exports as unknown as Kernels;
   kernels.setVolume(layout.voxelsAt, layout.rowBytes, layout.sliceBytes, ...layout.dimension);
-  kernels.setScratch(layout.scratchAt + thread.index * SCRATCH_BYTES, SCRATCH_BYTES);
+  kernels.setScratch(layout.scratchAt + thread.index * layout.scratchBytes, layout.scratchBytes);
   kernels.setOctree(layout.octreeAt);
   return kernels;
 }

@@ -3,7 +3,7 @@ import type { ReadonlyVector3, Vector3 } from '../../shared/geometry/vector.js';
 import { BORDER, LEAF_CELLS, NODE_BYTES } from '../../native/constants.js';
 
 /** Room for one thread's tables and tiles. */
-export const SCRATCH_BYTES = 2 ** 21;
+const SCRATCH_BYTES = 2 ** 21;
 /** Positions are 32-bit floats, which at this size still place a sample to 1/256 of a voxel. */
 export const MAX_VOXELS_PER_AXIS = 32_000;
 /** All that 32-bit WebAssembly can address. */
@@ -22,6 +22,8 @@ export interface Layout {
   sliceBytes: number;
   octreeAt: number;
   scratchAt: number;
+  /** For each thread. */
+  scratchBytes: number;
   endAt: number;
 }
 
@@ -58,7 +60,7 @@ export function planLayout(dimension: Vector3, threadCount: number, baseAt = 0):
   const nodeCount = octreeLevels(dimension).reduce((sum, [x, y, z]) => sum + x * y * z, 0);
   const scratchAt = octreeAt + roundUp(nodeCount * NODE_BYTES, CACHE_LINE_BYTES);
   const endAt = scratchAt + threadCount * SCRATCH_BYTES;
-  return { dimension, voxelsAt: baseAt, rowBytes, sliceBytes, octreeAt, scratchAt, endAt };
+  return { dimension, voxelsAt: baseAt, rowBytes, sliceBytes, octreeAt, scratchAt, scratchBytes: SCRATCH_BYTES, endAt };
 }
 
 /** The bytes that a volume takes. Throws `limit-exceeded` if no volume can be that large. */

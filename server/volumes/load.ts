@@ -51,7 +51,7 @@ export const capEndsTask: Task<Storage, void> = {
 export class VolumeLoader {
   constructor(
     private readonly pool: ThreadPool,
-    private readonly allocators: Allocators,
+    readonly allocators: Allocators,
   ) {}
 
   load(source: Source, work: Work): Promise<Volume> {

@@ -4,7 +4,7 @@ import { cancellation, VoxcastError } from '../../shared/errors.js';
 import type { DataFolder } from '../formats/data-folder.js';
 import { quote } from '../formats/faults.js';
 import { writeAtomically } from '../formats/files/atomic-write.js';
-import { niftiHeader, nrrdHeader, type SavedType } from '../formats/grid/write-headers.js';
+import { niftiHeader, nrrdHeader, type SavedHeader, type SavedType } from '../formats/grid/write-headers.js';
 import { bytesPerSample, samplesOf } from '../formats/samples.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
@@ -12,7 +12,7 @@ import type { Coding } from './coding.js';
 import { indexInSlice, sliceView, type Storage } from './layout.js';
 import type { Volume } from './volume.js';
 
-const SLAB_BYTES = 4 << 20;
+export const SLAB_BYTES = 4 << 20;
 
 export interface Export {
   storage: Storage;
@@ -72,6 +72,27 @@ function gzipped(content: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> 
   return pipeline(Readable.from(content, { highWaterMark: 1 }), gzip, () => undefined);
 }
 
+export type Ending = 'nii' | 'nii.gz' | 'nrrd';
+
+export function endingOf(name: string): Ending {
+  const ending = /\.(nii|nii\.gz|nrrd)$/i.exec(name)?.[1]?.toLowerCase();
+  if (!ending) throw new VoxcastError('invalid-argument', `${quote(name)} must end in .nii, .nii.gz or .nrrd.`);
+  return ending as Ending;
+}
+
+export async function* fileContent(
+  ending: Ending,
+  header: SavedHeader,
+  type: SavedType,
+  voxels: AsyncIterable<Uint8Array>,
+  work: Work,
+): AsyncGenerator<Uint8Array> {
+  if (ending === 'nrrd') yield* concatenated(nrrdHeader(header, type), gzipped(voxels));
+  else if (ending === 'nii') yield* concatenated(niftiHeader(header, type), voxels);
+  else yield* gzipped(concatenated(niftiHeader(header, type), voxels));
+  if (work.signal?.aborted) throw cancellation();
+}
+
 /** Saves a volume in the data folder, in the format that the end of `name` says. */
 export async function saveVolume(
   pool: ThreadPool,
@@ -79,15 +100,8 @@ export async function saveVolume(
   { folder, name, overwrite }: { folder: DataFolder; name: string; overwrite: boolean },
   work: Work,
 ): Promise<void> {
-  const ending = /\.(nii|nii\.gz|nrrd)$/i.exec(name)?.[1]?.toLowerCase();
-  if (!ending) throw new VoxcastError('invalid-argument', `${quote(name)} must end in .nii, .nii.gz or .nrrd.`);
-  const type = savedTypeOf(volume);
-  async function* content(): AsyncGenerator<Uint8Array> {
-    const voxels = slabsOf(pool, volume, type, work);
-    if (ending === 'nrrd') yield* concatenated(nrrdHeader(volume.params, type), gzipped(voxels));
-    else if (ending === 'nii') yield* concatenated(niftiHeader(volume.params, type), voxels);
-    else yield* gzipped(concatenated(niftiHeader(volume.params, type), voxels));
-    if (work.signal?.aborted) throw cancellation();
-  }
+  const [ending, type] = [endingOf(name), savedTypeOf(volume)];
+  const content = (): AsyncIterable<Uint8Array> =>
+    fileContent(ending, volume.params, type, slabsOf(pool, volume, type, work), work);
   await volume.use(() => writeAtomically(folder, name, overwrite, content));
 }

@@ -1,4 +1,6 @@
 import { histogramTask, surveyTask } from './histogram.js';
+import { exportLabelsTask, probeLabelsTask, startLabelsTask } from './labels/access.js';
+import { flipLabelsTask } from './labels/difference.js';
 import { capEndsTask, readSlicesTask, recodeSlicesTask } from './load.js';
 import { octreeTask } from './octree.js';
 import { probeTask } from './probe.js';
@@ -13,4 +15,8 @@ export const volumeTasks = [
   octreeTask,
   probeTask,
   exportSlicesTask,
+  startLabelsTask,
+  flipLabelsTask,
+  probeLabelsTask,
+  exportLabelsTask,
 ];

@@ -3,6 +3,7 @@ import { engineMethods } from './methods/engines.js';
 import { loadingMethods } from './methods/loading.js';
 import { pacsMethods } from './methods/pacs.js';
 import { presetMethods } from './methods/presets.js';
+import { segmentationMethods } from './methods/segmentation.js';
 import { sessionMethods } from './methods/session.js';
 import { streamMethods } from './methods/streams.js';
 import { transferMethods } from './methods/transfer.js';
@@ -20,6 +21,7 @@ export const METHODS = {
   ...vesselMethods,
   ...streamMethods,
   ...presetMethods,
+  ...segmentationMethods,
 };
 
 export type MethodName = keyof typeof METHODS;

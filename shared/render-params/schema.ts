@@ -17,11 +17,13 @@ export const RENDER_TYPES = [
 ] as const;
 
 export const MAX_IMAGE_SIDE = 4096;
+export const TRANSFER_FUNCTION_COUNT = 8;
 export const MAX_ZOOM = 700;
 export const MIN_ZOOM = 0.001;
 
 const level = z.number().min(0).max(255);
 const color = z.tuple([level, level, level]);
+export { color as colorSchema };
 const value = z.number().min(-1e30).max(1e30);
 const side = z.int().min(1).max(MAX_IMAGE_SIDE);
 const flagBits = z.int().refine((bits) => (bits & ALL_FLAGS) === bits, { message: 'not a set of RenderFlags' });

@@ -1,13 +1,11 @@
-import { VoxcastError } from '../../../shared/errors.js';
 import type { transferMethods } from '../../../shared/protocol/methods/transfer.js';
-import { quote } from '../../formats/faults.js';
 import { checkUpload, Upload } from '../../formats/files/upload.js';
 import { IncomingVolume } from '../../volumes/incoming-volume.js';
 import { bytesNeeded } from '../../volumes/layout.js';
 import { saveVolume } from '../../volumes/save.js';
 import { Volume } from '../../volumes/volume.js';
 import type { Handlers } from '../call.js';
-import { isInDataFolder, uploadPath } from '../paths.js';
+import { uploadPath, writableFolder } from '../paths.js';
 
 export const transferHandlers: Handlers<keyof typeof transferMethods> = {
   async beginUpload({ files }, call) {
@@ -37,11 +35,8 @@ export const transferHandlers: Handlers<keyof typeof transferMethods> = {
     return { volume: call.keep(volume), params: volume.params, fingerprint: volume.survey.fingerprint() };
   },
 
-  saveVolume({ volume, path, overwrite = false }, { services, handles, work }) {
-    if (!isInDataFolder(path)) {
-      throw new VoxcastError('invalid-argument', `${quote(path)} cannot be written. Give a path in the data folder.`);
-    }
-    const target = { folder: services.catalog.folderFor(path), name: path, overwrite };
-    return saveVolume(services.pool, handles.get(volume, Volume), target, work);
+  saveVolume({ volume, path, overwrite = false }, call) {
+    const target = { folder: writableFolder(call, path), name: path, overwrite };
+    return saveVolume(call.services.pool, call.handles.get(volume, Volume), target, call.work);
   },
 };

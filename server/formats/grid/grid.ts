@@ -16,12 +16,16 @@ export interface SampleLayout {
   interleaved?: { phases: number; phase: number };
 }
 
+/** The free pairs of a header. Neither half has a line break or `:=` in it. */
+export type Notes = [key: string, value: string][];
+
 /** What NIfTI, NRRD and MetaImage have in common: a header, and samples in order. It can be cloned between threads. */
 export interface Grid {
   format: 'nifti' | 'nrrd' | 'metaimage';
   header: VolumeHeader;
   /** Those of the warnings that say the geometry is a guess. */
   doubts: string[];
+  notes?: Notes;
   phases: number;
   /** Time is the fastest axis, not the slowest. */
   interleaved?: boolean;

@@ -1,9 +1,11 @@
 import { posix } from 'node:path';
 import { cross, dot, perAxis, scale, type ReadonlyVector3, type Vector3 } from '../../../shared/geometry/vector.js';
 import { damaged, truncated, unsupported } from '../faults.js';
+import { LIMITS } from '../limits.js';
 import { geometryOf, spansSpace, type Placement } from '../placement.js';
 import { NO_ORIENTATION, NO_SPACING, shapeOf, type Grid } from './grid.js';
 import { DATA_TYPES, DESCRIPTION_BYTES, EXTENDER_BYTES, NiftiFields, VERSIONS } from './nifti-layout.js';
+import { extensionsEnd, readNotes } from './nifti-notes.js';
 
 /** By the low three bits of xyzt_units. */
 const UNIT_MM = [1, 1000, 1, 0.001];
@@ -77,6 +79,12 @@ function placementOf(fields: NiftiFields, analyze: boolean, doubts: string[]): P
   return { steps, origin: [0, 0, 0] };
 }
 
+/** How much of the file its header and extensions take, as far as they are read. */
+export function niftiHeadBytes(head: Buffer): number {
+  const end = extensionsEnd(head, fieldsOf(head)!);
+  return end > head.length ? Math.min(Math.floor(end), LIMITS.textHeaderBytes) : head.length;
+}
+
 /** `head` is the start of the file, after any gzip has been undone. */
 export function parseNifti(name: string, head: Buffer, compressed: boolean): Grid {
   const fields = fieldsOf(head)!;
@@ -114,6 +122,7 @@ export function parseNifti(name: string, head: Buffer, compressed: boolean): Gri
       window: window.every(Number.isFinite) && window[0] < window[1] ? window : undefined,
     },
     doubts,
+    notes: readNotes(head, fields),
     phases,
     samples: {
       type,

@@ -116,6 +116,7 @@ export function parseNrrd(name: string, head: Buffer): Grid {
       units: fields.text('sample units')?.replaceAll('"', '') || undefined,
     },
     doubts,
+    notes: [...pairs],
     phases,
     interleaved: timeAxis === 0,
     samples: { type, bigEndian: endian === 'big', slope: 1, intercept: 0 },

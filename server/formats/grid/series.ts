@@ -99,6 +99,7 @@ export function gridSeriesOf(file: StoredFile, grid: Grid, find: FileFinder): Se
   return {
     info: infoOf(grid.header, file.name, grid.format, grid.phases),
     doubts: grid.doubts,
+    notes: grid.notes,
     async open() {
       const [columns, rows] = grid.header.dimension;
       if (grid.interleaved) checkLimit(file.name, columns * rows * grid.phases, 'pixelsPerSlice', 'values a slice');

@@ -2,10 +2,13 @@ import { quat } from 'gl-matrix';
 import { cross, dot, normalize, scale, type Vector3 } from '../../../shared/geometry/vector.js';
 import type { VolumeHeader } from '../../../shared/volume-params.js';
 import { bytesPerSample } from '../samples.js';
+import type { Notes } from './grid.js';
 import { DATA_TYPES, DESCRIPTION_BYTES, EXTENDER_BYTES, NiftiFields, VERSIONS } from './nifti-layout.js';
+import { notesExtension } from './nifti-notes.js';
 import { swapRasAndLps } from './nifti.js';
 
-export type SavedType = 'int16' | 'uint16' | 'int32' | 'float32';
+export type SavedType = 'uint8' | 'int16' | 'uint16' | 'int32' | 'float32';
+export type SavedHeader = VolumeHeader & { notes?: Notes };
 
 const SCANNER_COORDINATES = 1;
 const MILLIMETRES = 2;
@@ -28,9 +31,11 @@ function setQform(fields: NiftiFields, columns: Vector3[]): void {
 }
 
 /** NIfTI-1, for one file with little-endian samples. */
-export function niftiHeader(header: VolumeHeader, type: SavedType): Buffer {
+export function niftiHeader(header: SavedHeader, type: SavedType): Buffer {
   const { headerBytes, magicAt, descriptionAt } = VERSIONS[1];
-  const bytes = Buffer.alloc(headerBytes + EXTENDER_BYTES);
+  const extension = notesExtension(header.notes ?? []);
+  const bytes = Buffer.concat([Buffer.alloc(headerBytes + EXTENDER_BYTES), extension]);
+  bytes[headerBytes] = Number(extension.length > 0);
   const fields = new NiftiFields(bytes, 1);
   const columns = columnsOf(header).map(swapRasAndLps);
   fields.set('sizeof_hdr', headerBytes);
@@ -52,7 +57,7 @@ export function niftiHeader(header: VolumeHeader, type: SavedType): Buffer {
 }
 
 /** For attached, gzipped, little-endian samples. */
-export function nrrdHeader(header: VolumeHeader, type: SavedType): Buffer {
+export function nrrdHeader(header: SavedHeader, type: SavedType): Buffer {
   const [i, j, k, origin] = columnsOf(header).map((vector) => `(${vector.join(',')})`);
   // A line break in a description would start a field of its own, and `:=` would make the line a key.
   const oneLine = (text = ''): string => text.replace(/[\p{Cc}"]+|:=/gu, ' ').trim();
@@ -71,6 +76,7 @@ export function nrrdHeader(header: VolumeHeader, type: SavedType): Buffer {
     'encoding: gzip',
     ...optional('sample units: ', header.units),
     ...optional('modality:=', header.modality),
+    ...(header.notes ?? []).map((note) => note.join(':=')),
   ];
   return Buffer.from(`${lines.join('\n')}\n\n`);
 }

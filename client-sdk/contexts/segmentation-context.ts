@@ -1,0 +1,205 @@
+import type { ReadonlyVector3, Vector3 } from '../../shared/geometry/vector.js';
+import type { LabelChange, LabelHistory, LabelInfo, LabelStyle } from '../../shared/labels.js';
+import type {
+  CutParams,
+  DilateParams,
+  ErodeParams,
+  GrowRegionParams,
+  LabelFormat,
+  RemoveTableParams,
+  segmentationMethods,
+  ThresholdParams,
+} from '../../shared/protocol/methods/segmentation.js';
+import type { ArgsOf, ResultOf } from '../../shared/protocol/table.js';
+import type { CallOptions, Connection } from '../connection.js';
+import { finishJob, startJob } from '../jobs.js';
+import { ResourceContext } from './resource-context.js';
+import type { SaveOptions, VolumeDataContext } from './volume-data-context.js';
+
+type Method = Exclude<keyof typeof segmentationMethods, 'createSegmentation'>;
+type Params<Name extends Method> = Omit<ArgsOf<Name>, 'segmentation'>;
+
+/**
+ * A label from 0 to 255 for each voxel of a volume, which only this connection sees. Calls take effect in the order
+ * that they are made. An operation that fails or is cancelled changes nothing.
+ */
+export class SegmentationContext extends ResourceContext {
+  readonly volume: VolumeDataContext;
+
+  /** @internal */
+  constructor(connection: Connection, handle: number, volume: VolumeDataContext) {
+    super(connection, handle);
+    this.volume = volume;
+  }
+
+  /** Label 0, and every label that has voxels or a style, with its volume. */
+  getLabels(): Promise<LabelInfo[]> {
+    return this.call('getLabels', {});
+  }
+
+  /** The label of the voxel at each point in volume space; `null` outside the volume. */
+  getLabelsAt(points: readonly ReadonlyVector3[]): Promise<(number | null)[]> {
+    return this.call('getLabelsAt', { points: points as Vector3[] });
+  }
+
+  /** Changes the given fields. It is no step of the history. */
+  setLabelStyle(label: number, style: Partial<LabelStyle>): Promise<void> {
+    return this.call('setLabelStyle', { label, style });
+  }
+
+  /** Takes back the last operation. False if there is none. */
+  undo(): Promise<boolean> {
+    return this.call('undoLabels', {});
+  }
+
+  redo(): Promise<boolean> {
+    return this.call('redoLabels', {});
+  }
+
+  getHistory(): Promise<LabelHistory> {
+    return this.call('getLabelHistory', {});
+  }
+
+  /** Labels the voxels whose values are in a range. */
+  threshold(params: ThresholdParams & CallOptions): Promise<LabelChange> {
+    return this.call('labelByThreshold', params);
+  }
+
+  startJobThreshold(params: ThresholdParams): Promise<number> {
+    return this.start('labelByThreshold', params);
+  }
+
+  finishJobThreshold(jobId: number): Promise<LabelChange> {
+    return finishJob(this.connection, 'labelByThreshold', jobId);
+  }
+
+  /** Labels the voxels in a range of values that are joined to a seed. */
+  growRegion(params: GrowRegionParams & CallOptions): Promise<LabelChange> {
+    return this.call('growRegion', params);
+  }
+
+  startJobGrowRegion(params: GrowRegionParams): Promise<number> {
+    return this.start('growRegion', params);
+  }
+
+  finishJobGrowRegion(jobId: number): Promise<LabelChange> {
+    return finishJob(this.connection, 'growRegion', jobId);
+  }
+
+  /** Labels the voxels behind a polygon on the screen, at every depth. */
+  cut(params: CutParams & CallOptions): Promise<LabelChange> {
+    return this.call('cutLabels', params);
+  }
+
+  startJobCut(params: CutParams): Promise<number> {
+    return this.start('cutLabels', params);
+  }
+
+  finishJobCut(jobId: number): Promise<LabelChange> {
+    return finishJob(this.connection, 'cutLabels', jobId);
+  }
+
+  /** Grows a label by a ball. */
+  dilate(params: DilateParams & CallOptions): Promise<LabelChange> {
+    return this.call('dilateLabel', params);
+  }
+
+  startJobDilate(params: DilateParams): Promise<number> {
+    return this.start('dilateLabel', params);
+  }
+
+  finishJobDilate(jobId: number): Promise<LabelChange> {
+    return finishJob(this.connection, 'dilateLabel', jobId);
+  }
+
+  /** Shrinks a label by a ball. The edge of the volume does not wear it away. */
+  erode(params: ErodeParams & CallOptions): Promise<LabelChange> {
+    return this.call('erodeLabel', params);
+  }
+
+  startJobErode(params: ErodeParams): Promise<number> {
+    return this.start('erodeLabel', params);
+  }
+
+  finishJobErode(jobId: number): Promise<LabelChange> {
+    return finishJob(this.connection, 'erodeLabel', jobId);
+  }
+
+  /** Finds the table and the head rest of a CT scanner, and hides them. */
+  removeTable(params: RemoveTableParams & CallOptions = {}): Promise<LabelChange> {
+    return this.call('removeTable', params);
+  }
+
+  startJobRemoveTable(params: RemoveTableParams = {}): Promise<number> {
+    return this.start('removeTable', params);
+  }
+
+  finishJobRemoveTable(jobId: number): Promise<LabelChange> {
+    return finishJob(this.connection, 'removeTable', jobId);
+  }
+
+  /** Gives the voxels of some labels, or of all, label 0 again, and forgets their styles. */
+  clear(params: { labels?: number[] } & CallOptions = {}): Promise<LabelChange> {
+    return this.call('clearLabels', params);
+  }
+
+  startJobClear(params: { labels?: number[] } = {}): Promise<number> {
+    return this.start('clearLabels', params);
+  }
+
+  finishJobClear(jobId: number): Promise<LabelChange> {
+    return finishJob(this.connection, 'clearLabels', jobId);
+  }
+
+  /** Replaces all labels and styles with those of a label map in the data folder, or in an upload. */
+  load(path: string, options?: CallOptions): Promise<LabelChange> {
+    return this.call('loadLabels', { ...options, path });
+  }
+
+  startJobLoad(path: string): Promise<number> {
+    return this.start('loadLabels', { path });
+  }
+
+  finishJobLoad(jobId: number): Promise<LabelChange> {
+    return finishJob(this.connection, 'loadLabels', jobId);
+  }
+
+  /** Writes a `.nii`, `.nii.gz` or `.nrrd` file in the daemon's data folder: all of it, or nothing. */
+  save(path: string, options?: SaveOptions & CallOptions): Promise<void> {
+    return this.call('saveLabels', { ...options, path });
+  }
+
+  startJobSave(path: string, options?: SaveOptions): Promise<number> {
+    return this.start('saveLabels', { ...options, path });
+  }
+
+  finishJobSave(jobId: number): Promise<void> {
+    return finishJob(this.connection, 'saveLabels', jobId);
+  }
+
+  /** The bytes of the file that `save` would write. */
+  async export(format: LabelFormat, options?: CallOptions): Promise<Uint8Array> {
+    return (await this.call('exportLabels', { ...options, format })).data;
+  }
+
+  startJobExport(format: LabelFormat): Promise<number> {
+    return this.start('exportLabels', { format });
+  }
+
+  async finishJobExport(jobId: number): Promise<Uint8Array> {
+    return (await finishJob(this.connection, 'exportLabels', jobId)).data;
+  }
+
+  private call<Name extends Method>(method: Name, given: Params<Name> & CallOptions): Promise<ResultOf<Name>> {
+    const { onProgress, signal, ...params } = { ...given };
+    return this.connection.call(method, this.naming<Name>(params), { onProgress, signal });
+  }
+
+  private start<Name extends Method>(method: Name, params: Params<Name>): Promise<number> {
+    return startJob(this.connection, method, this.naming<Name>(params));
+  }
+
+  private naming<Name extends Method>(params: object): ArgsOf<Name> {
+    return { ...params, segmentation: this.handle } as ArgsOf<Name>;
+  }
+}

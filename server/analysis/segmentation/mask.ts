@@ -1,0 +1,49 @@
+import { VoxcastError } from '../../../shared/errors.js';
+import type { Vector3 } from '../../../shared/geometry/vector.js';
+import type { Task, Work } from '../../threads/task.js';
+import type { Labels } from '../../volumes/labels/segmentation.js';
+import { readLabels, voxelsPerSlice, type LabelStorage } from '../../volumes/labels/storage.js';
+import { selector, tableOf, type Selection } from './selection.js';
+
+/** The bits of a mask, which has a byte for each voxel: row by row and slice by slice, without gaps. */
+export const MARKED = 1;
+export const REACHED = 2;
+export const NEAR = 4;
+
+export function emptyMask([columns, rows, slices]: Vector3): Uint8Array {
+  const bytesNeeded = columns * rows * slices;
+  try {
+    return new Uint8Array(new SharedArrayBuffer(bytesNeeded));
+  } catch {
+    const message = `There is no room for ${bytesNeeded} bytes of working memory. Release what is not in use.`;
+    throw new VoxcastError('limit-exceeded', message, { bytesNeeded });
+  }
+}
+
+/** An item is one slice. */
+export const markTask: Task<{ storage: LabelStorage; selection: Selection; open: Uint8Array; mask: Uint8Array }, void> =
+  {
+    name: 'mark-voxels',
+    prepare({ storage, selection, open, mask }) {
+      const select = selector(storage, selection);
+      const [labels, marks] = [new Uint8Array(voxelsPerSlice(storage)), new Uint8Array(voxelsPerSlice(storage))];
+      return (k) => {
+        readLabels(storage, k, labels);
+        select(k, marks);
+        for (let at = 0; at < marks.length; at++) marks[at]! &= open[labels[at]!]!;
+        mask.set(marks, k * marks.length);
+      };
+    },
+  };
+
+/** A mask in which the chosen voxels are `MARKED` if `open` has a 1 for their label. */
+export async function mark(labels: Labels, selection: Selection, open: Uint8Array, work: Work): Promise<Uint8Array> {
+  const { pool, storage } = labels;
+  const mask = emptyMask(storage.layout.dimension);
+  await pool.run(markTask, { storage, selection, open, mask }, storage.layout.dimension[2], work);
+  return mask;
+}
+
+export function whereMask(mask: Uint8Array, passes: (bits: number) => unknown): Selection {
+  return { kind: 'mask', mask, chosen: tableOf(passes) };
+}

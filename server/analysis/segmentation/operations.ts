@@ -1,0 +1,79 @@
+// Each operation works out an edit from the labels as they stand. The segmentation then makes it.
+import { VoxcastError } from '../../../shared/errors.js';
+import { voxelFromVolume } from '../../../shared/geometry/volume-space.js';
+import type {
+  CutParams,
+  DilateParams,
+  ErodeParams,
+  GrowRegionParams,
+  ThresholdParams,
+} from '../../../shared/protocol/methods/segmentation.js';
+import { stageOf, type Work } from '../../threads/task.js';
+import { nearestVoxel } from '../../volumes/labels/access.js';
+import type { Edit, Labels } from '../../volumes/labels/segmentation.js';
+import { markNear } from './dilation.js';
+import { floodTask } from './flood.js';
+import { mark, MARKED, NEAR, REACHED, whereMask } from './mask.js';
+import { outlineTask } from './outline.js';
+import { openLabels, paint, type Painting } from './paint.js';
+import { tableOf, valuesBetween } from './selection.js';
+
+export function threshold(labels: Labels, params: ThresholdParams, work: Work): Promise<Edit> {
+  return paint(labels, valuesBetween(labels.volume.coding, params.min, params.max), params, work);
+}
+
+export async function growRegion(labels: Labels, params: GrowRegionParams, work: Work): Promise<Edit> {
+  const { pool, volume } = labels;
+  const { dimension } = volume.params;
+  const { min, max, within, connectivity = 6, marginMm = 0 } = params;
+  const matrix = voxelFromVolume(volume.params);
+  const seeds = params.seeds.map((seed) => matrix.mul(seed));
+  const stray = seeds.findIndex((seed) => !nearestVoxel(seed, dimension));
+  if (stray >= 0) {
+    const message = `Seed ${stray} lies outside the volume. Give seeds in volume space; fromPatient converts to it.`;
+    throw new VoxcastError('invalid-argument', message, { seed: stray });
+  }
+  const range = valuesBetween(volume.coding, min, max);
+  const mask = await mark(labels, range, openLabels(labels, within), stageOf(work, 0, 0.2));
+  await pool.runOnce(floodTask, { mask, dimension, connectivity, seeds }, stageOf(work, 0.2, 0.5));
+  if (marginMm > 0) {
+    await markNear(pool, volume.params, { mask, bits: REACHED, radiusMm: marginMm }, stageOf(work, 0.5, 0.8));
+  }
+  const region = whereMask(mask, (bits) => bits & REACHED || bits === NEAR);
+  return paint(labels, region, params, stageOf(work, 0.8, 1));
+}
+
+export async function cut(labels: Labels, { view, polygon, ...painting }: CutParams, work: Work): Promise<Edit> {
+  const input = { volume: labels.volume.params, view, polygon };
+  const outline = await labels.pool.runOnce(outlineTask, input, stageOf(work, 0, 0.1));
+  return paint(labels, { kind: 'outline', outline }, painting, stageOf(work, 0.1, 1));
+}
+
+/** Paints what lies within a radius of the labels that pass. */
+async function paintNear(
+  labels: Labels,
+  isSource: (label: number) => boolean,
+  { radiusMm, ...painting }: Painting & { radiusMm: number },
+  work: Work,
+): Promise<Edit> {
+  const { pool, volume } = labels;
+  const mask = await mark(labels, valuesBetween(volume.coding), tableOf(isSource), stageOf(work, 0, 0.2));
+  await markNear(pool, volume.params, { mask, bits: MARKED, radiusMm }, stageOf(work, 0.2, 0.8));
+  const near = whereMask(mask, (bits) => bits & NEAR);
+  return paint(labels, near, painting, stageOf(work, 0.8, 1));
+}
+
+export function dilate(labels: Labels, { label, radiusMm, within = [0] }: DilateParams, work: Work): Promise<Edit> {
+  return paintNear(labels, (other) => other === label, { radiusMm, label, within }, work);
+}
+
+export function erode(labels: Labels, { label, radiusMm, into = 0 }: ErodeParams, work: Work): Promise<Edit> {
+  return paintNear(labels, (other) => other !== label, { radiusMm, label: into, within: [label] }, work);
+}
+
+/** Gives the voxels of some labels, or of all, label 0 again, and forgets their styles. */
+export async function clear(labels: Labels, cleared: number[] | undefined, work: Work): Promise<Edit> {
+  const within = cleared ?? labels.legend.listed;
+  const edit = await threshold(labels, { label: 0, within }, work);
+  return { ...edit, styles: new Map(within.map((label) => [label, undefined])) };
+}

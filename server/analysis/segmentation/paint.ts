@@ -1,0 +1,55 @@
+import type { ThresholdParams } from '../../../shared/protocol/methods/segmentation.js';
+import type { Task, Work } from '../../threads/task.js';
+import { differenceOf, type SliceDifference } from '../../volumes/labels/difference.js';
+import type { Edit, Labels } from '../../volumes/labels/segmentation.js';
+import { readLabels, voxelsPerSlice, type LabelStorage } from '../../volumes/labels/storage.js';
+import { selector, tableOf, type Selection } from './selection.js';
+
+export type Painting = Pick<ThresholdParams, 'label' | 'within' | 'side'>;
+
+export interface PaintInput {
+  storage: LabelStorage;
+  selection: Selection;
+  label: number;
+  /** A 1 for each label that may change. */
+  open: Uint8Array;
+  /** The mark of the voxels to paint. */
+  wanted: number;
+}
+
+/** An item is one slice. */
+export const paintTask: Task<PaintInput, SliceDifference | undefined> = {
+  name: 'paint-labels',
+  prepare({ storage, selection, label, open, wanted }) {
+    const select = selector(storage, selection);
+    const [before, after] = [new Uint8Array(voxelsPerSlice(storage)), new Uint8Array(voxelsPerSlice(storage))];
+    return (k) => {
+      readLabels(storage, k, before);
+      select(k, after);
+      for (let at = 0; at < after.length; at++) {
+        after[at] = after[at] === wanted && open[before[at]!] ? label : before[at]!;
+      }
+      return differenceOf(k, before, after);
+    };
+  },
+};
+
+export function openLabels({ legend }: Labels, within = legend.visible): Uint8Array {
+  return tableOf((label) => within.includes(label));
+}
+
+/** Gives the chosen voxels a label. If none is named, they get the hidden one that is called `removedName`. */
+export async function paint(
+  labels: Labels,
+  selection: Selection,
+  painting: Painting,
+  work: Work,
+  removedName = 'Removed',
+): Promise<Edit> {
+  const { pool, storage, legend } = labels;
+  const { label = legend.labelNamed(removedName), within, side } = painting;
+  const input = { storage, selection, label, open: openLabels(labels, within), wanted: side === 'outside' ? 0 : 1 };
+  const slices = await pool.run(paintTask, input, storage.layout.dimension[2], work);
+  if (painting.label !== undefined || !slices.some(Boolean)) return { slices, label };
+  return { slices, label, styles: new Map([[label, { ...legend.styleOf(label), name: removedName, hidden: true }]]) };
+}

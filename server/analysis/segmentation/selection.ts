@@ -1,0 +1,50 @@
+import { LABEL_COUNT } from '../../../shared/labels.js';
+import { VoxcastError } from '../../../shared/errors.js';
+import { storedValue, type Coding } from '../../volumes/coding.js';
+import { readVoxels, voxelsPerSlice, type LabelStorage } from '../../volumes/labels/storage.js';
+import { markOutlined, type Outline } from './outline.js';
+
+/** Stored values, both included. */
+export interface ValueRange {
+  low: number;
+  high: number;
+}
+
+/** A choice of voxels, as data that can be cloned to a thread. */
+export type Selection =
+  | ({ kind: 'values' } & ValueRange)
+  | { kind: 'outline'; outline: Outline }
+  /** `chosen` has a 1 for each byte of the mask that counts. */
+  | { kind: 'mask'; mask: Uint8Array; chosen: Uint8Array };
+
+export function valuesBetween(coding: Coding, min = -Infinity, max = Infinity): Selection & ValueRange {
+  if (min > max) throw new VoxcastError('invalid-argument', `min (${min}) must not be above max (${max}).`);
+  // Rounding must not push a value that is exactly at an end out of the range.
+  const low = Math.min(Math.max(Math.ceil(storedValue(coding, min) - 1e-6), coding.low), coding.high + 1);
+  const high = Math.max(Math.min(Math.floor(storedValue(coding, max) + 1e-6), coding.high), coding.low - 1);
+  return { kind: 'values', low, high };
+}
+
+/** A 1 for each byte that passes. */
+export function tableOf(passes: (byte: number) => unknown): Uint8Array {
+  return new Uint8Array(LABEL_COUNT).map((_, byte) => (passes(byte) ? 1 : 0));
+}
+
+/** The way to have the voxels of a slice marked with 1 where they are chosen, and with 0 elsewhere. */
+export function selector(storage: LabelStorage, selection: Selection): (k: number, marks: Uint8Array) => void {
+  if (selection.kind === 'outline')
+    return (k, marks) => markOutlined(selection.outline, storage.layout.dimension, k, marks);
+  if (selection.kind === 'mask') {
+    const { mask, chosen } = selection;
+    return (k, marks) => {
+      const slice = mask.subarray(k * marks.length);
+      for (let at = 0; at < marks.length; at++) marks[at] = chosen[slice[at]!]!;
+    };
+  }
+  const { low, high } = selection;
+  const voxels = new Int16Array(voxelsPerSlice(storage));
+  return (k, marks) => {
+    readVoxels(storage, k, voxels);
+    for (let at = 0; at < marks.length; at++) marks[at] = ~((voxels[at]! - low) | (high - voxels[at]!)) >>> 31;
+  };
+}

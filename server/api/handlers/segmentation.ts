@@ -1,0 +1,112 @@
+import { buffer } from 'node:stream/consumers';
+import { VoxcastError } from '../../../shared/errors.js';
+import { voxelFromVolume } from '../../../shared/geometry/volume-space.js';
+import type { LabelChange } from '../../../shared/labels.js';
+import type { segmentationMethods } from '../../../shared/protocol/methods/segmentation.js';
+import { importLabels } from '../../analysis/segmentation/import.js';
+import { clear, cut, dilate, erode, growRegion, threshold } from '../../analysis/segmentation/operations.js';
+import { removeTable } from '../../analysis/segmentation/table.js';
+import { choose } from '../../formats/choice.js';
+import { quote } from '../../formats/faults.js';
+import { writeAtomically } from '../../formats/files/atomic-write.js';
+import { readLabelStyles } from '../../formats/grid/label-styles.js';
+import { stageOf, type Work } from '../../threads/task.js';
+import { probeLabelsTask } from '../../volumes/labels/access.js';
+import { labelFileContent } from '../../volumes/labels/export.js';
+import { Segmentation, type Edit, type Labels } from '../../volumes/labels/segmentation.js';
+import { endingOf } from '../../volumes/save.js';
+import { Volume } from '../../volumes/volume.js';
+import type { Call, Handlers } from '../call.js';
+import { resolvePath, writableFolder } from '../paths.js';
+
+/** `name` is what the history calls it. */
+function operation<Params>(
+  name: string,
+  plan: (labels: Labels, params: Params, work: Work, call: Call) => Promise<Edit>,
+): (args: Params & { segmentation: number }, call: Call) => Promise<LabelChange> {
+  return (args, call) =>
+    call.handles
+      .get(args.segmentation, Segmentation)
+      .edit(name, (labels, work) => plan(labels, args, work, call), call.work)
+      // Masks have a byte for each voxel.
+      .finally(() => call.services.pool.reclaimMemory());
+}
+
+async function load(labels: Labels, { path }: { path: string }, work: Work, call: Call): Promise<Edit> {
+  const { catalog, within } = await resolvePath(call, path);
+  const series = choose({ ...(await catalog.contentsOf(within, stageOf(work, 0, 0.1))), name: path }, {});
+  const name = within || series.info.seriesUid;
+  if (series.info.phases > 1) {
+    const message = `${quote(name)} has ${series.info.phases} layers or phases. Save it as one label map, without overlaps.`;
+    throw new VoxcastError('unsupported-format', message);
+  }
+  const styles = readLabelStyles(name, series.notes);
+  const opened = await series.open({});
+  let volume: Volume | undefined;
+  try {
+    // Without an origin it is not kept for others: nobody will open it as a scan.
+    volume = await call.services.cache.load({ ...opened.sourceOf(0), origin: undefined }, stageOf(work, 0.1, 0.6));
+    return await importLabels(labels, { name, volume, styles }, stageOf(work, 0.6, 1));
+  } finally {
+    volume?.release();
+    await opened.close?.();
+  }
+}
+
+export const segmentationHandlers: Handlers<keyof typeof segmentationMethods> = {
+  async createSegmentation({ volume }, call) {
+    const { pool, loader } = call.services;
+    const segmentation = await Segmentation.create(
+      pool,
+      loader.allocators,
+      call.handles.get(volume, Volume),
+      call.work,
+    );
+    return { segmentation: call.keep(segmentation) };
+  },
+
+  getLabels({ segmentation: handle }, { handles }) {
+    const segmentation = handles.get(handle, Segmentation);
+    return segmentation.read(({ legend }) =>
+      legend.listed.map((label) => {
+        const voxels = legend.counts[label]!;
+        return { label, ...legend.styleOf(label), voxels, ml: voxels * segmentation.mlPerVoxel };
+      }),
+    );
+  },
+
+  getLabelsAt: ({ segmentation, points }, { handles, work }) =>
+    handles.get(segmentation, Segmentation).read(({ pool, storage, volume }) => {
+      const matrix = voxelFromVolume(volume.params);
+      const positions = points.map((point) => matrix.mul(point));
+      return pool.runOnce(probeLabelsTask, { storage, positions }, { ...work, priority: 'interactive' });
+    }),
+
+  setLabelStyle: ({ segmentation, label, style }, { handles }) =>
+    handles.get(segmentation, Segmentation).setStyle(label, style),
+
+  getLabelHistory: ({ segmentation }, { handles }) => handles.get(segmentation, Segmentation).getHistory(),
+  undoLabels: ({ segmentation }, { handles, work }) => handles.get(segmentation, Segmentation).travel('undo', work),
+  redoLabels: ({ segmentation }, { handles, work }) => handles.get(segmentation, Segmentation).travel('redo', work),
+
+  labelByThreshold: operation('threshold', threshold),
+  growRegion: operation('growRegion', growRegion),
+  cutLabels: operation('cut', cut),
+  dilateLabel: operation('dilate', dilate),
+  erodeLabel: operation('erode', erode),
+  removeTable: operation('removeTable', removeTable),
+  clearLabels: operation('clear', (labels, params: { labels?: number[] }, work) => clear(labels, params.labels, work)),
+  loadLabels: operation('load', load),
+
+  saveLabels({ segmentation, path, overwrite = false }, call) {
+    const [folder, ending] = [writableFolder(call, path), endingOf(path)];
+    return call.handles
+      .get(segmentation, Segmentation)
+      .read((labels) => writeAtomically(folder, path, overwrite, () => labelFileContent(labels, ending, call.work)));
+  },
+
+  exportLabels: ({ segmentation, format }, { handles, work }) =>
+    handles
+      .get(segmentation, Segmentation)
+      .read(async (labels) => ({ data: await buffer(labelFileContent(labels, format, work)) })),
+};

@@ -1,0 +1,98 @@
+import { z } from 'zod';
+import { vectorSchema } from '../../geometry/schemas.js';
+import { labelSchema, labelStyleSchema, type LabelChange, type LabelHistory, type LabelInfo } from '../../labels.js';
+import { renderParamsSchema } from '../../render-params/schema.js';
+import { handleSchema, method, pathSchema } from '../method.js';
+
+export const MAX_POLYGON_POINTS = 10_000;
+const MAX_RADIUS_MM = 50;
+
+const segmentation = handleSchema;
+const long = { long: true };
+const labels = z.array(labelSchema).min(1).max(256);
+const radiusMm = z.number().min(0).max(MAX_RADIUS_MM);
+const pixels = z.number().min(-1e6).max(1e6);
+
+const painting = {
+  /** The label to give. Without one, the voxels are removed: they get the hidden label named "Removed". */
+  label: labelSchema.optional(),
+  /** Only voxels that have one of these labels take part. By default, all that are not hidden. */
+  within: labels.optional(),
+  /** Whether the chosen voxels get the label (`inside`, the default), or all others do. */
+  side: z.enum(['inside', 'outside']).optional(),
+};
+/** Real values, both included. An end that is left out is open. */
+const range = { min: z.number().optional(), max: z.number().optional() };
+
+const thresholdSchema = z.strictObject({ ...painting, ...range });
+const growSchema = z.strictObject({
+  ...painting,
+  ...range,
+  /** In volume space. */
+  seeds: z.array(vectorSchema).min(1).max(1000),
+  /** Voxels are joined by their faces (6, the default), or also by their edges and corners. */
+  connectivity: z.literal([6, 26]).optional(),
+  /** Adds the voxels this near to the region whose values are outside the range: its blurred rim. */
+  marginMm: radiusMm.optional(),
+});
+const cutSchema = z.strictObject({
+  ...painting,
+  /** The render parameters of the picture that was drawn on. Only those that place it in space count. */
+  view: z.object(
+    renderParamsSchema.pick({ renderType: true, transform: true, zoom: true, viewAngle: true, renderImageSize: true })
+      .shape,
+  ),
+  /** In pixels of `renderImageSize`. It closes by itself. */
+  polygon: z
+    .array(z.object({ x: pixels, y: pixels }))
+    .min(3)
+    .max(MAX_POLYGON_POINTS),
+});
+const dilateSchema = z.strictObject({
+  label: labelSchema,
+  radiusMm,
+  /** The labels that it may grow over; `[0]` by default. */
+  within: labels.optional(),
+});
+const erodeSchema = z.strictObject({
+  label: labelSchema,
+  radiusMm,
+  /** The label that its rim gets; 0 by default. */
+  into: labelSchema.optional(),
+});
+const tableSchema = z.strictObject({
+  /** Without one, the table gets the hidden label named "Table". */
+  label: labelSchema.optional(),
+});
+const labelFormatSchema = z.enum(['nrrd', 'nii.gz']);
+
+export type ThresholdParams = z.infer<typeof thresholdSchema>;
+export type GrowRegionParams = z.infer<typeof growSchema>;
+export type CutParams = z.infer<typeof cutSchema>;
+export type DilateParams = z.infer<typeof dilateSchema>;
+export type ErodeParams = z.infer<typeof erodeSchema>;
+export type RemoveTableParams = z.infer<typeof tableSchema>;
+export type LabelFormat = z.infer<typeof labelFormatSchema>;
+
+export const segmentationMethods = {
+  createSegmentation: method({ volume: handleSchema }).returns<{ segmentation: number }>(),
+
+  getLabels: method({ segmentation }).returns<LabelInfo[]>(),
+  getLabelsAt: method({ segmentation, points: z.array(vectorSchema) }).returns<(number | null)[]>(),
+  setLabelStyle: method({ segmentation, label: labelSchema, style: labelStyleSchema.partial() }).returns<void>(),
+  getLabelHistory: method({ segmentation }).returns<LabelHistory>(),
+  undoLabels: method({ segmentation }).returns<boolean>(),
+  redoLabels: method({ segmentation }).returns<boolean>(),
+
+  labelByThreshold: method({ segmentation, ...thresholdSchema.shape }, long).returns<LabelChange>(),
+  growRegion: method({ segmentation, ...growSchema.shape }, long).returns<LabelChange>(),
+  cutLabels: method({ segmentation, ...cutSchema.shape }, long).returns<LabelChange>(),
+  dilateLabel: method({ segmentation, ...dilateSchema.shape }, long).returns<LabelChange>(),
+  erodeLabel: method({ segmentation, ...erodeSchema.shape }, long).returns<LabelChange>(),
+  removeTable: method({ segmentation, ...tableSchema.shape }, long).returns<LabelChange>(),
+  clearLabels: method({ segmentation, labels: labels.optional() }, long).returns<LabelChange>(),
+
+  loadLabels: method({ segmentation, path: pathSchema }, long).returns<LabelChange>(),
+  saveLabels: method({ segmentation, path: pathSchema, overwrite: z.boolean().optional() }, long).returns<void>(),
+  exportLabels: method({ segmentation, format: labelFormatSchema }, long).returns<{ data: Uint8Array }>(),
+};
