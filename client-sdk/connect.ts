@@ -2,11 +2,16 @@ import { VoxcastError } from '../shared/errors.js';
 import type { Channel } from '../shared/protocol/channel.js';
 import { Connection } from './connection.js';
 import { ServerContext } from './contexts/server-context.js';
+import { withDatasetKey } from './dataset-key.js';
 import { Link } from './link.js';
+import { keepAdmitted } from './renewal.js';
 import { openSocket } from './socket.js';
 
 export interface ConnectOptions {
-  token?: string;
+  /** A function is asked for a fresh token before the last one expires, and at each reconnection. */
+  token?: string | (() => string | Promise<string>);
+  /** Names the study, as by its path. A balancer sends all who give the same name to one daemon, where they share it. */
+  dataset?: string;
   /** How long to wait for the daemon to answer; 10 seconds by default. */
   timeoutMs?: number;
   /** While a `RenderQueue` is in use, how long to try to come back after a lost connection; 5 minutes by default. */
@@ -15,13 +20,18 @@ export interface ConnectOptions {
 
 /** Connects to a daemon by its address (`ws://host:port`), or through the `openChannel()` of an embedded one. */
 export async function connect(target: string | URL | Channel, options: ConnectOptions = {}): Promise<ServerContext> {
-  const { token, timeoutMs = 10_000, reconnectTimeoutMs = 300_000 } = options;
+  const { token, dataset, timeoutMs = 10_000, reconnectTimeoutMs = 300_000 } = options;
   if (!(reconnectTimeoutMs >= 0)) {
     throw new VoxcastError('invalid-argument', 'reconnectTimeoutMs must be 0 or more, or Infinity.');
   }
   if (typeof target === 'string' || target instanceof URL) {
-    const dial = async (signal?: AbortSignal): Promise<Link> =>
-      Link.open(await openSocket(String(target), token), timeoutMs, signal);
+    const url = dataset === undefined ? String(target) : withDatasetKey(String(target), dataset);
+    const dial = async (signal?: AbortSignal): Promise<Link> => {
+      const channel = await openSocket(url, typeof token === 'function' ? await token() : token);
+      const link = await Link.open(channel, timeoutMs, signal);
+      if (typeof token === 'function') keepAdmitted(link, token);
+      return link;
+    };
     return new ServerContext(new Connection(await dial(), { dial, timeoutMs, reconnectTimeoutMs }));
   }
   if (typeof target?.listen !== 'function') {

@@ -37,6 +37,8 @@ export class Link {
   ending?: VoxcastError;
   /** When the last message came, by `performance.now()`. */
   heardAt = performance.now();
+  /** The timer of the token's next renewal. */
+  renewal?: ReturnType<typeof setTimeout>;
   private readonly pending = new Map<number, Pending>();
   private lastId = 0;
   private markedAt = 0;
@@ -93,6 +95,7 @@ export class Link {
   end(reason: VoxcastError): void {
     if (this.ending) return;
     this.ending = reason;
+    clearTimeout(this.renewal);
     this.channel.close();
     for (const waiting of [this.greeting, ...this.pending.values()]) waiting.reject(reason);
     this.listener?.onEnd(reason);

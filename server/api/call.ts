@@ -8,20 +8,27 @@ import type { Spool } from '../formats/files/spool.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Work } from '../threads/task.js';
 import type { ImageAllocator } from '../volumes/allocators.js';
+import type { MemoryBudget } from '../volumes/budget.js';
 import type { VolumeCache } from '../volumes/cache.js';
 import type { VolumeLoader } from '../volumes/load.js';
 import type { Handles, Resource } from './handles.js';
+import type { Limits } from './limits.js';
+import type { Metrics } from './metrics.js';
 
-/** What all connections share. */
+/** What a handler works with. It is its client's own view of what all share: see services.ts. */
 export interface Services {
   pool: ThreadPool;
   catalog: Catalog;
-  spool: Spool;
+  spool: Pick<Spool, 'makeFolder' | 'remove'>;
   pacs: PacsServers;
   loader: VolumeLoader;
   cache: VolumeCache;
+  /** Volumes are charged by the loader. Whoever makes another large buffer charges it here. */
+  budget: MemoryBudget;
   images: ImageAllocator;
+  limits: Limits;
   log: Logger;
+  metrics: Metrics;
 }
 
 /** What a handler may ask of the connection that it serves. */
@@ -31,6 +38,8 @@ export interface Caller {
   /** Validates the arguments at once, and returns the way to run the method. */
   prepare(method: string, args: unknown): PreparedCall;
   cancel(requestId: number): void;
+  /** Takes a later token, and gives the milliseconds left. */
+  renew(token: string): Promise<number | undefined>;
   /** For messages that answer no request. `sent` is called when their bytes are no longer needed. */
   send(message: ServerMessage, sent?: () => void): void;
 }
@@ -59,7 +68,7 @@ export class Call {
   ) {
     this.services = caller.services;
     this.handles = caller.handles;
-    this.work = { priority: 'job', signal: this.controller.signal, report };
+    this.work = { priority: 'job', signal: this.controller.signal, report, client: caller.services.pool };
   }
 
   /** Gives the client a handle to a resource. It is taken back if the call fails or is cancelled. */

@@ -1,4 +1,6 @@
 import { VoxcastError } from '../../shared/errors.js';
+import { Engine } from '../rendering/engine.js';
+import { pastLimit, type Limits } from './limits.js';
 
 export interface Resource {
   release(): void;
@@ -13,8 +15,17 @@ export class Handles {
   private lastHandle = 0;
   private lastReserved = 0;
 
-  /** Takes over one reference to the resource. */
+  constructor(private readonly limits: Limits) {}
+
+  /** Takes over one reference to the resource, even where a limit refuses it. */
   add(resource: Resource): number {
+    const { limits } = this;
+    const isEngineTooMany = resource instanceof Engine && this.all(Engine).length >= limits.engines;
+    if (isEngineTooMany || this.held.size >= limits.handles) {
+      resource.release();
+      const limit = isEngineTooMany ? 'engines' : 'handles';
+      throw pastLimit(limits, limit, `The connection holds too many ${limit}`, 'Release those that are not in use');
+    }
     this.held.set(++this.lastHandle, resource);
     return this.lastHandle;
   }
@@ -26,6 +37,10 @@ export class Handles {
       'not-found',
       `There is no ${type.kind} ${handle} on this connection. It may have been released.`,
     );
+  }
+
+  all<Held extends Resource>(type: Kind<Held>): Held[] {
+    return [...this.held.values()].filter((resource): resource is Held => resource instanceof type);
   }
 
   reserve(upTo: number): void {

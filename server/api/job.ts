@@ -1,6 +1,7 @@
 import { cancellation, fromErrorInfo, toErrorInfo, type ErrorInfo } from '../../shared/errors.js';
 import type { JobInfo } from '../../shared/protocol/methods/session.js';
 import { Call, type Caller, type PreparedCall } from './call.js';
+import { explain } from './incidents.js';
 
 /** A long call that runs apart from any request. Its result waits until the client finishes or cancels it. */
 export class Job {
@@ -24,7 +25,7 @@ export class Job {
         this.result = result;
         if (this.info.state === 'running') Object.assign(this.info, { progress: 100, state: 'done' });
       },
-      (error: unknown) => this.fail(toErrorInfo(error)),
+      (error: unknown) => this.fail(explain(error, method, caller.services.log)),
     );
   }
 

@@ -3,9 +3,11 @@ import { validate } from '../../shared/validate.js';
 import type { CustomLoader } from '../formats/custom-loader.js';
 import { pacsSchema } from '../formats/dicomweb/settings.js';
 import type { Allocators } from '../volumes/allocators.js';
+import { limitsSchema } from './limits.js';
+import { jwtSchema } from './tokens.js';
 
-export const DEFAULT_HOST = '127.0.0.1';
-export const DEFAULT_PORT = 8088;
+const DEFAULT_HOST = '127.0.0.1';
+const DEFAULT_PORT = 8088;
 export const DEFAULT_CACHE_SECONDS = 30;
 
 function objectWith<Shape>(...methods: string[]): z.ZodType<Shape, Shape> {
@@ -19,7 +21,7 @@ const originSchema = z.string().refine((origin) => origin !== 'null' && URL.pars
 });
 
 /** How long, and up to what total size, volumes that no client uses are kept for the next to open them. */
-export const cacheSchema = z.strictObject({
+const cacheSchema = z.strictObject({
   seconds: z.number().nonnegative().optional(),
   bytes: z
     .number()
@@ -27,18 +29,32 @@ export const cacheSchema = z.strictObject({
     .default(2 ** 30),
 });
 
-const optionsSchema = z.strictObject({
+export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+
+export const optionsSchema = z.strictObject({
   /** The folder that clients may read. Without one, they have the demo phantom. */
-  data: z.string().optional(),
+  data: z.string().min(1).optional(),
   host: z.string().min(1).default(DEFAULT_HOST),
   /** 0 takes any free port. */
   port: z.int().min(0).max(65535).default(DEFAULT_PORT),
   /** What clients must present. One is made if none is given. */
   token: z.string().min(1).optional(),
+  /** Also admits signed, expiring tokens, which may limit a client to paths and to reading. */
+  jwt: jwtSchema.optional(),
+  /** PEM files. */
+  tls: z.strictObject({ cert: z.string(), key: z.string() }).optional(),
+  /** The names that clients use for the daemon, beside localhost and addresses. */
+  allowedHosts: z.array(z.string().regex(/^[\w.-]+$/, 'expected a host name, without scheme or port')).default([]),
   /** Origins of other sites whose pages may connect. */
   allowedOrigins: z.array(originSchema).default([]),
   /** Worker threads; one for each core by default. */
   threads: z.int().min(1).max(512).optional(),
+  limits: limitsSchema.prefault({}),
+  /** How often each client is pinged. */
+  heartbeatSeconds: z.number().min(0.01).max(3600).default(15),
+  /** How long `drain` waits for what is under way. */
+  drainSeconds: z.number().nonnegative().default(25),
+  logLevel: z.enum(LOG_LEVELS).default('warn'),
   cache: cacheSchema.prefault({}),
   pacs: pacsSchema.default({}),
   /** For formats of your own. They are asked before the built-in ones. */

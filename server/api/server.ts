@@ -1,30 +1,27 @@
 import { randomBytes } from 'node:crypto';
 import { isIPv6, type AddressInfo } from 'node:net';
-import { availableParallelism } from 'node:os';
-import { pino } from 'pino';
 import { VoxcastError } from '../../shared/errors.js';
 import type { Channel } from '../../shared/protocol/channel.js';
-import { Catalog } from '../formats/catalog.js';
-import { DataFolder } from '../formats/data-folder.js';
-import { PacsServers } from '../formats/dicomweb/pacs.js';
-import { Spool } from '../formats/files/spool.js';
-import { RecyclingImageAllocator } from '../rendering/image-buffers.js';
-import { ThreadPool } from '../threads/pool.js';
-import { VolumeCache } from '../volumes/cache.js';
-import { VolumeLoader } from '../volumes/load.js';
 import { Access } from './access.js';
-import type { Services } from './call.js';
 import { serveClientBundle } from './client-bundle.js';
+import { Clients } from './clients.js';
+import { isLoopback } from './hosts.js';
 import { createHttpApp } from './http.js';
 import { channelPair } from './in-process.js';
-import { DEFAULT_CACHE_SECONDS, readOptions, type ServerOptions, type Settings } from './options.js';
-import { Session } from './session.js';
+import { readOptions, type ServerOptions } from './options.js';
+import { serveDicomweb } from './routes/dicomweb.js';
+import { serveOpenApi } from './routes/openapi.js';
+import { serveRender } from './routes/render.js';
+import { serveStatus } from './routes/status.js';
+import { startServices } from './services.js';
+import { readTls } from './tls.js';
+import { VERSION } from './version.js';
 import { serveViewer } from './viewer.js';
 import { acceptWebSockets } from './websocket.js';
 
 /** Where a daemon listens. */
 export interface ServerAddress {
-  /** For `connect`: `ws://host:port`. */
+  /** For `connect`: `ws://host:port`, or `wss:` with TLS. */
   url: string;
   httpUrl: string;
   port: number;
@@ -36,56 +33,37 @@ export interface VoxcastServer {
   listen(): Promise<ServerAddress>;
   /** A link for `connect` from within this process, which needs no port and no token. */
   openChannel(): Channel;
+  /** Takes no new clients, lets what is under way end for up to `drainSeconds`, and closes. */
+  drain(): Promise<void>;
   /** Drops every client, and ends the threads. */
   close(): Promise<void>;
-}
-
-function startServices({
-  data,
-  threads = availableParallelism(),
-  allocators,
-  cache,
-  loaders,
-  pacs,
-}: Settings): Services {
-  const folder = data === undefined ? undefined : new DataFolder(data);
-  const pool = new ThreadPool(threads);
-  const catalog = new Catalog(folder, pool, loaders);
-  const spool = new Spool();
-  const loader = new VolumeLoader(pool, allocators);
-  // A host that manages the memory itself gets it back at once, unless it asks otherwise.
-  const { seconds = (allocators.general ?? allocators.memoryMapped) ? 0 : DEFAULT_CACHE_SECONDS, bytes } = cache;
-  return {
-    pool,
-    catalog,
-    spool,
-    pacs: new PacsServers(pacs, { catalog, pool, spool }),
-    loader,
-    cache: new VolumeCache(loader, { seconds, bytes }),
-    images: allocators.image ?? new RecyclingImageAllocator(() => pool.reclaimMemory()),
-    log: pino({ level: 'warn' }, process.stderr),
-  };
 }
 
 /** Makes a daemon. Its threads start at once, and keep the process alive until `close`. */
 export function createServer(options: ServerOptions = {}): VoxcastServer {
   const settings = readOptions(options);
   const { host, port, token = randomBytes(24).toString('base64url') } = settings;
+  // What can fail comes before the threads start.
+  const access = new Access(token, settings);
+  const tls = settings.tls && readTls(settings.tls);
   const services = startServices(settings);
-  const access = new Access(token, settings.allowedOrigins);
-  const app = createHttpApp(access, services.log);
+  const { log, pool, spool, limits } = services;
+  const clients = new Clients(services, access);
+  const app = createHttpApp(access, services, tls);
   serveViewer(app);
   serveClientBundle(app);
+  serveStatus(app, clients, services.metrics);
+  serveRender(app, clients);
+  serveDicomweb(app, clients);
+  serveOpenApi(app);
+  acceptWebSockets(app.server, { access, clients, services, heartbeatSeconds: settings.heartbeatSeconds });
 
-  const sessions = new Set<Session>();
-  let closing: Promise<void> | undefined;
-  const serve = (channel: Channel): void => {
-    const session: Session = new Session(channel, services, () => sessions.delete(session));
-    sessions.add(session);
-    if (closing) session.close();
+  let closing: Promise<unknown> | undefined;
+  const close = async (): Promise<void> => {
+    clients.close();
+    services.cache.close();
+    await (closing ??= Promise.all([app.close(), pool.close(), spool.close()]));
   };
-  acceptWebSockets(app.server, access, serve);
-
   return {
     token,
     async listen() {
@@ -95,21 +73,26 @@ export function createServer(options: ServerOptions = {}): VoxcastServer {
           `Cannot listen on ${host} port ${port}: ${error.message}. Choose another.`,
         );
       });
+      void spool.tend();
       const bound = (app.server.address() as AddressInfo).port;
-      const authority = `${isIPv6(host) ? `[${host}]` : host}:${bound}`;
-      return { url: `ws://${authority}`, httpUrl: `http://${authority}`, port: bound };
+      log.info({ version: VERSION, host, port: bound, tls: Boolean(tls), threads: pool.size, limits }, 'Listening');
+      if (!tls && !isLoopback(host)) {
+        const remedy = 'Give --tls-cert and --tls-key, or let only a proxy with TLS reach the port.';
+        log.warn({ host }, `Listening beyond loopback without TLS: tokens and pictures travel in the clear. ${remedy}`);
+      }
+      const address = `${tls ? 's' : ''}://${isIPv6(host) ? `[${host}]` : host}:${bound}`;
+      return { url: `ws${address}`, httpUrl: `http${address}`, port: bound };
     },
     openChannel() {
       const [ours, theirs] = channelPair();
-      serve(ours);
+      clients.serve(ours, {});
       return theirs;
     },
-    close() {
-      for (const session of sessions) session.close();
-      services.cache.close();
-      return (closing ??= Promise.all([app.close(), services.pool.close(), services.spool.close()]).then(
-        () => undefined,
-      ));
+    async drain() {
+      log.info({ seconds: settings.drainSeconds }, 'Draining');
+      await clients.drain(settings.drainSeconds);
+      await close();
     },
+    close,
   };
 }

@@ -1,8 +1,7 @@
-import { toErrorInfo, VoxcastError } from '../../shared/errors.js';
+import { fromErrorInfo, toErrorInfo, VoxcastError } from '../../shared/errors.js';
 import type { Channel } from '../../shared/protocol/channel.js';
 import {
   decodeMessage,
-  encodeMessage,
   PROTOCOL_VERSION,
   requestSchema,
   type Request,
@@ -12,71 +11,132 @@ import { validate } from '../../shared/validate.js';
 import { Call, type Caller, type Services } from './call.js';
 import { prepareCall } from './dispatcher.js';
 import { Handles } from './handles.js';
-import { encodeInPieces } from './pieces.js';
+import { explain } from './incidents.js';
+import { Job } from './job.js';
+import { pastLimit, RequestRate } from './limits.js';
+import { checkShape, leadingId } from './message-shape.js';
+import { Outbox } from './outbox.js';
+import type { Tenure } from './tenure.js';
 import { VERSION } from './version.js';
 
-export const MAX_MESSAGE_BYTES = 16 * 2 ** 20;
+/** These only ever lighten the load, so no limit refuses them. */
+const RELIEVING = new Set(['release', 'cancel', 'cancelJob', 'acknowledge']);
+
+/** Why a connection ended, as logs and metrics name it. */
+export type Ending = 'left' | 'silent' | 'not-reading' | 'message-size' | 'expired' | 'shutdown';
 
 /** One admitted connection. Requests start in the order that they arrive, and are answered as they end. */
 export class Session implements Caller {
-  readonly handles = new Handles();
+  readonly handles: Handles;
   readonly prepare = prepareCall;
+  /** Called whenever a message has left. */
+  onSent?: () => void;
   private readonly calls = new Map<number, Call>();
+  private readonly outbox: Outbox;
+  private readonly rate: RequestRate;
   private closed = false;
 
   constructor(
     private readonly channel: Channel,
     readonly services: Services,
-    private readonly onEnd: () => void,
+    private readonly tenure: Tenure,
+    private readonly onEnd: (ending: Ending) => void,
   ) {
-    channel.listen({ onMessage: (bytes) => this.receive(bytes), onClose: () => this.close() });
-    this.send({ type: 'welcome', protocol: PROTOCOL_VERSION, version: VERSION, maxMessageBytes: MAX_MESSAGE_BYTES });
+    const { limits } = services;
+    this.handles = new Handles(limits);
+    this.rate = new RequestRate(limits);
+    this.outbox = new Outbox(channel, services, () => this.onSent?.());
+    channel.listen({ onMessage: (bytes) => this.receive(bytes), onClose: () => this.close('left') });
+    tenure.begin((error) => this.close('expired', error));
+    const welcome = { protocol: PROTOCOL_VERSION, version: VERSION, maxMessageBytes: limits.messageBytes };
+    this.send({ type: 'welcome', ...welcome, expiresInMs: tenure.remainingMs });
+  }
+
+  /** Whether closing it now would lose a reply, or a job that has not been collected. */
+  get isBusy(): boolean {
+    const isOwed = ({ info }: Job): boolean => info.state === 'running' || info.state === 'done';
+    return this.calls.size > 0 || this.outbox.unsentBytes > 0 || this.handles.all(Job).some(isOwed);
   }
 
   cancel(requestId: number): void {
     this.calls.get(requestId)?.cancel();
   }
 
-  /** Stops all that the client started, and frees all that it held. */
-  close(): void {
+  renew(token: string): Promise<number | undefined> {
+    return this.tenure.renew(token);
+  }
+
+  /** Stops all that the client started, and frees all that it held. It is told the `reason`, if there is one. */
+  close(ending: Ending, reason?: VoxcastError): void {
     if (this.closed) return;
     this.closed = true;
+    if (reason) this.outbox.send({ type: 'refusal', error: toErrorInfo(reason) });
+    this.tenure.end();
     for (const call of this.calls.values()) call.cancel();
     this.handles.releaseAll();
     this.channel.close();
-    this.onEnd();
+    this.onEnd(ending);
+  }
+
+  send(message: ServerMessage, sent?: () => void): void {
+    const { limits, log, metrics } = this.services;
+    if (this.closed) return sent?.();
+    if (message.type === 'stream') {
+      const { event } = message;
+      if (event.kind === 'frame') metrics.countFrame(event.frame);
+      if (event.kind === 'failure') event.error = explain(fromErrorInfo(event.error), 'stream', log);
+    }
+    if (this.outbox.unsentBytes <= limits.unsentBytes) return this.outbox.send(message, sent);
+    sent?.();
+    // Not at once: the caller may be in the middle of changing what closing releases.
+    const reason = pastLimit(limits, 'unsentBytes', 'Replies have piled up unread', 'Ask for fewer at a time');
+    queueMicrotask(() => this.close('not-reading', reason));
   }
 
   private receive(bytes: Uint8Array): void {
     if (this.closed) return;
     let message: unknown;
     try {
+      checkShape(bytes, this.services.limits);
       message = decodeMessage(bytes);
       const request = validate(requestSchema, message, 'The message is malformed');
       if (this.calls.has(request.id)) {
         throw new VoxcastError('invalid-argument', `Request ${request.id} is still under way. Use a new id.`);
       }
       void this.answer(request);
-    } catch (error) {
-      const id = requestSchema.shape.id.safeParse((message as Partial<Request> | null | undefined)?.id).data;
-      this.send({ type: 'error', id: id ?? null, error: toErrorInfo(error) });
+    } catch (failure) {
+      const error = explain(failure, 'receive', this.services.log);
+      const stated = (message as Partial<Request> | null | undefined)?.id;
+      const id = error.code === 'limit-exceeded' ? leadingId(bytes) : requestSchema.shape.id.safeParse(stated).data;
+      this.send({ type: 'error', id: id ?? null, error });
+      this.services.metrics.countCall('', error.code, 0);
     }
   }
 
   private async answer({ id, method, args, progress }: Request): Promise<void> {
+    const { limits, log, metrics } = this.services;
+    const started = performance.now();
     const call = new Call(this, progress ? this.progressReporter(id) : undefined);
-    this.calls.set(id, call);
+    let code = 'ok';
     try {
+      if (!RELIEVING.has(method)) {
+        this.rate.count();
+        if (this.calls.size >= limits.calls)
+          throw pastLimit(limits, 'calls', 'Too many calls are under way', 'Await some');
+      }
+      this.calls.set(id, call);
       const result = await this.prepare(method, args).run(call);
-      this.send({ type: 'result', id, result }, () => call.replied());
-    } catch (error) {
-      const info = toErrorInfo(error);
-      if (info.code === 'internal') this.services.log.error({ err: error, method }, 'A call failed');
-      this.send({ type: 'error', id, error: info });
-      call.replied();
-    } finally {
       this.calls.delete(id);
+      this.send({ type: 'result', id, result }, () => call.replied());
+      metrics.countFrame(result);
+    } catch (failure) {
+      const error = explain(failure, method, log);
+      code = error.code;
+      this.calls.delete(id);
+      this.send({ type: 'error', id, error });
+      call.replied();
     }
+    metrics.countCall(method, code, performance.now() - started);
   }
 
   private progressReporter(id: number): (fraction: number) => void {
@@ -87,12 +147,5 @@ export class Session implements Caller {
       told = progress;
       this.send({ type: 'progress', id, progress });
     };
-  }
-
-  send(message: ServerMessage, sent?: () => void): void {
-    if (this.closed) return sent?.();
-    const pieces = this.channel.sendPieces && encodeInPieces(message);
-    if (pieces) this.channel.sendPieces?.(...pieces, sent);
-    else this.channel.send(encodeMessage(message), sent);
   }
 }

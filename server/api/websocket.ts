@@ -1,16 +1,24 @@
 import { STATUS_CODES, type IncomingMessage, type Server } from 'node:http';
-import type { Duplex } from 'node:stream';
-import { WebSocketServer, type WebSocket } from 'ws';
-import { toErrorInfo, VoxcastError, type ErrorInfo } from '../../shared/errors.js';
+import type { Socket } from 'node:net';
+import { WebSocket, WebSocketServer } from 'ws';
+import { VoxcastError, type ErrorInfo } from '../../shared/errors.js';
 import type { Channel } from '../../shared/protocol/channel.js';
 import { offeredToken, offeredVersions, versionSubprotocol } from '../../shared/protocol/handshake.js';
 import { encodeMessage, PROTOCOL_VERSION } from '../../shared/protocol/messages.js';
 import { bearerToken, type Access } from './access.js';
+import type { Services } from './call.js';
+import type { Clients } from './clients.js';
+import { watchPulse } from './heartbeat.js';
 import { STATUS_OF_CODE } from './http.js';
-import { MAX_MESSAGE_BYTES } from './session.js';
+import { explain } from './incidents.js';
+import { pastLimit } from './limits.js';
+import type { Grant } from './tokens.js';
 
 const SPOKEN = versionSubprotocol(PROTOCOL_VERSION);
 const POLICY_VIOLATION = 1008;
+const MESSAGE_TOO_BIG = 1009;
+/** After this many messages from one socket, the event loop goes round before more is read from it. */
+const MESSAGES_PER_TURN = 256;
 /** How long a closing socket has to take its last messages. */
 const CLOSE_GRACE_MS = 1000;
 
@@ -28,26 +36,73 @@ function channelOf(socket: WebSocket): Channel {
     },
     close: () => closeSocket(socket),
     listen(listener) {
-      socket.on('message', (data: Buffer) => listener.onMessage(data));
+      let received = 0;
+      const count = (): void => {
+        if (++received % MESSAGES_PER_TURN !== 0) return;
+        socket.pause();
+        setImmediate(() => socket.resume());
+      };
+      socket.on('message', (data: Buffer) => {
+        listener.onMessage(data);
+        count();
+      });
+      // One answer at a time, so that they cannot pile up for a client that pings and never reads.
+      let isAnswering = false;
+      socket.on('ping', (data) => {
+        if (!isAnswering) socket.pong(data, false, () => (isAnswering = false));
+        isAnswering = true;
+        count();
+      });
       socket.on('error', (error) => listener.onClose(error.message));
       socket.on('close', () => listener.onClose('the client left'));
     },
   };
 }
 
-function refuseOverHttp(stream: Duplex, error: ErrorInfo): void {
+function refuseOverHttp(stream: Socket, error: ErrorInfo): void {
   const [status, body] = [STATUS_OF_CODE[error.code], JSON.stringify({ error })];
   const headers = `Connection: close\r\nContent-Type: application/json\r\nContent-Length: ${Buffer.byteLength(body)}`;
-  stream.on('error', () => stream.destroy());
   stream.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${headers}\r\n\r\n${body}`, () => stream.destroy());
 }
 
+/** ws closes by itself at a message that is too large. This lets the client be told why first. */
+class ExplainingSocket extends WebSocket {
+  onTooLarge?: () => void;
+
+  override close(code?: number, data?: string | Buffer): void {
+    if (code === MESSAGE_TOO_BIG) this.onTooLarge?.();
+    super.close(code, data);
+  }
+}
+
+interface Host {
+  access: Access;
+  clients: Clients;
+  services: Services;
+  heartbeatSeconds: number;
+}
+
+function serve(socket: ExplainingSocket, stream: Socket, grant: Grant, host: Host): void {
+  const session = host.clients.serve(channelOf(socket), grant, stream.remoteAddress);
+  socket.onTooLarge = () => {
+    const reason = pastLimit(host.services.limits, 'messageBytes', 'A message is too large', 'Send less at a time');
+    session.close('message-size', reason);
+  };
+  watchPulse(socket, stream, 1000 * host.heartbeatSeconds, {
+    isBusy: () => session.isBusy,
+    giveUp: () => session.close('silent', new VoxcastError('disconnected', 'The client stopped answering pings.')),
+  });
+}
+
 /** Answers WebSocket upgrades on any path, so that a proxy may put a prefix in front. */
-export function acceptWebSockets(http: Server, access: Access, serve: (channel: Channel) => void): void {
+export function acceptWebSockets(http: Server, host: Host): void {
+  const { access, clients, services } = host;
   const admitted = new WebSocketServer({
     noServer: true,
-    maxPayload: MAX_MESSAGE_BYTES,
+    maxPayload: services.limits.messageBytes,
     handleProtocols: (offered) => offered.has(SPOKEN) && SPOKEN,
+    autoPong: false,
+    WebSocket: ExplainingSocket,
   });
   // A browser hides the status of a failed upgrade from its page. So a refused SDK gets a socket just long enough to
   // be told why; nothing that it sends is read.
@@ -57,24 +112,34 @@ export function acceptWebSockets(http: Server, access: Access, serve: (channel: 
     handleProtocols: (offered) => offeredVersions([...offered])[0]!,
   });
 
-  http.on('upgrade', (request: IncomingMessage, stream: Duplex, head: Buffer) => {
+  const answer = async (request: IncomingMessage, stream: Socket, head: Buffer): Promise<void> => {
     const { headers } = request;
     const subprotocols = (headers['sec-websocket-protocol'] ?? '').split(',').map((name) => name.trim());
+    // A client that names no version speaks the first, in this release and in every later one.
     const versions = offeredVersions(subprotocols);
     try {
-      access.admit(headers, offeredToken(subprotocols) ?? bearerToken(headers));
+      const grant = await access.admit(headers, offeredToken(subprotocols) ?? bearerToken(headers));
       if (versions.length > 0 && !versions.includes(SPOKEN)) {
         throw new VoxcastError('unsupported-version', `This daemon speaks ${SPOKEN}. Upgrade it to match the client.`);
       }
+      clients.checkRoom();
+      admitted.handleUpgrade(request, stream, head, (socket) => serve(socket, stream, grant, host));
     } catch (failure) {
-      const error = toErrorInfo(failure);
-      if (versions.length === 0) return refuseOverHttp(stream, error);
-      return refused.handleUpgrade(request, stream, head, (socket) => {
+      const error = explain(failure, 'upgrade', services.log);
+      services.metrics.refusals.inc({ code: error.code });
+      services.log.info({ code: error.code, address: stream.remoteAddress }, 'Refused');
+      // A balancer that sees the status of a draining daemon tries the next.
+      if (versions.length === 0 || error.code === 'disconnected') return refuseOverHttp(stream, error);
+      refused.handleUpgrade(request, stream, head, (socket) => {
         socket.on('error', () => socket.terminate());
         socket.send(encodeMessage({ type: 'refusal', error }));
         closeSocket(socket, POLICY_VIOLATION);
       });
     }
-    admitted.handleUpgrade(request, stream, head, (socket) => serve(channelOf(socket)));
+  };
+
+  http.on('upgrade', (request: IncomingMessage, stream: Socket, head: Buffer) => {
+    stream.on('error', () => stream.destroy());
+    answer(request, stream, head).catch(() => stream.destroy());
   });
 }

@@ -15,3 +15,24 @@ export function parseSize(text: string): ImageSize {
 export function collect(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
+
+/** Like `collect`, and splits at commas, since an environment variable cannot be repeated. */
+export function collectList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(/[,\s]+/).filter(Boolean)];
+}
+
+/** As in Kubernetes: `G` and `GB` count in thousands, `Gi` and `GiB` in 1024s. */
+export function parseBytes(text: string): number {
+  const [, amount, prefix, binary] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i)?)?b?$/i.exec(text) ?? [];
+  if (amount === undefined) throw new InvalidArgumentError('It must be bytes, or like 512MiB or 12GiB.');
+  return Math.floor(Number(amount) * (binary ? 1024 : 1000) ** (prefix ? 'kmgt'.indexOf(prefix.toLowerCase()) + 1 : 0));
+}
+
+const SECONDS_OF_UNIT: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
+
+/** Gives seconds. */
+export function parseDuration(text: string): number {
+  const [, amount, unit = 's'] = /^([1-9]\d{0,9})([smhd])?$/.exec(text) ?? [];
+  if (amount === undefined) throw new InvalidArgumentError('It must be seconds, or like 30m, 8h or 90d.');
+  return Number(amount) * SECONDS_OF_UNIT[unit]!;
+}

@@ -1,17 +1,18 @@
 import { readFile } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { VoxcastError } from '../../shared/errors.js';
 import { validate } from '../../shared/validate.js';
-import { cacheSchema, type ServerOptions } from '../api/options.js';
-import { pacsSchema } from '../formats/dicomweb/settings.js';
+import { optionsSchema, type ServerOptions } from '../api/options.js';
+import { isKeySetAddress, jwtSchema } from '../api/tokens.js';
 
 const VERSION = 1;
 
 /** Every key but `version` is an option of `createServer`. A later release may add keys, and must keep reading these. */
-const configSchema = z.strictObject({
+const configSchema = optionsSchema.omit({ loaders: true, allocators: true }).extend({
   version: z.literal(VERSION),
-  pacs: pacsSchema.optional(),
-  cache: cacheSchema.optional(),
+  // Its secret may come from the environment.
+  jwt: z.strictObject(jwtSchema.shape).optional(),
 });
 
 /** Windows editors save with a byte-order mark, and PowerShell as UTF-16. */
@@ -29,6 +30,19 @@ function parseJson(subject: string, bytes: Buffer): unknown {
   }
 }
 
+/** Paths count from the file's own folder, so it means the same wherever the daemon is started. */
+function withPathsFrom(folder: string, options: ServerOptions): ServerOptions {
+  const { data, tls, jwt } = options;
+  const from = (path: string | undefined): string | undefined => path && resolve(folder, path);
+  const jwks = jwt?.jwks !== undefined && isKeySetAddress(jwt.jwks) ? jwt.jwks : from(jwt?.jwks);
+  return {
+    ...options,
+    data: from(data),
+    tls: tls && { cert: resolve(folder, tls.cert), key: resolve(folder, tls.key) },
+    jwt: jwt && { ...jwt, secretFile: from(jwt.secretFile), jwks },
+  };
+}
+
 export async function readConfig(path: string): Promise<ServerOptions> {
   const subject = `The configuration ${JSON.stringify(path)}`;
   const bytes = await readFile(path).catch(({ code }: NodeJS.ErrnoException) => {
@@ -39,7 +53,7 @@ export async function readConfig(path: string): Promise<ServerOptions> {
   if (typeof stated === 'number' && stated > VERSION) {
     throw new VoxcastError('unsupported-version', `${subject} has version ${stated}, from a later Voxcast. Upgrade.`);
   }
-  const options: ServerOptions & { version?: number } = validate(configSchema, json, subject);
-  delete options.version;
-  return options;
+  const valid = Object.entries(validate(configSchema, json, subject));
+  const given = valid.filter(([key]) => key !== 'version' && key in (json as object));
+  return withPathsFrom(dirname(path), Object.fromEntries(given));
 }

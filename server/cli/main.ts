@@ -6,6 +6,7 @@ import { addInfoCommand } from './info.js';
 import { addRenderCommand } from './render.js';
 import { addServeCommand } from './serve.js';
 import { printable } from './terminal.js';
+import { addTokenCommand } from './token.js';
 
 const program = new Command('voxcast')
   .description('Volume rendering of CT, MR and PET on the CPU')
@@ -14,6 +15,7 @@ const program = new Command('voxcast')
     outputError: (text, write) => write(`voxcast: ${printable(text.replace(/^error: /, '').trim())}\n`),
   });
 addServeCommand(program);
+addTokenCommand(program);
 addRenderCommand(program);
 addInfoCommand(program);
 

@@ -5,10 +5,10 @@ import type { ThreadPool } from '../threads/pool.js';
 import type { Work } from '../threads/task.js';
 import { isDamaged, type Contents } from './choice.js';
 import type { CustomLoader } from './custom-loader.js';
-import type { DataFolder } from './data-folder.js';
+import { DataFolder, type Rights } from './data-folder.js';
 import { TORSO_PATH, torsoSource } from './demo/torso.js';
 import { quote } from './faults.js';
-import { listFolder } from './files/browse.js';
+import { listFolder, listWaysDown } from './files/browse.js';
 import { listFiles, type Place } from './files/listing.js';
 import { rawSource } from './grid/raw.js';
 import { digest, infoOf, type Series } from './series.js';
@@ -24,15 +24,22 @@ function demoSeries(): Series {
   return { info, doubts: [], open: () => ({ sourceOf: torsoSource }) };
 }
 
+interface Remembered {
+  fingerprint: string;
+  fileCount: number;
+  survey: Survey;
+  /** The reach that it holds for, where a header may name other files: they are found with the surveyor's rights. */
+  reach?: string;
+}
+
 /** Finds volumes by their path in one folder. */
 export class Catalog {
-  /** By path, the least recently used first. */
-  private readonly remembered = new Map<string, { fingerprint: string; fileCount: number; survey: Survey }>();
-
   constructor(
     readonly folder: DataFolder | undefined,
     private readonly pool: ThreadPool,
     private readonly loaders: CustomLoader[] = [],
+    /** By path, the least recently used first. */
+    private readonly remembered = new Map<string, Remembered>(),
   ) {}
 
   /** A catalog like this one, of another folder. */
@@ -40,8 +47,16 @@ export class Catalog {
     return new Catalog(folder, this.pool, this.loaders);
   }
 
+  /** The same folder, as a client with these rights sees it. */
+  within(rights: Rights): Catalog {
+    return new Catalog(this.folder && new DataFolder(this.folder, rights), this.pool, this.loaders, this.remembered);
+  }
+
   async browse(path: string, work: Work): Promise<FolderEntry[]> {
-    if (!this.folder && posix.normalize(path) === '.') return [];
+    const { folder } = this;
+    if ((!folder || folder.rights.paths?.length === 0) && posix.normalize(path) === '.') return [];
+    const ways = this.folderFor(path).waysDownFrom(path);
+    if (ways.length > 0) return listWaysDown(folder!, ways);
     return this.pool.runOnce(listFolder, await this.locate(path), work);
   }
 
@@ -54,9 +69,12 @@ export class Catalog {
     const fingerprint = digest(files);
     const known = this.remembered.get(name);
     const context = { folder: this.folder!, pool: this.pool, loaders: this.loaders };
-    const survey = known?.fingerprint === fingerprint ? known.survey : await surveyFiles(files, context, work);
+    const own = JSON.stringify(place.roots.concat(this.folder!.rights.paths ?? []));
+    const isKnown = known?.fingerprint === fingerprint && (known.reach ?? own) === own;
+    const survey = isKnown ? known.survey : await surveyFiles(files, context, work);
+    const reach = survey.series.every(({ info }) => info.format === 'dicom') ? undefined : own;
     // A failure to read may pass without any file changing.
-    if (!survey.rejects.some(isDamaged)) this.remember(name, fingerprint, files.length, survey);
+    if (!survey.rejects.some(isDamaged)) this.remember(name, { fingerprint, fileCount: files.length, survey, reach });
 
     const isFile = files[0]?.name === name;
     // The files are found where they are, not where a DICOMDIR says: discs change the case of names.
@@ -78,7 +96,7 @@ export class Catalog {
   private async locate(path: string): Promise<Place> {
     const folder = this.folderFor(path);
     const real = await folder.locate(path);
-    return { root: folder.root, path: real, name: folder.nameOf(resolve(folder.root, path)) };
+    return { roots: await folder.realRoots(), path: real, name: folder.nameOf(resolve(folder.root, path)) };
   }
 
   /** The .hdr of an .img. */
@@ -90,9 +108,9 @@ export class Catalog {
     return undefined;
   }
 
-  private remember(name: string, fingerprint: string, fileCount: number, survey: Survey): void {
+  private remember(name: string, latest: Remembered): void {
     this.remembered.delete(name);
-    this.remembered.set(name, { fingerprint, fileCount, survey });
+    this.remembered.set(name, latest);
     let total = [...this.remembered.values()].reduce((sum, entry) => sum + entry.fileCount, 0);
     for (const [oldest, entry] of this.remembered) {
       if (oldest === name || (total <= REMEMBERED_FILES && this.remembered.size <= REMEMBERED_PATHS)) break;

@@ -1,30 +1,80 @@
 import { realpathSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
-import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { VoxcastError } from '../../shared/errors.js';
 
-/** The one folder that clients may read. Every path from a client or from a file's header goes through it. */
+/** What a client's token lets it do. */
+export interface Rights {
+  /** The files and folders that it may reach, with all below them. Without the list, everything. */
+  paths?: string[];
+  readOnly?: boolean;
+}
+
+/** Whether an absolute path is one of `roots`, or lies below one. */
+export function isWithin(roots: string[], absolute: string): boolean {
+  return roots.some((root) => absolute === root || absolute.startsWith(root.endsWith(sep) ? root : root + sep));
+}
+
+/** The real path of something, or the one that it would have once it was made. */
+function eventualPath(absolute: string): Promise<string> {
+  return realpath(absolute).catch(async () =>
+    dirname(absolute) === absolute ? absolute : join(await eventualPath(dirname(absolute)), basename(absolute)),
+  );
+}
+
+/**
+ * The one folder that clients may use, as far as one client's rights go. Every path from a client or from a file's
+ * header goes through it.
+ */
 export class DataFolder {
   /** Absolute, with links resolved. */
   readonly root: string;
+  /** The paths of the rights, made absolute. They may be links. */
+  private readonly granted: string[];
 
-  constructor(path: string) {
+  constructor(
+    path: string | DataFolder,
+    readonly rights: Rights = {},
+  ) {
     try {
-      this.root = realpathSync(`${path}${sep}.`);
+      this.root = path instanceof DataFolder ? path.root : realpathSync(`${path}${sep}.`);
     } catch {
       throw new VoxcastError('not-found', `The data folder ${JSON.stringify(path)} does not exist.`);
     }
+    this.granted = (rights.paths ?? ['.']).map((granted) => resolve(this.root, granted));
   }
 
-  /** The real, absolute path of something that exists inside the folder. */
+  /** The real, absolute path of something that exists and may be read. */
   async locate(path: string): Promise<string> {
-    const absolute = resolve(this.root, path);
-    if (isAbsolute(path) || !this.contains(absolute)) throw outside(path);
+    const absolute = this.checked(path, resolve(this.root, path), this.granted);
     const real = await realpath(absolute).catch(() => {
       throw new VoxcastError('not-found', `${JSON.stringify(path)} is not in the data folder.`);
     });
-    if (!this.contains(real)) throw outside(path);
-    return real;
+    return this.checked(path, real, await this.realRoots());
+  }
+
+  /** The real, absolute path of a file that may be written. Its folders need not exist, and a link there is replaced. */
+  async locateForWriting(path: string): Promise<string> {
+    if (this.rights.readOnly) throw readOnly();
+    const absolute = this.checked(path, resolve(this.root, path), this.granted);
+    const parent = this.checked(path, await eventualPath(dirname(absolute)), [this.root]);
+    return this.checked(path, join(parent, basename(absolute)), await this.realRoots());
+  }
+
+  /** A file may be read if its real path is within these. */
+  async realRoots(): Promise<string[]> {
+    if (!this.rights.paths) return [this.root];
+    return (await Promise.all(this.granted.map(eventualPath))).filter((real) => isWithin([this.root], real));
+  }
+
+  /** For a folder that is not granted itself but lies above what is: the paths in it that lead there. Otherwise none. */
+  waysDownFrom(path: string): string[] {
+    const absolute = resolve(this.root, path);
+    if (isAbsolute(path) || !isWithin([this.root], absolute) || isWithin(this.granted, absolute)) return [];
+    const below = this.granted.filter((granted) => isWithin([absolute], granted));
+    return [
+      ...new Set(below.map((granted) => this.nameOf(join(absolute, relative(absolute, granted).split(sep)[0]!)))),
+    ];
   }
 
   /** How a client knows a file, for messages: they never show where the data folder is. */
@@ -32,12 +82,20 @@ export class DataFolder {
     return relative(this.root, absolute).split(sep).join('/') || '.';
   }
 
-  contains(absolute: string): boolean {
-    const way = relative(this.root, absolute);
-    return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+  private checked(path: string, absolute: string, roots: string[]): string {
+    if (isAbsolute(path) || !isWithin([this.root], absolute)) {
+      const message = `${JSON.stringify(path)} leads out of the data folder. Give a path inside it.`;
+      throw new VoxcastError('forbidden', message);
+    }
+    if (!isWithin(roots, absolute)) throw notGranted(path);
+    return absolute;
   }
 }
 
-function outside(path: string): VoxcastError {
-  return new VoxcastError('forbidden', `${JSON.stringify(path)} leads out of the data folder. Give a path inside it.`);
+export function notGranted(path: string): VoxcastError {
+  return new VoxcastError('forbidden', `The token does not reach ${JSON.stringify(path)}. Ask for one that does.`);
+}
+
+export function readOnly(): VoxcastError {
+  return new VoxcastError('forbidden', 'The token is for reading only. Ask for one that may write.');
 }

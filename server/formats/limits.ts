@@ -12,7 +12,7 @@ export const LIMITS = {
   inflatedBytes: 2 ** 36,
   dicomHeaderBytes: 2 ** 28,
   textHeaderBytes: 2 ** 22,
-  /** Of one upload, or one series from a PACS. */
+  /** Of one series from a PACS. */
   receivedBytes: 2 ** 34,
 } as const;
 

@@ -5,7 +5,7 @@ import { RenderFlags } from '../../shared/render-params/flags.js';
 import { maskOf, RenderParamsMask } from '../../shared/render-params/mask.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
 import type { ThreadPool } from '../threads/pool.js';
-import type { Work } from '../threads/task.js';
+import { eitherSignal, type Work } from '../threads/task.js';
 import { leaseImageBlock, type ImageAllocator } from '../volumes/allocators.js';
 import type { Volume } from '../volumes/volume.js';
 import { Balancer } from './balancer.js';
@@ -144,14 +144,15 @@ export class Engine {
     const scene = request.mayIndex && compression === 'none' && !layer ? indexedIfPossible(inColor) : inColor;
     if (scene.table) this.tables.set(volume, scene.table);
 
-    const work = { priority: stage, signal: AbortSignal.any([this.lifetime.signal, ...(signal ? [signal] : [])]) };
+    const stopping = eitherSignal(this.lifetime.signal, signal);
+    const work = { priority: stage, signal: stopping.signal };
     const previous = this.lastDrawn;
     const drawn = volume.use(async () => {
       await previous;
       if (scene.usesOctree) await volume.ensureOctree(work);
       return this.draw(scene, work, layer);
     });
-    this.lastDrawn = drawn.then(ignore, ignore);
+    this.lastDrawn = drawn.then(stopping.end, stopping.end);
     void layer?.volume.use(() => this.lastDrawn);
     const { picture, free, renderMs } = await drawn;
     if (coarseness) this.balancer.observe(params, coarseness, renderMs);

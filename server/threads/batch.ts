@@ -1,9 +1,7 @@
 import { cancellation, fromErrorInfo, type VoxcastError } from '../../shared/errors.js';
 import { COUNTER_CELLS, ITEMS_DONE, NEXT_ITEM, STOPPED, type Turn, type TurnReport } from './messages.js';
-import type { Priority, Work } from './task.js';
+import type { Work } from './task.js';
 
-/** How long a batch lets more urgent ones go first. It is bounded, so nothing starves. */
-const PATIENCE_MS: Record<Priority, number> = { interactive: 0, final: 40, job: 120 };
 const PROGRESS_INTERVAL_MS = 50;
 
 /** One run of a task: its items, the threads that are on it, and its outcome. */
@@ -11,8 +9,8 @@ export class Batch {
   readonly turn: Turn;
   /** Settles only when no thread is left on the batch, so that its memory can then be reused. */
   readonly outcome: Promise<unknown[]>;
-  /** When it should next get a thread. */
-  dueAt: number;
+  /** When it failed or was cancelled, by `performance.now()`. */
+  failedAt?: number;
   threads = 0;
   private readonly results: unknown[];
   private failure?: VoxcastError;
@@ -22,12 +20,11 @@ export class Batch {
     task: string,
     input: unknown,
     itemCount: number,
-    private readonly work: Work,
+    readonly work: Work,
   ) {
     const counters = new Int32Array(new SharedArrayBuffer(COUNTER_CELLS * Int32Array.BYTES_PER_ELEMENT));
     this.turn = { task, input, itemCount, counters };
     this.results = new Array<unknown>(itemCount).fill(undefined);
-    this.dueAt = performance.now() + PATIENCE_MS[work.priority];
     this.outcome = new Promise((resolve, reject) => {
       const { report, signal } = work;
       const cancel = (): void => this.fail(cancellation());
@@ -58,7 +55,6 @@ export class Batch {
 
   endTurn({ results, error }: TurnReport): void {
     this.threads--;
-    this.dueAt = performance.now() + PATIENCE_MS[this.work.priority];
     for (const [item, result] of results) this.results[item] = result;
     if (error) this.fail(fromErrorInfo(error));
     else if (this.threads === 0 && !this.wantsThread) this.settle();
@@ -66,6 +62,7 @@ export class Batch {
 
   fail(error: VoxcastError): void {
     this.failure ??= error;
+    this.failedAt ??= performance.now();
     Atomics.store(this.turn.counters, STOPPED, 1);
     if (this.threads === 0) this.settle();
   }

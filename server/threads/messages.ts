@@ -27,4 +27,6 @@ export interface TurnReport {
   /** Items whose result is `undefined` are left out. */
   results: [item: number, result: unknown][];
   error?: ErrorInfo;
+  /** WebAssembly code broke off, and may have left the thread's modules in any state. */
+  trapped?: boolean;
 }

@@ -1,6 +1,8 @@
+import { setMaxListeners } from 'node:events';
+
 /** What a task knows of the worker thread that it runs on. */
 export interface Thread {
-  /** From 0 to the size of the pool, less one. No two running threads share it. */
+  /** From 0 to the size of the pool, which is the relief thread's and never runs a job. No two threads share it. */
   index: number;
   /** The compiled WASM kernels. */
   kernels: WebAssembly.Module;
@@ -24,6 +26,8 @@ export type Priority = 'interactive' | 'final' | 'job';
 export interface Work {
   priority: Priority;
   signal?: AbortSignal;
+  /** Whose it is, where the pool that runs it is not that client's own share. Clients take turns. */
+  client?: object;
   /** Told the fraction done, from 0 to 1. */
   report?: (fraction: number) => void;
 }
@@ -32,4 +36,15 @@ export interface Work {
 export function stageOf(work: Work, from: number, to: number): Work {
   const { report } = work;
   return { ...work, report: report && ((fraction) => report(from + fraction * (to - from))) };
+}
+
+/** `AbortSignal.any`, but `end` undoes it. On Node 20 a long-lived signal keeps a little of each that was made from it. */
+export function eitherSignal(lasting: AbortSignal, other?: AbortSignal): { signal: AbortSignal; end: () => void } {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  const sources = other ? [lasting, other] : [lasting];
+  setMaxListeners(0, lasting);
+  for (const source of sources) source.addEventListener('abort', abort);
+  if (sources.some(({ aborted }) => aborted)) abort();
+  return { signal: controller.signal, end: () => sources.forEach((own) => own.removeEventListener('abort', abort)) };
 }

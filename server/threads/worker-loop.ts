@@ -37,7 +37,7 @@ async function takeTurn(task: AnyTask, { input, itemCount, counters }: Turn, set
     }
     return { results };
   } catch (error) {
-    return { results: [], error: toErrorInfo(error) };
+    return { results: [], error: toErrorInfo(error), trapped: error instanceof WebAssembly.RuntimeError };
   }
 }
 

@@ -41,7 +41,7 @@ export interface Lease<Block> {
 }
 
 /** A memory for each volume, so that WebAssembly's 4 GiB limit applies to one volume and not to the daemon. */
-const ownMemory: GeneralAllocator = {
+export const ownMemory: GeneralAllocator = {
   alloc(byteLength) {
     const pages = Math.ceil(byteLength / WASM_PAGE_BYTES);
     try {

@@ -3,7 +3,7 @@ import { cancellation, VoxcastError } from '../../shared/errors.js';
 import { stampOf } from '../formats/files/stored-file.js';
 import type { Origin, Source } from '../formats/source.js';
 import type { Work } from '../threads/task.js';
-import { MAX_BLOCK_BYTES } from './layout.js';
+import type { Reserve } from './budget.js';
 import type { VolumeLoader } from './load.js';
 import type { Volume } from './volume.js';
 
@@ -45,7 +45,7 @@ function waitFor({ done, watchers }: { done: Promise<unknown>; watchers: Set<Wor
  * Gives all who open the same unchanged files one volume. It is reached only through a source, which a client gets
  * by opening the files: so nobody is handed what they could not read.
  */
-export class VolumeCache {
+export class VolumeCache implements Reserve {
   private readonly entries = new Map<string, Entry>();
   private readonly loading = new Map<string, { done: Promise<unknown>; watchers: Set<Work> }>();
   private sweeper?: NodeJS.Timeout;
@@ -75,6 +75,20 @@ export class VolumeCache {
     return done;
   }
 
+  get unusedBytes(): number {
+    return this.unused().reduce((sum, { bytes }) => sum + bytes, 0);
+  }
+
+  get size(): number {
+    return this.entries.size;
+  }
+
+  evictOldest(): boolean {
+    const [oldest] = this.unused().sort((a, b) => a.unusedSince! - b.unusedSince!);
+    if (oldest) this.evict(oldest);
+    return oldest !== undefined;
+  }
+
   /** Frees the volumes that nobody uses, and says whether there were any. */
   evictUnused(): boolean {
     const unused = this.unused();
@@ -94,7 +108,8 @@ export class VolumeCache {
       return await this.loader.load(source, work);
     } catch (error) {
       const { bytesNeeded, bytesAvailable } = (error instanceof VoxcastError && error.details) || {};
-      const roomWouldHelp = bytesNeeded !== undefined && bytesAvailable !== MAX_BLOCK_BYTES;
+      // A host's allocator has refused, and does not say how much it has left.
+      const roomWouldHelp = bytesNeeded !== undefined && bytesAvailable === undefined;
       if (!roomWouldHelp || !this.evictUnused()) throw error;
       return this.loader.load(source, work);
     }

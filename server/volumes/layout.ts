@@ -59,7 +59,8 @@ export function planLayout(dimension: Vector3, threadCount: number, baseAt = 0):
   const octreeAt = baseAt + slices * sliceBytes;
   const nodeCount = octreeLevels(dimension).reduce((sum, [x, y, z]) => sum + x * y * z, 0);
   const scratchAt = octreeAt + roundUp(nodeCount * NODE_BYTES, CACHE_LINE_BYTES);
-  const endAt = scratchAt + threadCount * SCRATCH_BYTES;
+  // One more for the pool's relief thread.
+  const endAt = scratchAt + (threadCount + 1) * SCRATCH_BYTES;
   return { dimension, voxelsAt: baseAt, rowBytes, sliceBytes, octreeAt, scratchAt, scratchBytes: SCRATCH_BYTES, endAt };
 }
 

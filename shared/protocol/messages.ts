@@ -21,11 +21,14 @@ export interface Welcome {
   /** The release of the daemon. */
   version: string;
   maxMessageBytes: number;
+  /** When the daemon will end the connection unless it is given a later token. Absent for one that does not expire. */
+  expiresInMs?: number;
 }
 
 /** A client ignores a type that it does not know. */
 export type ServerMessage =
   | ({ type: 'welcome' } & Welcome)
+  /** The last message: in place of the welcome, or when the daemon ends the connection. */
   | { type: 'refusal'; error: ErrorInfo }
   | { type: 'progress'; id: number; progress: number }
   | { type: 'result'; id: number; result?: unknown }
@@ -41,9 +44,10 @@ export function decodeMessage(bytes: Uint8Array): unknown {
   try {
     return decode(bytes, { maxArrayLength: bytes.length, maxMapLength: bytes.length });
   } catch {
-    throw new VoxcastError(
-      'invalid-argument',
-      'The message is malformed. Send one msgpack map in each binary message.',
-    );
+    throw malformedMessage();
   }
+}
+
+export function malformedMessage(): VoxcastError {
+  return new VoxcastError('invalid-argument', 'The message is malformed. Send one msgpack map in each binary message.');
 }

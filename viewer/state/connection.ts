@@ -30,7 +30,8 @@ export function followStatus({ state }: ConnectionStatus): void {
 export async function stayConnected(onConnected: (server: ServerContext) => void): Promise<void> {
   for (;;) {
     try {
-      const connected = await connect(daemonUrl(), { token: readAddress().token });
+      const { token, open } = readAddress();
+      const connected = await connect(daemonUrl(), { token, dataset: open });
       server.value = connected;
       link.value = { state: 'connected' };
       onConnected(connected);

@@ -2,6 +2,7 @@ import { VoxcastError } from '../../../shared/errors.js';
 import type { sessionMethods } from '../../../shared/protocol/methods/session.js';
 import type { Handlers } from '../call.js';
 import { Job } from '../job.js';
+import { pastLimit } from '../limits.js';
 
 export const sessionHandlers: Handlers<keyof typeof sessionMethods> = {
   release: ({ handle }, { handles }) => handles.release(handle),
@@ -10,6 +11,8 @@ export const sessionHandlers: Handlers<keyof typeof sessionMethods> = {
 
   ping() {},
 
+  renewToken: async ({ token }, { caller }) => ({ expiresInMs: await caller.renew(token) }),
+
   reserveHandles: ({ upTo }, { handles }) => handles.reserve(upTo),
 
   renumber: ({ handle, to }, { handles }) => handles.renumber(handle, to),
@@ -17,6 +20,10 @@ export const sessionHandlers: Handlers<keyof typeof sessionMethods> = {
   startJob({ method, args }, call) {
     const prepared = call.caller.prepare(method, args);
     if (!prepared.long) throw new VoxcastError('invalid-argument', `${method} is no job. Call it directly.`);
+    const { limits } = call.services;
+    if (call.handles.all(Job).filter(({ info }) => info.state === 'running').length >= limits.jobs) {
+      throw pastLimit(limits, 'jobs', 'Too many jobs are running', 'Finish or cancel one');
+    }
     return { job: call.keep(new Job(method, prepared, call.caller)) };
   },
 

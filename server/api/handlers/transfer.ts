@@ -5,14 +5,20 @@ import { bytesNeeded } from '../../volumes/layout.js';
 import { saveVolume } from '../../volumes/save.js';
 import { Volume } from '../../volumes/volume.js';
 import type { Handlers } from '../call.js';
+import { pastLimit } from '../limits.js';
 import { uploadPath, writableFolder } from '../paths.js';
 
 export const transferHandlers: Handlers<keyof typeof transferMethods> = {
   async beginUpload({ files }, call) {
-    const { spool, catalog } = call.services;
+    const { spool, catalog, limits } = call.services;
     checkUpload(files);
     const folder = await spool.makeFolder();
-    return { upload: call.keep(new Upload(files, spool, folder, catalog.of(folder))) };
+    const upload = call.keep(new Upload(files, spool, folder, catalog.of(folder)));
+    // Counted once it is held, so that uploads which begin together cannot each find the same room.
+    const bytes = call.handles.all(Upload).reduce((sum, { size }) => sum + size, 0);
+    if (bytes <= limits.uploadBytes) return { upload };
+    call.takeBack();
+    throw pastLimit(limits, 'uploadBytes', `The uploads would take ${bytes} bytes`, 'Release one, or send less');
   },
 
   writeUpload: ({ upload, data }, { handles }) => handles.get(upload, Upload).intake.put(data),

@@ -4,6 +4,7 @@ import type { ThreadPool } from '../../threads/pool.js';
 import { stageOf, type Work } from '../../threads/task.js';
 import type { Catalog } from '../catalog.js';
 import { choose, type Choice, type Contents } from '../choice.js';
+import { notGranted } from '../data-folder.js';
 import type { Image } from '../dicom/image.js';
 import type { Reject } from '../dicom/read-header.js';
 import { dicomSeriesOf } from '../dicom/series.js';
@@ -23,6 +24,8 @@ const UID = /^\d+(\.\d+)*$/;
 const TRANSFER = 0.95;
 
 export const isPacsPath = (path: string): boolean => path.startsWith(PREFIX);
+
+const isBelow = (path: string, prefix: string): boolean => `${path}/`.startsWith(`${prefix}/`);
 
 interface Address {
   http: PacsHttp;
@@ -45,17 +48,31 @@ export class PacsServers {
   private readonly servers: Map<string, PacsHttp>;
 
   constructor(
-    settings: Record<string, PacsSettings>,
+    private readonly settings: Record<string, PacsSettings>,
     private readonly local: { catalog: Catalog; pool: ThreadPool; spool: Spool },
+    /** The paths that a client may reach, with all below them. Without the list, everything. */
+    private readonly granted?: string[],
+    servers?: Map<string, PacsHttp>,
   ) {
-    this.servers = new Map(Object.entries(settings).map(([name, server]) => [name, new PacsHttp(name, server)]));
+    this.servers =
+      servers ?? new Map(Object.entries(settings).map(([name, server]) => [name, new PacsHttp(name, server)]));
+  }
+
+  within(granted: string[] | undefined): PacsServers {
+    return new PacsServers(this.settings, this.local, granted, this.servers);
   }
 
   get names(): string[] {
-    return [...this.servers.keys()];
+    const isReached = (name: string): boolean => this.granted?.some((path) => isBelow(path, PREFIX + name)) ?? true;
+    return [...this.servers.keys()].filter(isReached);
+  }
+
+  reaches(path: string): boolean {
+    return this.granted?.some((granted) => isBelow(path, granted)) ?? true;
   }
 
   searchStudies(name: string, query: StudyQuery, { signal }: Work): Promise<StudyPage> {
+    this.checkGranted(PREFIX + name);
     return searchStudies(this.server(name), PREFIX + name, query, signal);
   }
 
@@ -111,6 +128,10 @@ export class PacsServers {
     throw new VoxcastError('not-found', `${quote(path)} is not on the PACS. searchStudies lists what is.`);
   }
 
+  private checkGranted(path: string): void {
+    if (!this.reaches(path)) throw notGranted(path);
+  }
+
   private server(name: string): PacsHttp {
     const http = this.servers.get(name);
     if (http) return http;
@@ -119,6 +140,7 @@ export class PacsServers {
   }
 
   private parse(path: string): Address {
+    this.checkGranted(path);
     const [root = '', ...uids] = path.split('/');
     if (!isPacsPath(root) || uids.length < 1 || uids.length > 2 || !uids.every((uid) => UID.test(uid))) {
       throw new VoxcastError(

@@ -1,20 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { link, lstat, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { VoxcastError } from '../../../shared/errors.js';
 import type { DataFolder } from '../data-folder.js';
 import { fileFault, quote } from '../faults.js';
+import { removeLeftovers } from './leftovers.js';
 
-/** The real path of a folder in the data folder, made if it is missing. */
-async function ensureFolder(folder: DataFolder, name: string): Promise<string> {
-  try {
-    return await folder.locate(name);
-  } catch (error) {
-    if ((error as VoxcastError).code !== 'not-found' || dirname(name) === name) throw error;
-    await mkdir(join(await ensureFolder(folder, dirname(name)), basename(name)), { recursive: true });
-    return folder.locate(name);
-  }
-}
+/** Listings skip a name like this, so nobody loads half a file. */
+const DRAFT_PREFIX = '._voxcast-';
+/** A draft that has not grown for this long was left by a daemon that was killed. */
+const ABANDONED_MS = 3_600_000;
 
 function alreadyExists(name: string): VoxcastError {
   return new VoxcastError('already-exists', `${quote(name)} exists. Choose another name, or pass overwrite.`);
@@ -43,11 +38,12 @@ export async function writeAtomically(
 ): Promise<void> {
   let draft: string | undefined;
   try {
-    const parent = await ensureFolder(folder, dirname(name));
-    const path = join(parent, basename(name));
+    const path = await folder.locateForWriting(name);
+    const parent = dirname(path);
+    await mkdir(parent, { recursive: true });
     if (!overwrite && (await lstat(path).catch(() => undefined))) throw alreadyExists(name);
-    // Listings skip a name like this, so nobody loads half a file.
-    draft = join(parent, `._voxcast-${randomUUID()}`);
+    await removeLeftovers(parent, DRAFT_PREFIX, ABANDONED_MS);
+    draft = join(parent, DRAFT_PREFIX + randomUUID());
     const file = await open(draft, 'wx');
     try {
       await writeFile(file, content());

@@ -1,14 +1,15 @@
 import { lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import type { Task } from '../../threads/task.js';
-import { DataFolder } from '../data-folder.js';
+import { isWithin } from '../data-folder.js';
 import { fileFault, quote } from '../faults.js';
 import { checkLimit } from '../limits.js';
 import { storedFile, type StoredFile } from './stored-file.js';
 
-/** Something that exists in the data folder `root`: its real path, and how the client knows it. */
+/** Something that exists in the data folder: its real path, and how the client knows it. */
 export interface Place {
-  root: string;
+  /** The real paths within which the client may read. */
+  roots: string[];
   path: string;
   name: string;
 }
@@ -24,18 +25,19 @@ export function isLitter(name: string): boolean {
   return name.startsWith('._') || name === '__MACOSX';
 }
 
-/** Lists the regular files at or below a path. Links are followed as far as they stay in the data folder. */
+/** Lists the regular files at or below a path. Links are followed as far as they stay within its roots. */
 export const listFiles: Task<Place, Listing> = {
   name: 'list-files',
   prepare: (start, thread) => () => {
-    const folder = new DataFolder(start.root);
     const listing: Listing = { files: [], warnings: [] };
     const seen = new Set<string>();
 
     const visit = (name: string, link: string): void => {
       const own = lstatSync(link);
       const path = own.isSymbolicLink() ? realpathSync(link) : link;
-      if (!folder.contains(path)) return void listing.warnings.push(`${quote(name)} leads out of the data folder.`);
+      if (!isWithin(start.roots, path)) {
+        return void listing.warnings.push(`${quote(name)} leads out of the data folder, or of the token's part of it.`);
+      }
       if (seen.has(path)) return;
       checkLimit(start.name, seen.add(path).size, 'files', 'or more files');
       const stats = own.isSymbolicLink() ? statSync(path) : own;

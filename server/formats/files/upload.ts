@@ -17,7 +17,6 @@ interface Announced {
 /** Refuses an upload before any of it is sent. */
 export function checkUpload(files: Announced[]): void {
   checkLimit('The upload', files.length, 'files', 'files');
-  checkLimit('The upload', totalSize(files), 'receivedBytes', 'bytes');
   const names = new Set<string>();
   for (const { name } of files) {
     if (name.split('/').some((part) => /^\.{0,2}$|\\/.test(part))) {
@@ -40,16 +39,18 @@ export class Upload {
   static readonly kind = 'upload';
   /** Part of its path. Handles start again on a new connection, and an old path must not find another patient. */
   readonly mark = randomBytes(6).toString('hex');
+  readonly size: number;
   readonly intake: Intake;
   private readonly stored: Promise<void>;
 
   constructor(
     files: Announced[],
-    private readonly spool: Spool,
+    private readonly spool: Pick<Spool, 'remove'>,
     private readonly folder: DataFolder,
     private readonly catalog: Catalog,
   ) {
-    this.intake = new Intake(totalSize(files));
+    this.size = totalSize(files);
+    this.intake = new Intake(this.size);
     this.stored = this.store(files);
     this.stored.catch((error: Error) => this.intake.fail(error));
   }

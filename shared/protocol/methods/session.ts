@@ -18,6 +18,8 @@ export const sessionMethods = {
   cancel: method({ id: z.int().nonnegative() }).returns<void>(),
   /** Does nothing: the answer shows that the link is alive. */
   ping: method({}).returns<void>(),
+  /** Lets the connection stay until this token expires. It must have the subject and the rights of the first. */
+  renewToken: method({ token: z.string().max(16_384) }).returns<{ expiresInMs?: number }>(),
   /** For a client that has come back: numbers up to this are its old handles, and are given to nothing new. */
   reserveHandles: method({
     upTo: z

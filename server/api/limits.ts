@@ -1,0 +1,66 @@
+import { totalmem } from 'node:os';
+import { z } from 'zod';
+import { VoxcastError } from '../../shared/errors.js';
+
+const MIB = 2 ** 20;
+/** The rest is for frames, messages, the threads themselves and the system. */
+const BUDGET_SHARE = 0.6;
+
+function defaultBudgetBytes(): number {
+  // A container's limit, where there is one.
+  return Math.floor(BUDGET_SHARE * Math.min(process.constrainedMemory() || Infinity, totalmem()));
+}
+
+const count = z.int().positive();
+
+/** docs/limits.md explains each. */
+export const limitsSchema = z.strictObject({
+  connections: count.default(1024),
+  httpRenders: count.default(256),
+  memoryBytes: count.default(defaultBudgetBytes),
+  // From here on, for each connection.
+  /** The SDK sends uploads in chunks of 1 MiB. */
+  messageBytes: count
+    .min(2 * MIB)
+    .max(1024 * MIB)
+    .default(16 * MIB),
+  messageDepth: count.min(16).default(32),
+  messageValues: count.default(2 ** 21),
+  requestsPerSecond: count.default(20_000),
+  calls: count.default(8192),
+  handles: count.default(16_384),
+  engines: count.default(128),
+  jobs: count.default(128),
+  uploadBytes: z
+    .int()
+    .nonnegative()
+    .default(2 ** 34),
+  frameBytes: count.default(512 * MIB),
+  unsentBytes: count.default(512 * MIB),
+});
+
+export type Limits = z.output<typeof limitsSchema>;
+
+export function pastLimit(limits: Limits, limit: keyof Limits, cause: string, remedy: string): VoxcastError {
+  const message = `${cause}: limits.${limit} is ${limits[limit]}. ${remedy}.`;
+  return new VoxcastError('limit-exceeded', message, { limit, maximum: limits[limit] });
+}
+
+/** Allows `requestsPerSecond` on average, and a second's worth at once. */
+export class RequestRate {
+  private allowance: number;
+  private countedAt = performance.now();
+
+  constructor(private readonly limits: Limits) {
+    this.allowance = limits.requestsPerSecond;
+  }
+
+  count(): void {
+    const { requestsPerSecond } = this.limits;
+    const now = performance.now();
+    this.allowance = Math.min(this.allowance + ((now - this.countedAt) * requestsPerSecond) / 1000, requestsPerSecond);
+    this.countedAt = now;
+    if (this.allowance < 1) throw pastLimit(this.limits, 'requestsPerSecond', 'Requests come too fast', 'Slow down');
+    this.allowance--;
+  }
+}

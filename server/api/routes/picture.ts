@@ -1,0 +1,72 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import Negotiator from 'negotiator';
+import { VoxcastError } from '../../../shared/errors.js';
+import { Matrix44 } from '../../../shared/geometry/matrix44.js';
+import { dot, length, scale, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
+import { fitView } from '../../../shared/geometry/views.js';
+import type { VolumeGeometry } from '../../../shared/geometry/volume-space.js';
+import { RenderFlags } from '../../../shared/render-params/flags.js';
+import type { RenderParams } from '../../../shared/render-params/schema.js';
+import type { Clients } from '../clients.js';
+import type { Visit } from '../visit.js';
+
+export const FORMATS = ['jpeg', 'png', 'webp'] as const;
+export const IMAGE_TYPES = FORMATS.map((format) => `image/${format}`);
+export type Format = (typeof FORMATS)[number];
+
+/** A window in a query is in real values, whatever a preset file has said. */
+export const IN_REAL_VALUES = { flags: RenderFlags.DontNormalizeTf, flagsMask: RenderFlags.DontNormalizeTf };
+
+/** The request as a client, which ends with the response or when the caller hangs up. */
+export function visitOf(clients: Clients, request: FastifyRequest, reply: FastifyReply): Visit {
+  const visit = clients.visit(request.grant!);
+  reply.raw.on('close', () => visit.close());
+  if (request.socket.destroyed) visit.close();
+  // Pictures show patients: no cache on the way may keep them.
+  reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
+  return visit;
+}
+
+/** The first of `offered` that the caller likes best. */
+export function negotiate(accept: string | undefined, offered: string[]): string {
+  const type = new Negotiator({ headers: { accept } }).mediaType(offered);
+  if (type) return type;
+  throw new VoxcastError('unsupported-format', `Accept one of ${offered.join(', ')}.`, { httpStatus: 406 });
+}
+
+export const negotiateFormat = (accept: string | undefined): Format =>
+  FORMATS[IMAGE_TYPES.indexOf(negotiate(accept, IMAGE_TYPES))]!;
+
+/**
+ * The camera that looks along `view` with a point of volume space in the middle of the picture, at the scale that shows
+ * the whole volume. A slice or a slab is centred on the point; other pictures begin in front of the volume.
+ */
+export function aim(
+  volume: VolumeGeometry,
+  params: RenderParams,
+  view: Matrix44,
+  target: Vector3,
+  isSlab = params.renderType.startsWith('thin-'),
+): Pick<RenderParams, 'transform' | 'zoom'> {
+  const { transform, zoom } = fitView(volume, { ...params, view });
+  const camera = new Matrix44(transform);
+  const forward = camera.getZVector();
+  let distance = length(camera.getOffsetVector()) + Math.max(dot(target, forward), 0);
+  if (params.renderType === 'mpr') distance = 0;
+  else if (isSlab) distance = params.slabThickness / 2;
+  return { transform: camera.setOffsetVector(subtract(target, scale(forward, distance))).toArray(), zoom };
+}
+
+export async function sendPicture(
+  visit: Visit,
+  reply: FastifyReply,
+  engine: number,
+  request: { compression: Format; quality?: number },
+  warnings: string[],
+): Promise<FastifyReply> {
+  const { data } = await visit.call('render', { engine, request });
+  // What was guessed or repaired while loading must not go unsaid. A header takes only ASCII, and not much of it.
+  if (warnings.length > 0)
+    reply.header('voxcast-warnings', encodeURIComponent(Buffer.from(warnings.join('\n').slice(0, 600)).toString()));
+  return reply.type(`image/${request.compression}`).send(Buffer.from(data.buffer, data.byteOffset, data.length));
+}

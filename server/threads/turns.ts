@@ -1,0 +1,64 @@
+import type { Batch } from './batch.js';
+import type { Priority } from './task.js';
+
+/** How long a kind of work lets more urgent kinds go first. It is bounded, so nothing starves. */
+const PATIENCE_MS: Record<Priority, number> = { interactive: 0, final: 40, job: 120 };
+
+/** The batches of one priority. Sets and maps keep their order, and what has had a turn moves to the back. */
+class Line {
+  /** When it last had a turn, or began to wait. */
+  since = 0;
+  readonly byClient = new Map<object | undefined, Set<Batch>>();
+
+  first(test: (batch: Batch) => boolean): Batch | undefined {
+    for (const batches of this.byClient.values()) {
+      for (const batch of batches) if (batch.wantsThread && test(batch)) return batch;
+    }
+    return undefined;
+  }
+}
+
+/** Decides whose turn it is: by priority, then client by client, then among one client's batches. */
+export class Turns {
+  private readonly lines: Record<Priority, Line> = { interactive: new Line(), final: new Line(), job: new Line() };
+
+  add(batch: Batch): void {
+    const { priority, client } = batch.work;
+    const line = this.lines[priority];
+    if (line.byClient.size === 0) line.since = performance.now();
+    line.byClient.set(client, (line.byClient.get(client) ?? new Set<Batch>()).add(batch));
+  }
+
+  remove(batch: Batch): void {
+    const { byClient } = this.lines[batch.work.priority];
+    const batches = byClient.get(batch.work.client);
+    batches?.delete(batch);
+    if (batches?.size === 0) byClient.delete(batch.work.client);
+  }
+
+  /** The batch has had a turn: it, its client and its priority now wait for the others. */
+  served(batch: Batch): void {
+    const { priority, client } = batch.work;
+    const line = this.lines[priority];
+    const batches = line.byClient.get(client)!;
+    line.since = performance.now();
+    batches.delete(batch);
+    line.byClient.delete(client);
+    line.byClient.set(client, batches.add(batch));
+  }
+
+  /** The batch that is due first, among those that want a thread and pass the test. */
+  next(test: (batch: Batch) => boolean = () => true): Batch | undefined {
+    let due: { batch: Batch; at: number } | undefined;
+    for (const [priority, line] of Object.entries(this.lines) as [Priority, Line][]) {
+      const at = line.since + PATIENCE_MS[priority];
+      const batch = !due || at < due.at ? line.first(test) : undefined;
+      if (batch) due = { batch, at };
+    }
+    return due?.batch;
+  }
+
+  all(): Batch[] {
+    return Object.values(this.lines).flatMap(({ byClient }) => [...byClient.values()].flatMap((own) => [...own]));
+  }
+}

@@ -1,0 +1,99 @@
+import { VoxcastError } from '../../shared/errors.js';
+import { ownMemory, type Allocators, type ImageAllocator, type MemoryBlock } from './allocators.js';
+
+/** What the budget may take back when it needs room. */
+export interface Reserve {
+  readonly unusedBytes: number;
+  /** Frees what has lain unused the longest, and says whether there was anything. */
+  evictOldest(): boolean;
+}
+
+/** Counts the large blocks of all clients against one limit, before they are allocated. */
+export class MemoryBudget {
+  usedBytes = 0;
+  reserve?: Reserve;
+
+  constructor(readonly limitBytes: number) {}
+
+  /** Takes bytes from the budget or throws `limit-exceeded`, and gives the way to put them back. */
+  charge(bytes: number): () => void {
+    const bytesAvailable = this.limitBytes - this.usedBytes + (this.reserve?.unusedBytes ?? 0);
+    while (bytes <= bytesAvailable && this.usedBytes + bytes > this.limitBytes && this.reserve?.evictOldest());
+    if (this.usedBytes + bytes > this.limitBytes) {
+      throw new VoxcastError(
+        'limit-exceeded',
+        `This needs ${bytes} bytes of memory, and ${bytesAvailable} of the daemon's ${this.limitBytes} are available. ` +
+          'Release what is not in use, try again later, or have limits.memoryBytes raised.',
+        { limit: 'memoryBytes', bytesNeeded: bytes, bytesAvailable },
+      );
+    }
+    this.usedBytes += bytes;
+    let owed = bytes;
+    return () => {
+      this.usedBytes -= owed;
+      owed = 0;
+    };
+  }
+
+  /** The same allocators, with every block of a volume charged for as long as it is leased. */
+  charging({ general = ownMemory, memoryMapped, image }: Allocators): Allocators {
+    const refunds = new Map<MemoryBlock, () => void>();
+    const charged = (bytes: number, alloc: () => MemoryBlock | null): MemoryBlock | null => {
+      const refund = this.charge(bytes);
+      let block = null;
+      try {
+        return (block = alloc());
+      } finally {
+        if (block) refunds.set(block, refund);
+        else refund();
+      }
+    };
+    const freeing = (allocator: { free(block: MemoryBlock): void }) => (block: MemoryBlock) => {
+      refunds.get(block)?.();
+      refunds.delete(block);
+      allocator.free(block);
+    };
+    return {
+      general: { alloc: (bytes) => charged(bytes, () => general.alloc(bytes)), free: freeing(general) },
+      memoryMapped: memoryMapped && {
+        allocEx: (bytes, files) => charged(bytes, () => memoryMapped.allocEx(bytes, files)),
+        free: freeing(memoryMapped),
+      },
+      image,
+    };
+  }
+}
+
+/** Bounds the frames that are being drawn, encoded or sent. They are apart from the budget, which volumes may fill. */
+export class BoundedImages implements ImageAllocator {
+  usedBytes = 0;
+  private readonly asked = new Map<Uint8Array, number>();
+
+  constructor(
+    private readonly images: ImageAllocator,
+    private readonly limitBytes: number,
+  ) {}
+
+  alloc(byteLength: number): Uint8Array | null {
+    const bytesAvailable = this.limitBytes - this.usedBytes;
+    if (byteLength > bytesAvailable) {
+      throw new VoxcastError(
+        'limit-exceeded',
+        `The frame needs ${byteLength} bytes, and frames under way hold ${this.usedBytes} of the ${this.limitBytes} ` +
+          'allowed. Wait for those before asking for more.',
+        { limit: 'frameBytes', bytesNeeded: byteLength, bytesAvailable },
+      );
+    }
+    const block = this.images.alloc(byteLength);
+    if (!block) return null;
+    this.asked.set(block, byteLength);
+    this.usedBytes += byteLength;
+    return block;
+  }
+
+  free(block: Uint8Array): void {
+    this.usedBytes -= this.asked.get(block) ?? 0;
+    this.asked.delete(block);
+    this.images.free(block);
+  }
+}
