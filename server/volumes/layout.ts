@@ -52,6 +52,9 @@ export function octreeLevels(dimension: ReadonlyVector3): Vector3[] {
   return levels;
 }
 
+/** The pool's relief thread needs scratch space too. */
+export const scratchCount = (threadCount: number): number => threadCount + 1;
+
 export function planLayout(dimension: Vector3, threadCount: number, baseAt = 0): Layout {
   const [columns, rows, slices] = dimension.map((voxels) => voxels + 2 * BORDER) as Vector3;
   const rowBytes = oddMultiple(columns * VOXEL_BYTES, VECTOR_BYTES);
@@ -59,8 +62,7 @@ export function planLayout(dimension: Vector3, threadCount: number, baseAt = 0):
   const octreeAt = baseAt + slices * sliceBytes;
   const nodeCount = octreeLevels(dimension).reduce((sum, [x, y, z]) => sum + x * y * z, 0);
   const scratchAt = octreeAt + roundUp(nodeCount * NODE_BYTES, CACHE_LINE_BYTES);
-  // One more for the pool's relief thread.
-  const endAt = scratchAt + (threadCount + 1) * SCRATCH_BYTES;
+  const endAt = scratchAt + scratchCount(threadCount) * SCRATCH_BYTES;
   return { dimension, voxelsAt: baseAt, rowBytes, sliceBytes, octreeAt, scratchAt, scratchBytes: SCRATCH_BYTES, endAt };
 }
 

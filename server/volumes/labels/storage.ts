@@ -1,7 +1,15 @@
 import { BORDER } from '../../../native/constants.js';
 import { VoxcastError } from '../../../shared/errors.js';
 import type { Vector3 } from '../../../shared/geometry/vector.js';
-import { indexInSlice, MAX_BLOCK_BYTES, planLayout, sliceView, type Layout, type Storage } from '../layout.js';
+import {
+  indexInSlice,
+  MAX_BLOCK_BYTES,
+  planLayout,
+  scratchCount,
+  sliceView,
+  type Layout,
+  type Storage,
+} from '../layout.js';
 
 /** A thread also needs room for every transfer function at its largest. */
 const SCRATCH_BYTES = 2 ** 23;
@@ -23,7 +31,7 @@ export function planLabelLayout(dimension: Vector3, threadCount: number, baseAt 
   const labelsAt = plain.scratchAt;
   const labelOctreeAt = labelsAt + (plain.octreeAt - plain.voxelsAt) / 2;
   const scratchAt = labelOctreeAt + (plain.scratchAt - plain.octreeAt);
-  const endAt = scratchAt + threadCount * SCRATCH_BYTES;
+  const endAt = scratchAt + scratchCount(threadCount) * SCRATCH_BYTES;
   if (endAt - baseAt > MAX_BLOCK_BYTES) {
     throw new VoxcastError(
       'limit-exceeded',
