@@ -13,10 +13,10 @@ import {
 import { LEAF_CELLS, MAX_TILE_SIDE, NODE_BYTES } from './constants';
 import { longestStepMm, stepVoxels } from './effort';
 import { gridHigh, gridLow, gridX, gridY } from './grid';
-import { all, clamp, gatherAt, greater, highestLane, lengthOf, lesser, mulAdd, roundToInts, spread } from './lanes';
+import { all, clamp, gatherFrom, greater, highestLane, lengthOf, lesser, mulAdd, roundToInts, spread } from './lanes';
 import { levelAt, levelReaching, maximaOf, minimaOf, nodesAlong, reachOf } from './octree';
 import { scoreBounds } from './score';
-import { reserve } from './scratch';
+import { after, reserveRecords } from './scratch';
 import { extinctionBounds } from './transfer';
 
 /** A beam with more than this gets longer segments. */
@@ -30,21 +30,25 @@ export const MAX_STEPS_PER_SEGMENT = 48;
 /** For the rounding of positions. */
 const SLACK_VOXELS: f32 = 0.02;
 
+@unmanaged
+export class Segment {
+  number: i32;
+  /** The highest extinction in it, or the highest score. */
+  bound: f32;
+}
+
 /** Segment n spans the depths from `n · segmentDepth`. */
 export let segmentDepth: f32 = 0;
 export let stepsPerSegment = 0;
-/** Outside these, nothing shows. */
-export let firstSegment = 0;
-export let endSegment = 0;
-/** A float for each segment: the highest extinction, or the highest score. 0 where nothing shows. */
-export let boundsAt: usize = 0;
-export let halfSizesOfSegments = all(0);
+/** Those of the beam that may show, front to back. */
+export let segments = changetype<Segment>(0);
+export let segmentsEnd = changetype<Segment>(0);
 export let bundleTouchesVolume = false;
 
 let boundsExtinction = false;
-let bundleBoundsAt: usize = 0;
-let bundleFirst = 0;
-let bundleEnd = 0;
+let wides = changetype<Segment>(0);
+let wideEnd = changetype<Segment>(0);
+let fours = changetype<Four>(0);
 
 /** The middle ray of what is being surveyed, and the level of the octree that reaches its other rays. */
 let origin = all(0);
@@ -59,19 +63,9 @@ let touchesVolume = false;
 
 export function prepareBeams(composite: bool): void {
   boundsExtinction = composite;
-  boundsAt = reserve((MAX_SEGMENTS + SPARE_SEGMENTS) * 4);
-  bundleBoundsAt = reserve(MAX_SEGMENTS + SPARE_SEGMENTS);
-}
-
-@inline
-export function boundOf(segment: i32): f32 {
-  return load<f32>(boundsAt + (<usize>segment << 2));
-}
-
-/** The grid position of the middle of one of the beam's segments. */
-@inline
-export function middleOf(segment: i32): v128 {
-  return mulAdd(direction, all((<f32>segment + 0.5) * segmentDepth), origin);
+  segments = reserveRecords<Segment>(MAX_SEGMENTS + SPARE_SEGMENTS);
+  wides = reserveRecords<Segment>(MAX_SEGMENTS / 4 + SPARE_SEGMENTS);
+  fours = reserveRecords<Four>(MAX_SEGMENTS / 4 + SPARE_SEGMENTS);
 }
 
 @inline
@@ -118,37 +112,72 @@ function aim(left: f32, top: f32, side: i32, length: f32, farthest: f32): void {
   const toMiddle = <f32>(side - 1) / 2;
   origin = originAt(left + toMiddle, top + toMiddle);
   direction = directionAt(left + toMiddle, top + toMiddle);
-  halfSizesOfSegments = halfSizesOf(direction, side, length, farthest);
-  const extent = highestLane(halfSizesOfSegments);
+  const extent = extentOf(direction, side, length, farthest);
   reach = all(extent);
   const needed = levelReaching(extent);
   if (needed !== level) useLevel(needed);
 }
 
-let isNear = all(0);
+/** Four segments in a row. */
+@unmanaged
+class Four {
+  /** The addresses of their nodes, and then the nodes. */
+  nodes: v128;
+  /** The lanes near enough to the volume for some ray to be in it. */
+  isNear: v128;
+  starts: v128;
+  first: i32;
+}
 
-/** Node numbers along one axis. Lanes too far outside the volume for any ray to be in it are cleared in `isNear`. */
 @inline
-function nodesOnAxis(depths: v128, axis: u8): v128 {
-  const positions = mulAdd(depths, spread(direction, axis), spread(origin, axis));
-  const inside = clamp(positions, gridLow, spread(gridHigh, axis));
-  isNear = v128.and(isNear, f32x4.le(f32x4.abs(f32x4.sub(positions, inside)), reach));
+function heldInside(positions: v128, axis: u8): v128 {
+  return clamp(positions, gridLow, spread(gridHigh, axis));
+}
+
+@inline
+function nodeNumbers(inside: v128): v128 {
   return roundToInts(f32x4.floor(f32x4.mul(inside, nodesPerVoxel)));
 }
 
-/** The bounds of four segments in a row. */
-function boundsOfFour(first: i32, length: f32): v128 {
-  const starts = f32x4.mul(f32x4.add(all(<f32>first), f32x4(0, 1, 2, 3)), all(length));
-  const middles = f32x4.add(starts, all(length / 2));
-  isNear = f32x4.le(starts, all(depthMm));
-  const inRow = i32x4.add(nodesAt, i32x4.shl(nodesOnAxis(middles, 0), 2));
-  const inLayer = i32x4.add(inRow, i32x4.mul(nodesOnAxis(middles, 1), nodeRowBytes));
-  const addresses = i32x4.add(inLayer, i32x4.mul(nodesOnAxis(middles, 2), nodeLayerBytes));
-  if (!v128.any_true(isNear)) return all(0);
-  touchesVolume = true;
-  const nodes = gatherAt(addresses);
-  const minima = minimaOf(nodes), maxima = maximaOf(nodes);
-  return v128.and(isNear, boundsExtinction ? extinctionBounds(minima, maxima) : scoreBounds(minima, maxima, starts));
+function findNodes(end: Four, length: f32): void {
+  const x = spread(origin, 0), y = spread(origin, 1), z = spread(origin, 2);
+  const towardX = spread(direction, 0), towardY = spread(direction, 1), towardZ = spread(direction, 2);
+  const lengths = all(length), halves = all(length / 2);
+  for (let four = fours; four !== end; four = after(four)) {
+    const starts = f32x4.mul(f32x4.convert_i32x4_s(i32x4.add(i32x4.splat(four.first), i32x4(0, 1, 2, 3))), lengths);
+    const middles = f32x4.add(starts, halves);
+    const atX = mulAdd(middles, towardX, x), atY = mulAdd(middles, towardY, y), atZ = mulAdd(middles, towardZ, z);
+    const inX = heldInside(atX, 0), inY = heldInside(atY, 1), inZ = heldInside(atZ, 2);
+    const outX = f32x4.abs(f32x4.sub(atX, inX)), outY = f32x4.abs(f32x4.sub(atY, inY)), outZ = f32x4.abs(f32x4.sub(atZ, inZ));
+    four.isNear = v128.and(f32x4.le(starts, all(depthMm)), f32x4.le(f32x4.pmax(outX, f32x4.pmax(outY, outZ)), reach));
+    const ofRow = i32x4.add(i32x4.mul(nodeNumbers(inY), nodeRowBytes), i32x4.mul(nodeNumbers(inZ), nodeLayerBytes));
+    four.nodes = i32x4.add(i32x4.add(nodesAt, i32x4.shl(nodeNumbers(inX), 2)), ofRow);
+    four.starts = starts;
+  }
+  for (let four = fours; four !== end; four = after(four)) four.nodes = gatherFrom(changetype<usize>(four) + offsetof<Four>('nodes'));
+}
+
+/** Lists the segments that may show, from `first` on, and returns the end of the list. */
+function listSegments(end: Four, length: f32, first: Segment): Segment {
+  findNodes(end, length);
+  let near = all(0);
+  for (let four = fours; four !== end; four = after(four)) {
+    const minima = minimaOf(four.nodes), maxima = maximaOf(four.nodes);
+    const bounds = boundsExtinction ? extinctionBounds(minima, maxima) : scoreBounds(minima, maxima, four.starts);
+    four.nodes = v128.and(bounds, four.isNear);
+    near = v128.or(near, four.isNear);
+  }
+  touchesVolume = v128.any_true(near);
+  let segment = first;
+  for (let four = fours; four !== end; four = after(four)) {
+    for (let lane = 0; lane < 4; lane++) {
+      const bits = load<i32>(changetype<usize>(four) + offsetof<Four>('nodes') + (<usize>lane << 2));
+      segment.number = four.first + lane;
+      segment.bound = reinterpret<f32>(bits);
+      segment = after(segment, <i32>(bits > 0));
+    }
+  }
+  return segment;
 }
 
 /** Surveys the bundle whose top left pixel this is. False if nothing in it can show. */
@@ -156,34 +185,18 @@ export function surveyBundle(left: f32, top: f32, side: i32): bool {
   const length: f32 = 4 * segmentDepth;
   const count = <i32>(depthMm / length) + 1;
   aim(left, top, side, length, depthMm);
-  touchesVolume = false;
-  bundleFirst = count;
-  bundleEnd = 0;
-  for (let segment = 0; segment < count; segment += 4) {
-    const bounds = boundsOfFour(segment, length);
-    v128.store(bundleBoundsAt + (<usize>segment << 2), bounds);
-    const shown = i32x4.bitmask(f32x4.gt(bounds, all(0)));
-    if (shown === 0) continue;
-    bundleFirst = min(bundleFirst, segment + ctz(shown));
-    bundleEnd = segment + 32 - clz(shown);
-  }
+  let end = fours;
+  for (let first = 0; first < count; first += 4, end = after(end)) end.first = first;
+  wideEnd = listSegments(end, length, wides);
   bundleTouchesVolume = touchesVolume;
-  return bundleEnd > 0;
+  return wideEnd !== wides;
 }
 
 /** Surveys one beam of the bundle. False if nothing in it can show. */
 export function surveyBeam(left: f32, top: f32, side: i32): bool {
-  aim(left, top, side, segmentDepth, <f32>(bundleEnd << 2) * segmentDepth);
-  let first = MAX_SEGMENTS, end = 0;
-  for (let wide = bundleFirst; wide < bundleEnd; wide++) {
-    const segment = 4 * wide;
-    const bounds = load<f32>(bundleBoundsAt + (<usize>wide << 2)) > 0 ? boundsOfFour(segment, segmentDepth) : all(0);
-    v128.store(boundsAt + (<usize>segment << 2), bounds);
-    const shown = i32x4.bitmask(f32x4.gt(bounds, all(0)));
-    first = min(first, shown === 0 ? MAX_SEGMENTS : segment + ctz(shown));
-    end = shown === 0 ? end : segment + 32 - clz(shown);
-  }
-  firstSegment = first;
-  endSegment = end;
-  return end > 0;
+  aim(left, top, side, segmentDepth, <f32>((after(wideEnd, -1).number + 1) << 2) * segmentDepth);
+  let end = fours;
+  for (let wide = wides; wide !== wideEnd; wide = after(wide), end = after(end)) end.first = wide.number << 2;
+  segmentsEnd = listSegments(end, segmentDepth, segments);
+  return segmentsEnd !== segments;
 }

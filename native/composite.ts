@@ -1,11 +1,10 @@
 // Lit ray casting of a packet: leap, sample, classify, blend. Shading follows apart, from a queue.
-import { segmentDepth, stepsPerSegment } from './beam';
+import { segmentDepth, segments, segmentsEnd, stepsPerSegment } from './beam';
 import { faintShare, stopShare } from './effort';
 import { all, highestLane, mulAdd, roundToInts } from './lanes';
 import { crosses, mmPerDepth, Sample, sampleAll } from './packet';
 import { after, reserveRecords } from './scratch';
 import { blue, clearColors, green, lightQueue, prepareShading, red } from './shading';
-import { extendShown, firstShown, prepareShown, shownEnd } from './shown';
 import { blendSteps, clearness, MAX_SAMPLES, prepareSpans, setClearness } from './spans';
 import { background } from './window';
 
@@ -15,7 +14,6 @@ const BATCH_STEPS = 10;
 let steps = changetype<Sample>(0);
 
 export function prepareCompositing(): void {
-  prepareShown();
   steps = reserveRecords<Sample>(MAX_SAMPLES);
   prepareSpans();
   prepareShading();
@@ -51,12 +49,12 @@ export function compositePacket(): v128 {
   const exposureAtFront = (length * highestLane(mmPerDepth)) / faintShare;
   let reached = -1;
   let brightest: f32 = 1;
-  for (let shown = firstShown; brightest >= stopShare && (shown !== shownEnd || extendShown()); brightest = highestLane(clearness)) {
+  for (let shown = segments; brightest >= stopShare && shown !== segmentsEnd; brightest = highestLane(clearness)) {
     // The first sample is the last of the batch before, so that the steps join up.
     const isFirstBatch = reached < 0;
     let end = isFirstBatch ? first : after(first);
-    for (; changetype<usize>(end) < changetype<usize>(full) && (shown !== shownEnd || extendShown()); shown = after(shown)) {
-      const segment = shown.segment, count = stepsIn(shown.bound, exposureAtFront * brightest);
+    for (; changetype<usize>(end) < changetype<usize>(full) && shown !== segmentsEnd; shown = after(shown)) {
+      const segment = shown.number, count = stepsIn(shown.bound, exposureAtFront * brightest);
       const step = all(length / <f32>count);
       let depths = all(<f32>segment * length);
       end.depths = depths;

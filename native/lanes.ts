@@ -145,3 +145,9 @@ export function highHalves(a: v128, b: v128): v128 {
 export function addressAt(vectorAt: usize, lane: usize): usize {
   return load<usize>(vectorAt + (lane << 2));
 }
+
+/** A gather by a vector of addresses in memory. */
+@inline
+export function gatherFrom(vectorAt: usize): v128 {
+  return gather(addressAt(vectorAt, 0), addressAt(vectorAt, 1), addressAt(vectorAt, 2), addressAt(vectorAt, 3));
+}

@@ -1,19 +1,20 @@
 // MIP, MinIP and faded MIP. A packet first samples the segments where the packet before it peaked, and then only
 // those whose bound is a higher grey level than one of its rays has found. Last, it closes in on each ray's peak.
-import { boundsAt, endSegment, firstSegment, MAX_SEGMENTS, segmentDepth, SPARE_SEGMENTS, stepsPerSegment } from './beam';
+import { MAX_SEGMENTS, segmentDepth, segments, segmentsEnd, SPARE_SEGMENTS, stepsPerSegment } from './beam';
 import { mostSplits } from './effort';
 import { addressAt, all, lowestLane, roundToInts } from './lanes';
 import { crosses, Sample, sampleAll } from './packet';
 import { colorsOfScores, scoresOf } from './score';
-import { after, reserve, reserveRecords } from './scratch';
+import { after, countOf, reserve, reserveRecords } from './scratch';
 import { nearestLevels, TOP_LEVEL } from './window';
 
 /** Samples that are taken before the bounds are held against the peaks again. */
 const BATCH_SAMPLES = 9;
 const MAX_SAMPLES = 1024;
 
-/** The beam's bounds as bytes, from `firstSegment` on, so that 16 are compared at once. */
+/** The beam's bounds as bytes, so that 16 are compared at once. */
 let levelsAt: usize = 0;
+let segmentCount = 0;
 /** A vector: the segments in which the rays of the last packet peaked. */
 let seedsAt: usize = 0;
 let samples = changetype<Sample>(0);
@@ -31,18 +32,13 @@ export function forgetPeaks(): void {
   v128.store(seedsAt, all(0));
 }
 
-@inline
-function levelsOfEight(at: usize): v128 {
-  return i16x8.narrow_i32x4_s(nearestLevels(v128.load(at)), nearestLevels(v128.load(at, 16)));
-}
-
 export function levelBounds(): void {
-  for (let segment = firstSegment; segment < endSegment; segment += 16) {
-    const at = boundsAt + (<usize>segment << 2);
-    v128.store(levelsAt + <usize>(segment - firstSegment), i8x16.narrow_i16x8_u(levelsOfEight(at), levelsOfEight(at + 32)));
+  for (let segment = segments, at = levelsAt; segment !== segmentsEnd; segment = after(segment), at++) {
+    store<u8>(at, i32x4.extract_lane(nearestLevels(all(segment.bound)), 0));
   }
-  v128.store(levelsAt + <usize>(endSegment - firstSegment), i8x16.splat(0));
-  v128.store(levelsAt + <usize>(endSegment - firstSegment), i8x16.splat(0), 16);
+  segmentCount = countOf(segments, segmentsEnd);
+  v128.store(levelsAt + <usize>segmentCount, i8x16.splat(0));
+  v128.store(levelsAt + <usize>segmentCount, i8x16.splat(0), 16);
 }
 
 function score(end: Sample): void {
@@ -74,13 +70,8 @@ function weakestLevel(): v128 {
 /** A bit for each of 32 segments, set where its bound is above the level. */
 @inline
 function segmentsAbove(level: v128, first: i32): i32 {
-  const at = levelsAt + <usize>(first - firstSegment);
+  const at = levelsAt + <usize>first;
   return i8x16.bitmask(i8x16.gt_u(v128.load(at), level)) | (i8x16.bitmask(i8x16.gt_u(v128.load(at, 16), level)) << 16);
-}
-
-@inline
-function bitOf(segment: i32, first: i32): i32 {
-  return <i32>(<u32>(segment - first) < 32) << (segment - first);
 }
 
 export function peakPacket(): v128 {
@@ -96,10 +87,11 @@ export function peakPacket(): v128 {
   const full = changetype<usize>(after(samples, BATCH_SAMPLES));
   let level = weakestLevel();
   end = samples;
-  for (let first = firstSegment; first < endSegment; first += 32) {
-    let wanted = segmentsAbove(level, first) & ~(bitOf(seed, first) | bitOf(otherSeed, first));
+  for (let first = 0; first < segmentCount; first += 32) {
+    let wanted = segmentsAbove(level, first);
     while (wanted !== 0) {
-      end = addSegment(end, first + ctz(wanted), step);
+      const segment = after(segments, first + ctz(wanted)).number;
+      if (segment !== seed && segment !== otherSeed) end = addSegment(end, segment, step);
       wanted &= wanted - 1;
       if (changetype<usize>(end) < full) continue;
       score(end);

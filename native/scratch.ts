@@ -20,7 +20,8 @@ export function reserve(bytes: i32): usize {
 
 @inline
 function strideOf<Record>(): usize {
-  return (offsetof<Record>() + 15) & ~15;
+  // Records with vectors are aligned for them.
+  return offsetof<Record>() < 16 ? offsetof<Record>() : (offsetof<Record>() + 15) & ~15;
 }
 
 /** The first of a row of records. */
@@ -31,4 +32,9 @@ export function reserveRecords<Record>(count: i32): Record {
 @inline
 export function after<Record>(record: Record, count: i32 = 1): Record {
   return changetype<Record>(changetype<usize>(record) + <usize>count * strideOf<Record>());
+}
+
+@inline
+export function countOf<Record>(first: Record, end: Record): i32 {
+  return <i32>((changetype<usize>(end) - changetype<usize>(first)) / strideOf<Record>());
 }

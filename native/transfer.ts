@@ -32,6 +32,7 @@ export let hasUnlit = false;
 export let lowestShown = all(0);
 export let highestShown = all(0);
 
+let hasGaps = false;
 let binsPerSample = all(0);
 let binOfZero = all(0);
 let binCounts = all(0);
@@ -41,7 +42,8 @@ let unlitSumsAt = all(0);
 let peaksUpToAt = all(0);
 let peaksFromAt = all(0);
 
-export function setTransferTable(firstValue: f32, binsPerValue: f32, binCount: i32, sumsPerUnit: f32): void {
+export function setTransferTable(firstValue: f32, binsPerValue: f32, binCount: i32, sumsPerUnit: f32, gaps: bool): void {
+  hasGaps = gaps;
   binsPerSample = all(binsPerValue / WEIGHT_UNIT);
   binOfZero = all(-firstValue * binsPerValue);
   binCounts = i32x4.splat(binCount);
@@ -131,12 +133,12 @@ export function classify(substance: Substance, start: v128, end: v128): void {
 @inline
 export function extinctionBounds(minima: v128, maxima: v128): v128 {
   const lowest = f32x4.mul(minima, all(WEIGHT_UNIT)), highest = f32x4.mul(maxima, all(WEIGHT_UNIT));
-  if (!v128.any_true(mayShow(lowest, highest))) return all(0);
   const from = withinTable(edgesBelow(lowest)), to = withinTable(edgesAbove(highest));
+  const peaks = f32x4.pmin(gatherAt(entries(peaksUpToAt, to, PEAK_SHIFT)), gatherAt(entries(peaksFromAt, from, PEAK_SHIFT)));
+  if (!hasGaps) return peaks;
   const extinctionsAt = i32x4.add(sumsAt, i32x4.splat(EXTINCTION_OFFSET));
-  const isShown = i32x4.ne(gatherAt(entries(extinctionsAt, from, SUM_SHIFT)), gatherAt(entries(extinctionsAt, to, SUM_SHIFT)));
-  const peakBelow = gatherAt(entries(peaksUpToAt, to, PEAK_SHIFT));
-  return v128.and(isShown, f32x4.pmin(peakBelow, gatherAt(entries(peaksFromAt, from, PEAK_SHIFT))));
+  const before = gatherAt(entries(extinctionsAt, from, SUM_SHIFT));
+  return v128.and(peaks, i32x4.ne(before, gatherAt(entries(extinctionsAt, to, SUM_SHIFT))));
 }
 
 /** The lanes whose spans of samples meet the table. */

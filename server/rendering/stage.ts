@@ -32,7 +32,7 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
     effort.stopShare,
   );
   if (table) {
-    kernels.setTransferTable(table.firstValue, table.binsPerValue, table.binCount, table.sumsPerExtinction);
+    kernels.setTransferTable(table.firstValue, table.binsPerValue, table.binCount, table.sumsPerExtinction, table.hasGaps);
     copyTo(kernels.reserveSums(), table.sums);
     copyTo(kernels.reservePeaksUpTo(), table.peaksUpTo);
     copyTo(kernels.reservePeaksFrom(), table.peaksFrom);

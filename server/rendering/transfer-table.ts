@@ -30,6 +30,8 @@ export interface TransferTable {
   /** The highest extinction of the bins before the edge, and of those after it. */
   peaksUpTo: Float32Array;
   peaksFrom: Float32Array;
+  /** Some transparent bin lies between two that are not, which the peaks cannot tell. */
+  hasGaps: boolean;
 }
 
 type Bins = Pick<TransferTable, 'firstValue' | 'binsPerValue' | 'binCount'>;
@@ -112,6 +114,7 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
   }
   const total = scales.reduce((sum, scale, bin) => sum + scale * extinctionOf(bin), 0);
   const sumsPerExtinction = MAX_SUM / Math.max(total, 1);
+  const hasGaps = scales.some((_, bin) => extinctionOf(bin) === 0 && peaksUpTo[bin]! > 0 && peaksFrom[bin]! > 0);
   const hasUnlit = ranges.some(({ points }) => points.some(({ lighting }) => lighting === false));
   const unlitSums = hasUnlit ? runningSums(unlit, scales, sumsPerExtinction) : undefined;
   return {
@@ -120,6 +123,6 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
     sums: runningSums(lit, scales, sumsPerExtinction),
     unlitSums,
     peaksUpTo,
-    peaksFrom,
+    hasGaps, peaksFrom,
   };
 }
