@@ -15,6 +15,7 @@ import { longestStepMm, stepVoxels } from './effort';
 import { gridHigh, gridLow, gridX, gridY } from './grid';
 import { all, clamp, gatherFrom, greater, highestLane, lengthOf, lesser, mulAdd, roundToInts, spread } from './lanes';
 import { levelAt, levelReaching, maximaOf, minimaOf, nodesAlong, reachOf } from './octree';
+import { prefetchBox, preparePrefetch } from './prefetch';
 import { scoreBounds } from './score';
 import { after, reserveRecords } from './scratch';
 import { extinctionBounds } from './transfer';
@@ -48,6 +49,11 @@ export let bundleTouchesVolume = false;
 let boundsExtinction = false;
 let wides = changetype<Segment>(0);
 let wideEnd = changetype<Segment>(0);
+let bundleOrigin = all(0);
+let bundleDirection = all(0);
+let bundleHalfSizes = all(0);
+/** A bit for each of the bundle's segments that has been prefetched. Those past the 64th share bits. */
+let fetched: u64 = 0;
 let fours = changetype<Four>(0);
 
 /** The middle ray of what is being surveyed, and the level of the octree that reaches its other rays. */
@@ -63,6 +69,7 @@ let touchesVolume = false;
 
 export function prepareBeams(composite: bool): void {
   boundsExtinction = composite;
+  preparePrefetch();
   segments = reserveRecords<Segment>(MAX_SEGMENTS + SPARE_SEGMENTS);
   wides = reserveRecords<Segment>(MAX_SEGMENTS / 4 + SPARE_SEGMENTS);
   fours = reserveRecords<Four>(MAX_SEGMENTS / 4 + SPARE_SEGMENTS);
@@ -185,6 +192,10 @@ export function surveyBundle(left: f32, top: f32, side: i32): bool {
   const length: f32 = 4 * segmentDepth;
   const count = <i32>(depthMm / length) + 1;
   aim(left, top, side, length, depthMm);
+  bundleOrigin = origin;
+  bundleDirection = direction;
+  bundleHalfSizes = halfSizesOf(direction, side, length, depthMm);
+  fetched = 0;
   let end = fours;
   for (let first = 0; first < count; first += 4, end = after(end)) end.first = first;
   wideEnd = listSegments(end, length, wides);
@@ -199,4 +210,13 @@ export function surveyBeam(left: f32, top: f32, side: i32): bool {
   for (let wide = wides; wide !== wideEnd; wide = after(wide), end = after(end)) end.first = wide.number << 2;
   segmentsEnd = listSegments(end, segmentDepth, segments);
   return segmentsEnd !== segments;
+}
+
+/** Call before sampling a segment. The first ray of the bundle to get that deep fetches the voxels for all. */
+@inline
+export function approach(segment: i32): void {
+  const wide = segment >> 2, bit = <u64>1 << <u64>wide;
+  if (fetched & bit) return;
+  fetched |= bit;
+  prefetchBox(mulAdd(bundleDirection, all((<f32>wide + 0.5) * 4 * segmentDepth), bundleOrigin), bundleHalfSizes);
 }

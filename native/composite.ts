@@ -1,5 +1,5 @@
 // Lit ray casting of a packet: leap, sample, classify, blend. Shading follows apart, from a queue.
-import { segmentDepth, segments, segmentsEnd, stepsPerSegment } from './beam';
+import { approach, segmentDepth, segments, segmentsEnd, stepsPerSegment } from './beam';
 import { faintShare, stopShare } from './effort';
 import { all, highestLane, mulAdd, roundToInts } from './lanes';
 import { crosses, mmPerDepth, Sample, sampleAll } from './packet';
@@ -19,10 +19,12 @@ export function prepareCompositing(): void {
   prepareShading();
 }
 
-/** Fewer steps where nothing in a segment can add much to a pixel. */
+/** Puts the depths of a segment's steps into samples from `first` on, and returns their end. */
 @inline
-function stepsIn(bound: f32, exposure: f32): i32 {
-  return min(<i32>(sqrt<f32>(bound * exposure)) + 1, stepsPerSegment);
+function addSteps(first: Sample, from: v128, count: i32, step: v128): Sample {
+  const end = after(first, count);
+  for (let sample = first, depths = from; sample !== end; sample = after(sample)) sample.depths = depths = f32x4.add(depths, step);
+  return end;
 }
 
 @inline
@@ -47,19 +49,26 @@ export function compositePacket(): v128 {
   setClearness(v128.and(all(1), crosses));
   const first = steps, full = after(first, BATCH_STEPS), length = segmentDepth;
   const exposureAtFront = (length * highestLane(mmPerDepth)) / faintShare;
+  const usualStep = all(length / <f32>stepsPerSegment);
   let reached = -1;
   let brightest: f32 = 1;
   for (let shown = segments; brightest >= stopShare && shown !== segmentsEnd; brightest = highestLane(clearness)) {
     // The first sample is the last of the batch before, so that the steps join up.
     const isFirstBatch = reached < 0;
+    const exposure = exposureAtFront * brightest, faintBound = <f32>((stepsPerSegment - 1) * (stepsPerSegment - 1)) / exposure;
     let end = isFirstBatch ? first : after(first);
     for (; changetype<usize>(end) < changetype<usize>(full) && shown !== segmentsEnd; shown = after(shown)) {
-      const segment = shown.number, count = stepsIn(shown.bound, exposureAtFront * brightest);
-      const step = all(length / <f32>count);
-      let depths = all(<f32>segment * length);
-      end.depths = depths;
+      const segment = shown.number, from = all(<f32>segment * length);
+      approach(segment);
+      end.depths = from;
       end = after(end, <i32>(segment !== reached));
-      for (let taken = 0; taken < count; taken++, end = after(end)) end.depths = depths = f32x4.add(depths, step);
+      if (shown.bound >= faintBound) {
+        end = addSteps(end, from, stepsPerSegment, usualStep);
+      } else {
+        // Nothing here can add much to a pixel, so fewer steps do.
+        const count = <i32>sqrt<f32>(shown.bound * exposure) + 1;
+        end = addSteps(end, from, count, all(length / <f32>count));
+      }
       reached = segment + 1;
     }
     sampleAll(isFirstBatch ? first : after(first), end);

@@ -7,8 +7,9 @@ export let heavyShare: f32 = 0;
 export let mostSplits: i32 = 0;
 export let lightShare: f32 = 0;
 export let stopShare: f32 = 0;
+export let overshootPerRise: f32 = 0;
 
-export function setEffort(step: f32, longest: f32, faint: f32, heavy: f32, splits: i32, light: f32, stop: f32): void {
+export function setEffort(step: f32, longest: f32, faint: f32, heavy: f32, splits: i32, light: f32, stop: f32, overshoot: f32): void {
   stepVoxels = step;
   longestStepMm = longest;
   faintShare = faint;
@@ -16,4 +17,5 @@ export function setEffort(step: f32, longest: f32, faint: f32, heavy: f32, split
   mostSplits = splits;
   lightShare = light;
   stopShare = stop;
+  overshootPerRise = overshoot;
 }

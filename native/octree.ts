@@ -5,7 +5,7 @@
 import { BORDER, LEAF_CELLS, LEAF_SHIFT, NODE_BYTES } from './constants';
 import { gridX, gridY, gridZ } from './grid';
 
-export const LEAF_REACH = 2;
+export const LEAF_REACH = 3;
 
 let leavesAt: usize = 0;
 

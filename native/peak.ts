@@ -1,6 +1,6 @@
 // MIP, MinIP and faded MIP. A packet first samples the segments where the packet before it peaked, and then only
 // those whose bound is a higher grey level than one of its rays has found. Last, it closes in on each ray's peak.
-import { MAX_SEGMENTS, segmentDepth, segments, segmentsEnd, SPARE_SEGMENTS, stepsPerSegment } from './beam';
+import { approach, MAX_SEGMENTS, segmentDepth, segments, segmentsEnd, SPARE_SEGMENTS, stepsPerSegment } from './beam';
 import { mostSplits } from './effort';
 import { addressAt, all, lowestLane, roundToInts } from './lanes';
 import { crosses, Sample, sampleAll } from './packet';
@@ -55,6 +55,7 @@ function score(end: Sample): void {
 
 @inline
 function addSegment(first: Sample, segment: i32, step: f32): Sample {
+  approach(segment);
   let depths = all(<f32>segment * segmentDepth + step / 2);
   const end = after(first, stepsPerSegment);
   for (let sample = first; sample !== end; sample = after(sample), depths = f32x4.add(depths, all(step))) sample.depths = depths;

@@ -80,9 +80,11 @@ function asFraction(share: v128): v128 {
   return v128.shuffle<i16>(bits, bits, 0, 0, 2, 2, 4, 4, 6, 6);
 }
 
+/** `isWide` says that differences may not fit into 16 bits. */
 @inline
-function difference(ahead: v128, behind: v128, weights: v128): v128 {
-  return i32x4.dot_i16x8_s(i16x8.sub_sat_s(ahead, behind), weights);
+function difference(ahead: v128, behind: v128, weights: v128, isWide: bool): v128 {
+  if (isWide) return i32x4.sub(i32x4.dot_i16x8_s(ahead, weights), i32x4.dot_i16x8_s(behind, weights));
+  return i32x4.dot_i16x8_s(i16x8.sub(ahead, behind), weights);
 }
 
 @inline
@@ -106,7 +108,7 @@ function middlePairs(left: v128, right: v128): v128 {
  * where the volume is flat. The four rows of a cell are named by their y and z.
  */
 @inline
-export function gradientsIn(cells: Cells, row: usize, slice: usize, out: Gradients): void {
+export function gradientsIn(cells: Cells, row: usize, slice: usize, isWide: bool, out: Gradients): void {
   const a = addressOf(cells, 0), b = addressOf(cells, 1), c = addressOf(cells, 2), d = addressOf(cells, 3);
   const weights = cells.weightsX, shareY = asFraction(cells.shareY);
   const far = i16x8.q15mulr_sat_s(weights, asFraction(cells.shareZ)), near = i16x8.sub(weights, far);
@@ -125,21 +127,21 @@ export function gradientsIn(cells: Cells, row: usize, slice: usize, out: Gradien
   const pairs01 = middlePairs(left01, right01), pairs11 = middlePairs(left11, right11);
 
   out.x = sumOfFour(
-    difference(right00, left00, weights00),
-    difference(right10, left10, weights10),
-    difference(right01, left01, weights01),
-    difference(right11, left11, weights11),
+    difference(right00, left00, weights00, isWide),
+    difference(right10, left10, weights10, isWide),
+    difference(right01, left01, weights01, isWide),
+    difference(right11, left11, weights11, isWide),
   );
   out.y = sumOfFour(
-    difference(pairs10, pairsAt(a, b, c, d, -row), weights00),
-    difference(pairsAt(a, b, c, d, 2 * row), pairs00, weights10),
-    difference(pairs11, pairsAt(a, b, c, d, slice - row), weights01),
-    difference(pairsAt(a, b, c, d, slice + 2 * row), pairs01, weights11),
+    difference(pairs10, pairsAt(a, b, c, d, -row), weights00, isWide),
+    difference(pairsAt(a, b, c, d, 2 * row), pairs00, weights10, isWide),
+    difference(pairs11, pairsAt(a, b, c, d, slice - row), weights01, isWide),
+    difference(pairsAt(a, b, c, d, slice + 2 * row), pairs01, weights11, isWide),
   );
   out.z = sumOfFour(
-    difference(pairs01, pairsAt(a, b, c, d, -slice), weights00),
-    difference(pairs11, pairsAt(a, b, c, d, row - slice), weights10),
-    difference(pairsAt(a, b, c, d, 2 * slice), pairs00, weights01),
-    difference(pairsAt(a, b, c, d, 2 * slice + row), pairs10, weights11),
+    difference(pairs01, pairsAt(a, b, c, d, -slice), weights00, isWide),
+    difference(pairs11, pairsAt(a, b, c, d, row - slice), weights10, isWide),
+    difference(pairsAt(a, b, c, d, 2 * slice), pairs00, weights01, isWide),
+    difference(pairsAt(a, b, c, d, 2 * slice + row), pairs10, weights11, isWide),
   );
 }

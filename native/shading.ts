@@ -1,7 +1,7 @@
 // Phong lighting. Colours that a packet has absorbed wait in a queue, and are lit in one go: the gradients are the
 // costliest part of a ray, and nothing about its course depends on them.
 import { rowBytes, sliceBytes } from './grid';
-import { all, lerp, mulAdd } from './lanes';
+import { all, greater, lerp, mulAdd } from './lanes';
 import { locateAll, Sample } from './packet';
 import { Gradients, gradientsIn } from './sampling';
 import { after, reserveRecords } from './scratch';
@@ -31,6 +31,8 @@ let gradients = changetype<Gradients>(0);
 let ambience = all(0);
 let brightness = all(0);
 let reflection = all(0);
+/** Below this a highlight is nothing, and its powers would be denormal numbers, which are slow. */
+let leastFacing = all(0);
 let wholeShininess = 0;
 let partShininess: f32 = 0;
 
@@ -52,8 +54,10 @@ let yy = all(0);
 let yz = all(0);
 let zz = all(0);
 let isSheared = false;
+let spansOver15Bits = false;
 
 export function setMaterial(ambient: f32, bright: f32, reflect: f32, shininess: f32): void {
+  leastFacing = all(greater(<f32>1 - <f32>16 / shininess, 0.01));
   ambience = all(ambient);
   brightness = all(bright);
   reflection = all(reflect);
@@ -79,6 +83,11 @@ export function setGradientMetric(mxx: f32, mxy: f32, mxz: f32, myy: f32, myz: f
   yz = all(myz);
   zz = all(mzz);
   isSheared = mxy !== 0 || mxz !== 0 || myz !== 0;
+}
+
+/** The highest stored value less the lowest. */
+export function setValueSpan(steps: i32): void {
+  spansOver15Bits = steps > i16.MAX_VALUE;
 }
 
 export function prepareShading(): void {
@@ -116,11 +125,11 @@ function partPower(facing: v128): v128 {
   return f32x4.mul(f32x4.add(lerp(all(1), facing, part), f32x4.div(facing, lerp(facing, all(1), part))), all(0.5));
 }
 
-/** `facing ^ shininess`, by squaring. Powers below this floor could become denormal, and those are slow. */
+/** `facing ^ shininess`, by squaring. */
 @inline
 function highlight(facing: v128): v128 {
   let power = reflection;
-  let square = facing;
+  let square = v128.and(facing, f32x4.gt(facing, leastFacing));
   for (let bits = wholeShininess; ; square = f32x4.mul(square, square)) {
     if (bits & 1) power = f32x4.mul(power, square);
     if ((bits >>= 1) === 0) break;
@@ -133,29 +142,39 @@ function slopesAlong(gradient: Gradients, x: v128, y: v128, z: v128): v128 {
   return f32x4.abs(mulAdd(gradient.x, x, mulAdd(gradient.y, y, f32x4.mul(gradient.z, z))));
 }
 
-@inline
-function light(glow: Glow, gradient: Gradients): void {
-  const squares = squaredLengths(gradient.x, gradient.y, gradient.z);
-  const isFlat = f32x4.eq(squares, all(0));
-  const lengths = f32x4.sqrt(squares);
-  const facing = f32x4.div(slopesAlong(gradient, lightX, lightY, lightZ), lengths);
-  const mirroring = isHeadlight ? facing : f32x4.div(slopesAlong(gradient, halfwayX, halfwayY, halfwayZ), lengths);
-  const diffuse = mulAdd(v128.bitselect(all(Mathf.SQRT1_2), facing, isFlat), brightness, ambience);
-  const white = v128.andnot(f32x4.mul(highlight(mirroring), glow.shares), isFlat);
-  addColors(mulAdd(glow.red, diffuse, white), mulAdd(glow.green, diffuse, white), mulAdd(glow.blue, diffuse, white));
+function lightAll(first: Glow, end: Glow): void {
+  let reds = red, greens = green, blues = blue;
+  for (let glow = first, gradient = gradients; glow !== end; glow = after(glow), gradient = after(gradient)) {
+    const squares = squaredLengths(gradient.x, gradient.y, gradient.z);
+    const isFlat = f32x4.eq(squares, all(0)), lengths = f32x4.sqrt(squares);
+    const facing = f32x4.div(slopesAlong(gradient, lightX, lightY, lightZ), lengths);
+    const mirroring = isHeadlight ? facing : f32x4.div(slopesAlong(gradient, halfwayX, halfwayY, halfwayZ), lengths);
+    const diffuse = mulAdd(v128.bitselect(all(Mathf.SQRT1_2), facing, isFlat), brightness, ambience);
+    const white = v128.andnot(f32x4.mul(highlight(mirroring), glow.shares), isFlat);
+    reds = f32x4.add(reds, mulAdd(glow.red, diffuse, white));
+    greens = f32x4.add(greens, mulAdd(glow.green, diffuse, white));
+    blues = f32x4.add(blues, mulAdd(glow.blue, diffuse, white));
+  }
+  red = reds;
+  green = greens;
+  blue = blues;
+}
+
+function findGradients(first: Glow, end: Glow): void {
+  const row = rowBytes, slice = sliceBytes;
+  for (let glow = first, gradient = gradients; glow !== end; glow = after(glow), gradient = after(gradient)) {
+    if (spansOver15Bits) gradientsIn(glow, row, slice, true, gradient);
+    else gradientsIn(glow, row, slice, false, gradient);
+  }
 }
 
 /** Lights all that waits, and adds it to the packet's colours. */
 export function lightQueue(): void {
-  const first = queue, end = queueEnd, row = rowBytes, slice = sliceBytes;
+  const first = queue, end = queueEnd;
   for (let glow = first; glow !== end; glow = after(glow)) glow.depths = f32x4.div(glow.depths, f32x4.pmax(glow.shares, all(1e-20)));
   locateAll(first, end);
-  for (let glow = first, gradient = gradients; glow !== end; glow = after(glow), gradient = after(gradient)) {
-    gradientsIn(glow, row, slice, gradient);
-  }
-  for (let glow = first, gradient = gradients; glow !== end; glow = after(glow), gradient = after(gradient)) {
-    light(glow, gradient);
-  }
+  findGradients(first, end);
+  lightAll(first, end);
   queueEnd = first;
 }
 

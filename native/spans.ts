@@ -1,10 +1,10 @@
 // Blends a row of samples into a packet's pixels. Each stage is a short loop of its own, with few branches.
-import { heavyShare, lightShare, mostSplits, stopShare } from './effort';
+import { heavyShare, lightShare, mostSplits, overshootPerRise, stopShare } from './effort';
 import { all, highestLane, mulAdd } from './lanes';
 import { mmPerDepth, Sample, sampleAll } from './packet';
 import { after, reserve, reserveRecords } from './scratch';
 import { addColors, queueEnd, setQueueEnd } from './shading';
-import { classify, hasUnlit, mayShow, Substance } from './transfer';
+import { classify, hasClearTop, hasUnlit, highestSolid, lowestSolid, mayShow, Substance } from './transfer';
 
 export const MAX_SAMPLES = 64;
 export const MAX_SPLITS = 8;
@@ -16,6 +16,8 @@ class Span extends Substance {
   middles: v128;
   start: Sample;
   end: Sample;
+  /** The lanes, as bits, in which something thin and solid may lie between the samples. */
+  suspects: i32;
 }
 
 /** The share of each ray's light that still gets through. */
@@ -44,15 +46,38 @@ function opacityOf(x: v128): v128 {
   return f32x4.div(rise, f32x4.add(rise, all(1)));
 }
 
+/**
+ * The lanes in which the values turn between two samples that are not solid, steeply enough to be solid at the turn.
+ * Without this a ray could straddle a vessel that is one voxel wide.
+ */
+@inline
+function mayHideSolid(low: v128, high: v128, riseBefore: v128, riseAfter: v128): v128 {
+  const overshoot = all(overshootPerRise), fallAfter = f32x4.neg(riseAfter);
+  const peak = mulAdd(f32x4.pmin(riseBefore, fallAfter), overshoot, high);
+  const hidesPeak = v128.and(f32x4.lt(high, lowestSolid), f32x4.ge(peak, lowestSolid));
+  if (!hasClearTop) return hidesPeak;
+  const trough = mulAdd(f32x4.pmax(riseBefore, fallAfter), overshoot, low);
+  return v128.or(hidesPeak, v128.and(f32x4.gt(low, highestSolid), f32x4.le(trough, highestSolid)));
+}
+
 /** Makes a span of each step that may show, and returns their end. */
 @inline
 function listShown(first: Sample, last: Sample): Span {
+  // At the ends of the row, the values are taken to turn back as steeply as they came.
+  after(last).values = after(last, -1).values;
+  let from = first.values, to = after(first).values;
+  let riseBefore = f32x4.sub(from, to);
   let span = spans;
   for (let start = first; start !== last; start = after(start)) {
-    const from = start.values, to = after(start).values;
+    const next = after(start, 2).values, low = f32x4.pmin(from, to), high = f32x4.pmax(from, to);
+    const suspects = i32x4.bitmask(mayHideSolid(low, high, riseBefore, f32x4.sub(next, to)));
     span.start = start;
     span.end = after(start);
-    span = after(span, <i32>v128.any_true(mayShow(f32x4.pmin(from, to), f32x4.pmax(from, to))));
+    span.suspects = suspects;
+    span = after(span, <i32>((suspects | i32x4.bitmask(mayShow(low, high))) !== 0));
+    riseBefore = f32x4.sub(to, from);
+    from = to;
+    to = next;
   }
   return span;
 }
@@ -93,12 +118,13 @@ function refine(end: Span): usize {
   for (let span = spans; span !== end && v128.any_true(f32x4.ge(clear, stop)); span = after(span)) {
     const shares = f32x4.mul(clear, span.opacity);
     clear = f32x4.sub(clear, shares);
-    if (!v128.any_true(f32x4.gt(shares, heavy))) {
+    const suspects = span.suspects & i32x4.bitmask(f32x4.gt(clear, heavy));
+    if ((suspects | i32x4.bitmask(f32x4.gt(shares, heavy))) === 0) {
       store<Span>(at, span);
       at += 4;
       continue;
     }
-    const parts = min(<i32>(highestLane(shares) / heavyShare) + 1, mostSplits);
+    const parts = min(max(<i32>(highestLane(shares) / heavyShare) + 1, suspects === 0 ? 2 : 3), mostSplits);
     divide(span, parts, newSpan, newSample);
     newSample = after(newSample, parts - 1);
     for (let part = 0; part < parts; part++, at += 4, newSpan = after(newSpan)) store<Span>(at, newSpan);

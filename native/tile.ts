@@ -82,8 +82,7 @@ function drawBeam(column: i32, row: i32, side: i32): void {
   castPackets(column, row, side);
 }
 
-function drawBundle(firstColumn: i32, firstRow: i32, beamSide: i32): void {
-  const side = beamSide * BEAMS_PER_BUNDLE;
+function drawBundle(firstColumn: i32, firstRow: i32, side: i32, beamSide: i32): void {
   if (mode === AVERAGE) return castPackets(firstColumn, firstRow, side);
   if (!surveyBundle(left + <f32>firstColumn, top + <f32>firstRow, side)) return leaveBlank(firstColumn, firstRow, side);
   for (let row = firstRow; row < min(firstRow + side, height); row += beamSide) {
@@ -101,10 +100,11 @@ export function drawTile(tileLeft: f32, tileTop: f32, tileWidth: i32, tileHeight
     return;
   }
   forgetPeaks();
-  const beamSide = planBeams(left + <f32>width / 2, top + <f32>height / 2);
-  const side = beamSide * BEAMS_PER_BUNDLE;
+  const tileSide = (max(width, height) + 1) & ~1;
+  const beamSide = min(planBeams(left + <f32>width / 2, top + <f32>height / 2), tileSide);
+  const side = min(beamSide * BEAMS_PER_BUNDLE, tileSide);
   for (let row = 0; row < height; row += side) {
-    for (let column = 0; column < width; column += side) drawBundle(column, row, beamSide);
+    for (let column = 0; column < width; column += side) drawBundle(column, row, side, beamSide);
   }
 }
 

@@ -32,6 +32,12 @@ export let hasUnlit = false;
 export let lowestShown = all(0);
 export let highestShown = all(0);
 
+/** Between these, the transfer function is opaque enough for a thin structure to be seen. */
+export let lowestSolid = all(0);
+export let highestSolid = all(0);
+/** The volume has values above the solid ones. */
+export let hasClearTop = false;
+
 let hasGaps = false;
 let binsPerSample = all(0);
 let binOfZero = all(0);
@@ -50,6 +56,12 @@ export function setTransferTable(firstValue: f32, binsPerValue: f32, binCount: i
   sumsPerExtinction = all(sumsPerUnit);
   lowestShown = all((firstValue - <f32>0.5 / binsPerValue) * WEIGHT_UNIT);
   highestShown = all((firstValue + (<f32>binCount - 0.5) / binsPerValue) * WEIGHT_UNIT);
+}
+
+export function setSolidRange(lowValue: f32, highValue: f32, highestValue: f32): void {
+  hasClearTop = highValue < highestValue;
+  lowestSolid = all(lowValue * WEIGHT_UNIT);
+  highestSolid = all(highValue * WEIGHT_UNIT);
 }
 
 function reserveEntries(shift: i32): v128 {

@@ -1,25 +1,119 @@
-import type { RenderParams } from '../../shared/render-params/schema.js';
+import type { RenderParams, RenderQuality } from '../../shared/render-params/schema.js';
 
+/** How hard the rays of a frame work. A share is a fraction of one pixel's light. */
 export interface Effort {
+  /** From one sample to the next, unless that is longer than `longestStepMm`. */
   stepVoxels: number;
   longestStepMm: number;
-  faintShare: number;
+  /** A step that takes more than this share is split, into at most `mostSplits`. A projection closes in on its peak as finely. */
   heavyShare: number;
   mostSplits: number;
+  /** How far past two samples the values are taken to go where they turn, for each unit that they rose on the way. */
+  overshoot: number;
+  /** Steps are lit together until they hold this share. */
   lightShare: number;
+  /** A segment that cannot take more than this share gets one step; four times as much gets two, and so on. */
+  faintShare: number;
+  /** A ray stops when less than this share gets through. */
   stopShare: number;
 }
 
-export function effortFor(params: RenderParams, isInteractive: boolean): Effort {
-  void params;
-  void isInteractive;
-  return {
-    stepVoxels: 1.1,
-    longestStepMm: 1.5,
-    faintShare: 0.002,
-    heavyShare: 0.12,
-    mostSplits: 4,
-    lightShare: 0.006,
-    stopShare: 0.015,
-  };
+/** Leaves no segment with fewer steps than the others. */
+const NEVER_FAINT = 1e-12;
+const NO_LIMIT_MM = 1e9;
+
+// A step of more than about 1.1 voxels can pass over a wire one voxel wide without a trace, so no final frame of
+// medium quality or better takes one where such a wire could show.
+const FINEST: Effort = {
+  stepVoxels: 0.33,
+  longestStepMm: 0.5,
+  heavyShare: 0.02,
+  mostSplits: 8,
+  overshoot: 1,
+  lightShare: 0.001,
+  faintShare: 0.0002,
+  stopShare: 0.003,
+};
+const CAREFUL: Effort = {
+  stepVoxels: 0.8,
+  longestStepMm: 1.5,
+  heavyShare: 0.035,
+  mostSplits: 6,
+  overshoot: 0.8,
+  lightShare: 0.003,
+  faintShare: 0.001,
+  stopShare: 0.008,
+};
+const STEADY: Effort = {
+  ...CAREFUL,
+  stepVoxels: 1.1,
+  heavyShare: 0.05,
+  lightShare: 0.005,
+  faintShare: 0.005,
+  stopShare: 0.012,
+};
+const BRISK: Effort = {
+  ...STEADY,
+  heavyShare: 0.08,
+  mostSplits: 4,
+  lightShare: 0.014,
+  faintShare: 0.035,
+  stopShare: 0.02,
+};
+const THRIFTY: Effort = { ...BRISK, heavyShare: 0.15, lightShare: 0.016, faintShare: 0.04, stopShare: 0.03 };
+const DRAFT: Effort = {
+  ...BRISK,
+  stepVoxels: 1.65,
+  longestStepMm: 3,
+  overshoot: 0,
+  lightShare: 0.008,
+  faintShare: 0.015,
+};
+const SKETCH: Effort = { ...DRAFT, heavyShare: 0.12, lightShare: 0.03, faintShare: 0.08, stopShare: 0.05 };
+
+const LIT: Record<RenderQuality, { final: Effort; interactive: Effort }> = {
+  low: { final: DRAFT, interactive: SKETCH },
+  medium: { final: BRISK, interactive: { ...DRAFT, lightShare: 0.016, faintShare: 0.04 } },
+  high: { final: CAREFUL, interactive: DRAFT },
+  best: { final: FINEST, interactive: STEADY },
+};
+
+const PROJECTED: typeof LIT = {
+  low: { final: { ...DRAFT, mostSplits: 2 }, interactive: { ...DRAFT, mostSplits: 1 } },
+  medium: { final: { ...STEADY, mostSplits: 2 }, interactive: { ...DRAFT, mostSplits: 2 } },
+  high: { final: { ...STEADY, mostSplits: 4 }, interactive: DRAFT },
+  best: { final: FINEST, interactive: STEADY },
+};
+
+/** Efforts that may stand in for a frame's own, the cheapest first, if they are no worse than the `yardstick`. */
+export interface Savings {
+  candidates: Effort[];
+  yardstick: Effort;
+}
+
+/** What `high` is held to: a lit sample at least every half millimetre, and no shortcuts. */
+const HIGH_SAVINGS: Savings = {
+  candidates: [THRIFTY, BRISK, STEADY],
+  yardstick: {
+    stepVoxels: 0.66,
+    longestStepMm: 0.5,
+    heavyShare: 1,
+    mostSplits: 1,
+    overshoot: 0,
+    lightShare: 0,
+    faintShare: NEVER_FAINT,
+    stopShare: CAREFUL.stopShare,
+  },
+};
+
+export function effortFor(
+  params: RenderParams,
+  isLit: boolean,
+  isInteractive: boolean,
+): { effort: Effort; savings?: Savings } {
+  const effort = (isLit ? LIT : PROJECTED)[params.quality][isInteractive ? 'interactive' : 'final'];
+  if (params.raycastingPrecision === 0) return { effort, savings: effort === CAREFUL ? HIGH_SAVINGS : undefined };
+  const stepVoxels = 1 / params.raycastingPrecision;
+  const lightShare = effort.lightShare * Math.min(stepVoxels / effort.stepVoxels, 1);
+  return { effort: { ...effort, stepVoxels, longestStepMm: NO_LIMIT_MM, faintShare: NEVER_FAINT, lightShare } };
 }

@@ -4,7 +4,7 @@ import { storedValue, type Coding } from '../volumes/coding.js';
 import type { Storage } from '../volumes/layout.js';
 import type { Volume } from '../volumes/volume.js';
 import { describeCamera, type Camera } from './camera.js';
-import { effortFor, type Effort } from './effort.js';
+import { effortFor, type Effort, type Savings } from './effort.js';
 import { describeLighting, type Lighting } from './lighting.js';
 import { inRealValues } from './looks.js';
 import { buildPalette, packPixel } from './palette.js';
@@ -18,8 +18,10 @@ export interface Scene {
   /** One of the modes of native/constants.ts. */
   mode: number;
   usesOctree: boolean;
+  coding: Coding;
   camera: Camera;
   effort: Effort;
+  savings?: Savings;
   background: number;
   /** For lit ray casting. */
   table?: TransferTable;
@@ -69,8 +71,9 @@ export function describeScene(volume: Volume, given: RenderParams, coarseness?: 
     height,
     mode,
     usesOctree: mode !== SLICE && mode !== AVERAGE,
+    coding: volume.coding,
     camera,
-    effort: effortFor(params, coarseness !== undefined),
+    ...effortFor(params, mode === COMPOSITE, coarseness !== undefined),
     background: packPixel(params.backColor),
   };
   if (mode !== COMPOSITE) return { ...scene, grey: describeGrey(params, volume.coding, volume.params.inverted) };

@@ -1,12 +1,18 @@
 import type { Thread } from '../threads/task.js';
 import { kernelsFor, type Kernels } from '../volumes/kernels.js';
 import type { PixelField } from './camera.js';
+import type { Effort } from './effort.js';
 import type { Scene } from './scene.js';
 
 type Nine = [number, number, number, number, number, number, number, number, number];
 
 function numbersOf({ middle, perColumn, perRow }: PixelField): Nine {
   return [...middle, ...perColumn, ...perRow];
+}
+
+export function setEffort(kernels: Kernels, effort: Effort): void {
+  const { stepVoxels, longestStepMm, faintShare, heavyShare, mostSplits, lightShare, stopShare, overshoot } = effort;
+  kernels.setEffort(stepVoxels, longestStepMm, faintShare, heavyShare, mostSplits, lightShare, stopShare, overshoot);
 }
 
 /** Kernels that are set up to draw a scene on this thread. */
@@ -22,23 +28,23 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
   kernels.setDirectionMm(...numbersOf(camera.directionMm));
   kernels.setDepth(camera.depthMm);
   kernels.setBackground(scene.background);
-  kernels.setEffort(
-    effort.stepVoxels,
-    effort.longestStepMm,
-    effort.faintShare,
-    effort.heavyShare,
-    effort.mostSplits,
-    effort.lightShare,
-    effort.stopShare,
-  );
+  setEffort(kernels, effort);
   if (table) {
-    kernels.setTransferTable(table.firstValue, table.binsPerValue, table.binCount, table.sumsPerExtinction, table.hasGaps);
+    kernels.setTransferTable(
+      table.firstValue,
+      table.binsPerValue,
+      table.binCount,
+      table.sumsPerExtinction,
+      table.hasGaps,
+    );
+    kernels.setSolidRange(...table.solidRange, scene.coding.high);
     copyTo(kernels.reserveSums(), table.sums);
     copyTo(kernels.reservePeaksUpTo(), table.peaksUpTo);
     copyTo(kernels.reservePeaksFrom(), table.peaksFrom);
     if (table.unlitSums) copyTo(kernels.reserveUnlitSums(), table.unlitSums);
   }
   if (lighting) {
+    kernels.setValueSpan(scene.coding.high - scene.coding.low);
     kernels.setMaterial(...lighting.material);
     kernels.setLight(...lighting.direction, ...lighting.halfway);
     kernels.setGradientMetric(...lighting.metric);

@@ -1,6 +1,7 @@
 import { MAX_TILE_SIDE } from '../../native/constants.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
+import { withLeastEffort } from './pilot.js';
 import { bytesPerPixel, type Scene } from './scene.js';
 import { stageScene } from './stage.js';
 
@@ -38,5 +39,10 @@ export const tileTask: Task<{ scene: Scene; side: number; pixels: Uint8Array }, 
 export async function drawScene(pool: ThreadPool, scene: Scene, pixels: Uint8Array, work: Work): Promise<void> {
   let side = MAX_TILE_SIDE;
   while (side > MIN_TILE_SIDE && tileCount(scene, side) < TILES_PER_THREAD * pool.size) side /= 2;
-  await pool.run(tileTask, { scene, side, pixels }, tileCount(scene, side), work);
+  await pool.run(
+    tileTask,
+    { scene: await withLeastEffort(pool, scene, work), side, pixels },
+    tileCount(scene, side),
+    work,
+  );
 }

@@ -8,6 +8,7 @@ const ENOUGH_BINS = 1024;
 const MAX_BIN_NUMBER = 2 ** 21;
 /** Stands for an opacity of 1, whose extinction is infinite. 95% of the light is gone after 0.2 mm. */
 const MAX_EXTINCTION = 16;
+const SOLID_EXTINCTION = 0.2;
 const MAX_SUM = 2 ** 31 - 1024;
 /** Red, green, blue and extinction. */
 const CHANNELS = 4;
@@ -32,6 +33,8 @@ export interface TransferTable {
   peaksFrom: Float32Array;
   /** Some transparent bin lies between two that are not, which the peaks cannot tell. */
   hasGaps: boolean;
+  /** The stored values between which a structure one voxel thin would be seen. */
+  solidRange: [low: number, high: number];
 }
 
 type Bins = Pick<TransferTable, 'firstValue' | 'binsPerValue' | 'binCount'>;
@@ -115,6 +118,12 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
   const total = scales.reduce((sum, scale, bin) => sum + scale * extinctionOf(bin), 0);
   const sumsPerExtinction = MAX_SUM / Math.max(total, 1);
   const hasGaps = scales.some((_, bin) => extinctionOf(bin) === 0 && peaksUpTo[bin]! > 0 && peaksFrom[bin]! > 0);
+  const solid = Math.min(SOLID_EXTINCTION, peaksFrom[0]! / 2);
+  const solidBins = [
+    peaksUpTo.findIndex((peak) => peak >= solid) - 1,
+    peaksFrom.findLastIndex((peak) => peak >= solid),
+  ];
+  const solidRange = solidBins.map((bin) => bins.firstValue + bin / bins.binsPerValue) as [number, number];
   const hasUnlit = ranges.some(({ points }) => points.some(({ lighting }) => lighting === false));
   const unlitSums = hasUnlit ? runningSums(unlit, scales, sumsPerExtinction) : undefined;
   return {
@@ -123,6 +132,8 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
     sums: runningSums(lit, scales, sumsPerExtinction),
     unlitSums,
     peaksUpTo,
-    hasGaps, peaksFrom,
+    solidRange,
+    hasGaps,
+    peaksFrom,
   };
 }
