@@ -1,3 +1,4 @@
+import type { RenderStage } from '../../shared/frame.js';
 import type { RenderParams, RenderQuality } from '../../shared/render-params/schema.js';
 
 /** How hard the rays of a frame work. A share is a fraction of one pixel's light. */
@@ -5,8 +6,9 @@ export interface Effort {
   /** From one sample to the next, unless that is longer than `longestStepMm`. */
   stepVoxels: number;
   longestStepMm: number;
-  /** A step that takes more than this share is split, into at most `mostSplits`. A projection closes in on its peak as finely. */
+  /** A step that takes more than this share is split. */
   heavyShare: number;
+  /** The most parts of a split step. A projection closes in on its peak once for each doubling of this. */
   mostSplits: number;
   /** How far past two samples the values are taken to go where they turn, for each unit that they rose on the way. */
   overshoot: number;
@@ -61,21 +63,14 @@ const BRISK: Effort = {
   stopShare: 0.02,
 };
 const THRIFTY: Effort = { ...BRISK, heavyShare: 0.15, lightShare: 0.016, faintShare: 0.04, stopShare: 0.03 };
-const DRAFT: Effort = {
-  ...BRISK,
-  stepVoxels: 1.65,
-  longestStepMm: 3,
-  overshoot: 0,
-  lightShare: 0.008,
-  faintShare: 0.015,
-};
-const SKETCH: Effort = { ...DRAFT, heavyShare: 0.12, lightShare: 0.03, faintShare: 0.08, stopShare: 0.05 };
+const DRAFT: Effort = { ...BRISK, stepVoxels: 1.65, longestStepMm: 3, overshoot: 0 };
+const SKETCH: Effort = { ...DRAFT, heavyShare: 0.12, lightShare: 0.035, faintShare: 0.1, stopShare: 0.05 };
 
-const LIT: Record<RenderQuality, { final: Effort; interactive: Effort }> = {
+const LIT: Record<RenderQuality, Record<RenderStage, Effort>> = {
   low: { final: DRAFT, interactive: SKETCH },
-  medium: { final: BRISK, interactive: { ...DRAFT, lightShare: 0.016, faintShare: 0.04 } },
-  high: { final: CAREFUL, interactive: DRAFT },
-  best: { final: FINEST, interactive: STEADY },
+  medium: { final: BRISK, interactive: DRAFT },
+  high: { final: CAREFUL, interactive: STEADY },
+  best: { final: FINEST, interactive: CAREFUL },
 };
 
 const PROJECTED: typeof LIT = {
@@ -89,31 +84,32 @@ const PROJECTED: typeof LIT = {
 export interface Savings {
   candidates: Effort[];
   yardstick: Effort;
+  /** The choice holds until the transfer function changes, so that frames in motion are all alike. */
+  lasts: boolean;
 }
 
-/** What `high` is held to: a lit sample at least every half millimetre, and no shortcuts. */
-const HIGH_SAVINGS: Savings = {
-  candidates: [THRIFTY, BRISK, STEADY],
-  yardstick: {
-    stepVoxels: 0.66,
-    longestStepMm: 0.5,
-    heavyShare: 1,
-    mostSplits: 1,
-    overshoot: 0,
-    lightShare: 0,
-    faintShare: NEVER_FAINT,
-    stopShare: CAREFUL.stopShare,
-  },
+/** Plain ray casting: every step is lit, and there are no shortcuts. */
+function plain(stepVoxels: number, longestStepMm: number): Effort {
+  const noShortcuts = { heavyShare: 1, mostSplits: 1, overshoot: 0, lightShare: 0, faintShare: NEVER_FAINT };
+  return { ...CAREFUL, ...noShortcuts, stepVoxels, longestStepMm };
+}
+
+/** What `high` is held to. */
+const HIGH_SAVINGS: Record<RenderStage, Savings> = {
+  final: { candidates: [THRIFTY, BRISK, STEADY], yardstick: plain(0.66, 0.5), lasts: false },
+  interactive: { candidates: [SKETCH, DRAFT], yardstick: plain(1.65, 1), lasts: true },
 };
 
 export function effortFor(
   params: RenderParams,
   isLit: boolean,
-  isInteractive: boolean,
+  stage: RenderStage,
 ): { effort: Effort; savings?: Savings } {
-  const effort = (isLit ? LIT : PROJECTED)[params.quality][isInteractive ? 'interactive' : 'final'];
-  if (params.raycastingPrecision === 0) return { effort, savings: effort === CAREFUL ? HIGH_SAVINGS : undefined };
-  const stepVoxels = 1 / params.raycastingPrecision;
+  const { quality, raycastingPrecision } = params;
+  const effort = (isLit ? LIT : PROJECTED)[quality][stage];
+  if (raycastingPrecision === 0)
+    return { effort, savings: isLit && quality === 'high' ? HIGH_SAVINGS[stage] : undefined };
+  const stepVoxels = 1 / raycastingPrecision;
   const lightShare = effort.lightShare * Math.min(stepVoxels / effort.stepVoxels, 1);
   return { effort: { ...effort, stepVoxels, longestStepMm: NO_LIMIT_MM, faintShare: NEVER_FAINT, lightShare } };
 }

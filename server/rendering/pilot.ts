@@ -3,14 +3,15 @@
 import { MAX_TILE_SIDE } from '../../native/constants.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
-import type { Effort } from './effort.js';
+import type { Effort, Savings } from './effort.js';
 import type { Scene } from './scene.js';
 import { setEffort, stageScene } from './stage.js';
+import type { TransferTable } from './transfer-table.js';
 
 const SITES_PER_ITEM = 16;
-const ITEMS = 32;
+const ITEMS = 24;
 /** A smaller picture is drawn with care in about the time that the pilot would save. */
-const LEAST_PIXELS = 256 * 256;
+const LEAST_PIXELS = 192 * 192;
 /** Steps of the R2 low-discrepancy sequence, which spreads sites evenly and off any grid. */
 const SPREAD = [0.7548776662, 0.569840291] as const;
 /** The bytes of red, green and blue in a site of 2 × 2 pixels. */
@@ -47,13 +48,24 @@ export const pilotTask: Task<{ scene: Scene; trials: Effort[] }, number[]> = {
   },
 };
 
-/** The scene with the least effort that keeps its quality. The same scene always gets the same answer. */
-export async function withLeastEffort(pool: ThreadPool, scene: Scene, work: Work): Promise<Scene> {
-  if (!scene.savings || scene.width * scene.height < LEAST_PIXELS) return scene;
-  const { candidates, yardstick } = scene.savings;
+/** What was chosen for interactive frames, by the transfer table that it was chosen for. */
+const settled = new WeakMap<TransferTable, { savings: Savings; effort: Effort }>();
+
+async function fly(pool: ThreadPool, scene: Scene, { candidates, yardstick }: Savings, work: Work): Promise<Effort> {
   const sums = await pool.run(pilotTask, { scene, trials: [...candidates, yardstick] }, ITEMS, work);
   const errorOf = (trial: number): number =>
     sums.reduce((sum, errors) => sum + errors[trial]!, 0) / (ITEMS * SITES_PER_ITEM * CHANNELS.length);
   const allowed = Math.max(errorOf(candidates.length), UNSEEN_ERROR);
-  return { ...scene, effort: candidates.find((_, trial) => errorOf(trial) <= allowed) ?? scene.effort };
+  return candidates.find((_, trial) => errorOf(trial) <= allowed) ?? scene.effort;
+}
+
+/** The least effort that keeps a scene's quality. A final frame's depends on that frame alone. */
+export async function leastEffort(pool: ThreadPool, scene: Scene, work: Work): Promise<Effort> {
+  const { savings, table } = scene;
+  if (!savings || !table || scene.width * scene.height < LEAST_PIXELS) return scene.effort;
+  const earlier = settled.get(table);
+  if (earlier?.savings === savings) return earlier.effort;
+  const effort = await fly(pool, scene, savings, work);
+  if (savings.lasts) settled.set(table, { savings, effort });
+  return effort;
 }

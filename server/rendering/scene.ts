@@ -73,7 +73,7 @@ export function describeScene(volume: Volume, given: RenderParams, coarseness?: 
     usesOctree: mode !== SLICE && mode !== AVERAGE,
     coding: volume.coding,
     camera,
-    ...effortFor(params, mode === COMPOSITE, coarseness !== undefined),
+    ...effortFor(params, mode === COMPOSITE, coarseness === undefined ? 'final' : 'interactive'),
     background: packPixel(params.backColor),
   };
   if (mode !== COMPOSITE) return { ...scene, grey: describeGrey(params, volume.coding, volume.params.inverted) };

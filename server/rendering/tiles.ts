@@ -1,13 +1,13 @@
 import { MAX_TILE_SIDE } from '../../native/constants.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
-import { withLeastEffort } from './pilot.js';
+import { leastEffort } from './pilot.js';
 import { bytesPerPixel, type Scene } from './scene.js';
 import { stageScene } from './stage.js';
 
 const MIN_TILE_SIDE = 16;
-/** With fewer, threads stand idle while the last tiles of a frame are drawn. */
-const TILES_PER_THREAD = 48;
+/** With fewer, threads stand idle while the last tiles are drawn. It is fixed, so that all machines draw alike. */
+const ENOUGH_TILES = 256;
 
 function tileCount({ width, height }: Scene, side: number): number {
   return Math.ceil(width / side) * Math.ceil(height / side);
@@ -38,11 +38,7 @@ export const tileTask: Task<{ scene: Scene; side: number; pixels: Uint8Array }, 
 /** Draws into `pixels`, a shared buffer, on all threads. */
 export async function drawScene(pool: ThreadPool, scene: Scene, pixels: Uint8Array, work: Work): Promise<void> {
   let side = MAX_TILE_SIDE;
-  while (side > MIN_TILE_SIDE && tileCount(scene, side) < TILES_PER_THREAD * pool.size) side /= 2;
-  await pool.run(
-    tileTask,
-    { scene: await withLeastEffort(pool, scene, work), side, pixels },
-    tileCount(scene, side),
-    work,
-  );
+  while (side > MIN_TILE_SIDE && tileCount(scene, side) < ENOUGH_TILES) side /= 2;
+  const effort = await leastEffort(pool, scene, work);
+  await pool.run(tileTask, { scene: { ...scene, effort }, side, pixels }, tileCount(scene, side), work);
 }
