@@ -38,7 +38,7 @@ function airways(): Shape[] {
   return [...tube(HU.air, 9, [[0, -6, 200], [0, -2, 120], carina]), ...bronchi];
 }
 
-function rib(side: number, rank: number): Shape[] {
+function ribPath(side: number, rank: number): Vector3[] {
   const top = 126 - rank * 21;
   const size = 0.56 + 0.44 * Math.sin(Math.min(rank / 4.2, 1) * (Math.PI / 2));
   const sweep = rank < 7 ? 2.85 : 2.85 - (rank - 6) * 0.36;
@@ -47,7 +47,17 @@ function rib(side: number, rank: number): Shape[] {
     const behind = Math.cos(angle) * (angle < Math.PI / 2 ? 78 : 84 * (0.45 + 0.55 * size));
     return [side * 124 * size * Math.sin(angle), behind - 16 * Math.exp(-share * 9), top - 30 * share];
   };
-  return tube(HU.bone, 4.5, curve(along));
+  return curve(along, 32);
+}
+
+/** An S from the top of the sternum to the shoulder, bowed forwards and then back, and thicker at its ends. */
+function clavicle(side: number): Shape[] {
+  const along = (share: number): Vector3 => [
+    side * (13 + 88 * share),
+    -63 + 58 * share ** 1.4 - 6 * Math.sin(2 * Math.PI * share),
+    111 + 21 * Math.sin(share * 1.7),
+  ];
+  return tube(HU.bone, (share) => 4.4 + 7 * (share - 0.58) ** 2, curve(along, 32));
 }
 
 function skeleton(): Shape[] {
@@ -68,21 +78,14 @@ function skeleton(): Shape[] {
         : []),
     ];
   });
-  const ribs = SIDES.flatMap((side) => Array.from({ length: 10 }, (_, rank) => rib(side, rank)).flat());
-  const sternum = tube(HU.bone, 8, [
-    [0, -66, 102],
-    [0, -78, 54],
-    [0, -83, 10],
-    [0, -82, -36],
-  ]);
-  const clavicles = SIDES.flatMap((side) =>
-    tube(HU.bone, 5.5, [
-      [side * 10, -62, 110],
-      [side * 60, -44, 122],
-      [side * 108, -8, 124],
-    ]),
-  );
-  return [...spine, ...ribs, ...sternum, ...clavicles];
+  const paths = Array.from({ length: 10 }, (_, rank) => SIDES.map((side) => ribPath(side, rank))).flat();
+  // The upper ribs press into the lungs, and would look thinner there without muscle around them.
+  const sheaths = paths.slice(0, 8).flatMap((path) => tube(HU.muscle, 7.5, path));
+  const ribs = paths.flatMap((path) => tube(HU.bone, 4.5, path));
+  const breastbone = (x: number): Vector3[] =>
+    curve((share) => [x * (1.3 - share), -83 + 17 * (1 - share) ** 2.6, 102 - 138 * share]);
+  const sternum = [-7, -3.5, 0, 3.5, 7].flatMap((x) => tube(HU.bone, 6, breastbone(x)));
+  return [...sheaths, ...spine, ...ribs, ...sternum, ...SIDES.flatMap(clavicle)];
 }
 
 /** The aorta arches to the left, gives off arteries to the neck and the kidneys, and forks. */
@@ -90,7 +93,7 @@ function arteries(): Shape[] {
   const arch = curve((share) => {
     const turn = Math.cos(share * Math.PI);
     return [13 - 17 * turn, -4 - 26 * turn, 72 + 26 * Math.sin(share * Math.PI)];
-  }, 10);
+  });
   const fork: Vector3 = [4, 12, -138];
   const branches = SIDES.flatMap((side) => [
     ...tube(HU.blood, 4, [

@@ -52,9 +52,11 @@ function capsule(value: number, start: Vector3, end: Vector3, radius: number): S
   };
 }
 
-/** A round tube through the points. */
-export function tube(value: number, radius: number, points: Vector3[]): Shape[] {
-  return points.slice(1).map((end, index) => capsule(value, points[index]!, end, radius));
+/** A round tube through the points, as the capsules from each to the next. */
+export function tube(value: number, radius: number | ((share: number) => number), points: Vector3[]): Shape[] {
+  const radiusAt = (index: number): number =>
+    typeof radius === 'number' ? radius : radius((index + 0.5) / (points.length - 1));
+  return points.slice(1).map((end, index) => capsule(value, points[index]!, end, radiusAt(index)));
 }
 
 /** Points along a curve, for `share` from 0 to 1. */

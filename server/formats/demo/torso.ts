@@ -15,7 +15,16 @@ const NOISE_HU = 20;
 
 let shapes: Shape[] | undefined;
 
-function paint(slice: Float32Array, shape: Shape, z: number): void {
+/**
+ * A slice being painted. Shapes of one value in a row are one solid: a voxel is covered by the most that any of them
+ * covers it. Blending each over the last would swell the joints.
+ */
+interface Canvas {
+  values: Float32Array;
+  covers: Float32Array;
+}
+
+function paint({ values, covers }: Canvas, shape: Shape, z: number): void {
   const [columns] = DIMENSION;
   const [[firstI, lastI], [firstJ, lastJ]] = ([0, 1] as const).map((axis) => [
     Math.max(Math.ceil((shape.from[axis] - EDGE_MM - FIRST_VOXEL[axis]) / SPACING[axis]), 0),
@@ -26,7 +35,10 @@ function paint(slice: Float32Array, shape: Shape, z: number): void {
       const depth = 0.5 - shape.distance(FIRST_VOXEL[0] + i * SPACING[0], FIRST_VOXEL[1] + j * SPACING[1], z) / EDGE_MM;
       if (depth <= 0) continue;
       const cover = depth >= 1 ? 1 : depth * depth * (3 - 2 * depth);
-      slice[j * columns + i]! += cover * (shape.value - slice[j * columns + i]!);
+      const at = j * columns + i;
+      if (cover <= covers[at]!) continue;
+      values[at]! += ((cover - covers[at]!) / (1 - covers[at]!)) * (shape.value - values[at]!);
+      covers[at] = cover;
     }
   }
 }
@@ -44,8 +56,11 @@ export const torsoReader: SliceReader<null> = {
   readPart(_plan, index, sink) {
     const z = FIRST_VOXEL[2] + index * SPACING[2];
     const values = new Float32Array(DIMENSION[0] * DIMENSION[1]).fill(HU.air);
-    for (const shape of (shapes ??= torsoShapes())) {
-      if (z > shape.from[2] - EDGE_MM && z < shape.to[2] + EDGE_MM) paint(values, shape, z);
+    const covers = new Float32Array(values.length);
+    const met = (shapes ??= torsoShapes()).filter(({ from, to }) => z > from[2] - EDGE_MM && z < to[2] + EDGE_MM);
+    for (const [rank, shape] of met.entries()) {
+      if (shape.value !== met[rank - 1]?.value) covers.fill(0);
+      paint({ values, covers }, shape, z);
     }
     const samples = new Int16Array(values.length);
     for (let at = 0; at < values.length; at++) {
