@@ -1,3 +1,4 @@
+import { builtinModules } from 'node:module';
 import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
@@ -9,7 +10,10 @@ const folders = (...names) => ({
   regex: `^\\.\\./(\\.\\./)*(${names.join('|')})/`,
   message: 'This import goes against the arrows in docs/architecture.md.',
 });
-const nodeApi = { regex: '^(node:|sharp$|fastify$|voxcast/server$)', message: 'This code also runs in browsers.' };
+const nodeApi = {
+  regex: `^(node:|(${builtinModules.join('|')}|sharp|fastify|voxcast/server)$)`,
+  message: 'This code also runs in browsers.',
+};
 const clientInternals = { regex: '/client-sdk/(?!index\\.js$)', message: "Use the client's public entry." };
 const kernelSources = { regex: '/native/(?!constants\\.js$)', message: 'Use the built kernels.' };
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });

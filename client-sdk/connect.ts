@@ -7,6 +7,9 @@ import { Link } from './link.js';
 import { keepAdmitted } from './renewal.js';
 import { openSocket } from './socket.js';
 
+/** A timer that is set for much longer than this fires at once. */
+const LONGEST_WAIT_MS = 2 ** 30;
+
 export interface ConnectOptions {
   /** A function is asked for a fresh token before the last one expires, and at each reconnection. */
   token?: string | (() => string | Promise<string>);
@@ -20,7 +23,9 @@ export interface ConnectOptions {
 
 /** Connects to a daemon by its address (`ws://host:port`), or through the `openChannel()` of an embedded one. */
 export async function connect(target: string | URL | Channel, options: ConnectOptions = {}): Promise<ServerContext> {
-  const { token, dataset, timeoutMs = 10_000, reconnectTimeoutMs = 300_000 } = options;
+  const { token, dataset, reconnectTimeoutMs = 300_000 } = options;
+  const timeoutMs = Math.min(options.timeoutMs ?? 10_000, LONGEST_WAIT_MS);
+  if (!(timeoutMs > 0)) throw new VoxcastError('invalid-argument', 'timeoutMs must be above 0, or Infinity.');
   if (!(reconnectTimeoutMs >= 0)) {
     throw new VoxcastError('invalid-argument', 'reconnectTimeoutMs must be 0 or more, or Infinity.');
   }

@@ -4,7 +4,7 @@ import type { FusionInfo } from '../../shared/fusion/options.js';
 import type { ReadonlyVector3, Vector3 } from '../../shared/geometry/vector.js';
 import { expandFrame } from '../../shared/protocol/indexed-frame.js';
 import type { FindPathParams, FindPathResult } from '../../shared/protocol/methods/vessels.js';
-import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
+import { maskedFields, maskedState, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
 import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
 import type { CallOptions } from '../connection.js';
 import { wireFusionOptions, type FusionOptions } from '../fusion/options.js';
@@ -121,7 +121,7 @@ export class RenderEngineContext extends ResourceContext {
   /** Only the masked fields. */
   getRenderParams(mask: number): Promise<Partial<RenderParams>>;
   async getRenderParams(mask?: number): Promise<Partial<RenderParams>> {
-    return maskedFields({ ...(await this.connection.call('getRenderParams', { engine: this.handle })), mask });
+    return maskedState(await this.connection.call('getRenderParams', { engine: this.handle }), mask);
   }
 
   async render({ signal, ...request }: FrameRequest & { signal?: AbortSignal } = {}): Promise<Frame> {

@@ -1,6 +1,6 @@
 import { fromErrorInfo, VoxcastError } from '../../shared/errors.js';
 import { streamOptionsSchema, type StreamEvent, type StreamOptions } from '../../shared/protocol/methods/streams.js';
-import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
+import { maskedState, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
 import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
 import { validate } from '../../shared/validate.js';
 import type { ConnectionStatus } from '../connection.js';
@@ -85,7 +85,7 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
   getRenderParams(mask: number): Partial<RenderParams>;
   getRenderParams(mask?: number): Partial<RenderParams> {
     this.getRenderEngineContext();
-    return structuredClone(maskedFields({ ...this.cache.current, mask }));
+    return structuredClone(maskedState({ ...this.cache.current }, mask));
   }
 
   getTransferFunction(index: number): RenderRange[] {

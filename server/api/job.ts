@@ -54,6 +54,7 @@ export class Job {
 
   private fail(error: ErrorInfo): void {
     if (this.info.error) return;
-    Object.assign(this.info, { state: error.code === 'cancelled' ? 'cancelled' : 'failed', error });
+    const state = error.code === 'cancelled' ? 'cancelled' : 'failed';
+    Object.assign(this.info, { state, error, progress: Math.min(this.info.progress, 99) });
   }
 }

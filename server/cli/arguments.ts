@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from 'commander';
 import type { ImageSize } from '../../client-sdk/index.js';
+import { MAX_IMAGE_SIDE } from '../../shared/render-params/schema.js';
 
 export function parseNumber(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('It must be a number.');
@@ -9,6 +10,9 @@ export function parseNumber(text: string): number {
 export function parseSize(text: string): ImageSize {
   const [, width, height = width] = /^(\d+)(?:[x×](\d+))?$/i.exec(text) ?? [];
   if (width === undefined) throw new InvalidArgumentError('It must be like 1024x768.');
+  if ([width, height].some((side) => Number(side) < 1 || Number(side) > MAX_IMAGE_SIDE)) {
+    throw new InvalidArgumentError(`Each side must be 1 to ${MAX_IMAGE_SIDE}.`);
+  }
   return { width: Number(width), height: Number(height) };
 }
 

@@ -42,8 +42,8 @@ export class Matrix44 implements Iterable<number> {
   constructor(...rowByRow: [...Sixteen, transposed: true]);
   constructor(...given: unknown[]) {
     if (given.length === 1) {
-      this.assign(...(Array.from(given[0] as Matrix44Like) as Sixteen));
-    } else if (given.length === 4) {
+      this.assign(...(Array.from((given[0] ?? []) as Matrix44Like) as Sixteen));
+    } else if (given.length === 4 && given.every((column) => typeof column === 'object')) {
       const [x, y, z, offset] = given as [Vector3, Vector3, Vector3, Vector3];
       this.assign(...x, 0, ...y, 0, ...z, 0, ...offset, 1);
     } else if (given.length === 17) {
@@ -142,17 +142,19 @@ export class Matrix44 implements Iterable<number> {
     return this;
   }
 
-  add(other: Matrix44): Matrix44 {
-    return computed((out) => mat4.add(out, this.toArray(), other.toArray()));
+  add(other: Matrix44Like): Matrix44 {
+    return computed((out) => mat4.add(out, this.toArray(), new Matrix44(other).toArray()));
   }
 
-  /** The product `this · other`, which applies `other` first. */
-  mul(other: Matrix44): Matrix44;
   /** The point `(x, y, z, 1)` transformed, and divided by its fourth component. */
   mul(point: ReadonlyVector3): Vector3;
-  mul(other: Matrix44 | ReadonlyVector3): Matrix44 | Vector3 {
-    if (other instanceof Matrix44) return computed((out) => mat4.multiply(out, this.toArray(), other.toArray()));
-    return vec3.transformMat4([0, 0, 0], other, this.toArray()) as Vector3;
+  /** The product `this · other`, which applies `other` first. */
+  mul(other: Matrix44Like): Matrix44;
+  mul(other: Matrix44Like | ReadonlyVector3): Matrix44 | Vector3 {
+    if (!(other instanceof Matrix44) && other.length === 3) {
+      return vec3.transformMat4([0, 0, 0], other as ReadonlyVector3, this.toArray()) as Vector3;
+    }
+    return computed((out) => mat4.multiply(out, this.toArray(), new Matrix44(other).toArray()));
   }
 
   /** A direction transformed: the offset does not apply. */
@@ -171,8 +173,8 @@ export class Matrix44 implements Iterable<number> {
   }
 
   /** Whether no element differs by more than `tolerance`. */
-  equals(other: Matrix44, tolerance = 0): boolean {
-    const theirs = other.toArray();
+  equals(other: Matrix44Like, tolerance = 0): boolean {
+    const theirs = new Matrix44(other).toArray();
     return this.toArray().every((element, index) => Math.abs(element - theirs[index]!) <= tolerance);
   }
 

@@ -66,6 +66,12 @@ export function maskOf(params: Partial<RenderParams>): number {
   return Object.keys(params).reduce((mask, field) => mask | bitOf(field), 0);
 }
 
+/** The masked fields of an engine's state. Those of a later daemon, which this release cannot set, are left out. */
+export function maskedState(state: Partial<RenderParams>, mask?: number): Partial<RenderParams> {
+  const known = Object.entries(state).filter(([field]) => Object.hasOwn(BIT_OF_FIELD, field));
+  return maskedFields({ ...Object.fromEntries(known), mask });
+}
+
 /** The fields of an update that apply, as plain data. */
 export function maskedFields(update: RenderParamsUpdate): Partial<RenderParams> {
   if (typeof update !== 'object' || update === null) {
