@@ -1,0 +1,48 @@
+import { columnsOf, combine, cross, dot, sum, times } from './vectors.js';
+
+const UPRIGHT = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1];
+
+/** Where the voxels of `{ dimension, spacing, orientation? }` lie in volume space. */
+export function gridOf({ dimension, spacing, orientation = UPRIGHT }) {
+  const edges = spacing.map((mm, axis) => times(columnsOf(orientation)[axis], mm));
+  const cellMm3 = dot(edges[0], cross(edges[1], edges[2]));
+  const duals = edges.map((_, axis) => times(cross(edges[(axis + 1) % 3], edges[(axis + 2) % 3]), 1 / cellMm3));
+  const middle = dimension.map((voxels) => (voxels - 1) / 2);
+  const pointOf = ([i, j, k]) => combine(edges, [i - middle[0], j - middle[1], k - middle[2]]);
+  const voxelsAlong = (direction) => duals.map((dual) => dot(dual, direction));
+  const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((corner) =>
+    pointOf(dimension.map((voxels, axis) => ((corner >> axis) & 1) * voxels - 0.5)),
+  );
+  return { dimension, duals, corners, pointOf, voxelsAlong, voxelOf: (point) => sum(voxelsAlong(point), middle) };
+}
+
+/** The value at a position in voxels. Edge values repeat. */
+export function trilinear({ samples, dimension: [columns, rows, slices] }) {
+  const blend = (from, to, share) => from + (to - from) * share;
+  return (x, y, z) => {
+    x = Math.min(Math.max(x, 0), columns - 1);
+    y = Math.min(Math.max(y, 0), rows - 1);
+    z = Math.min(Math.max(z, 0), slices - 1);
+    const [u, v, w] = [x - Math.floor(x), y - Math.floor(y), z - Math.floor(z)];
+    const at = (Math.floor(z) * rows + Math.floor(y)) * columns + Math.floor(x);
+    const right = u > 0 ? 1 : 0;
+    const below = v > 0 ? columns : 0;
+    const above = w > 0 ? columns * rows : 0;
+    const line = (start) => blend(samples[start], samples[start + right], u);
+    return blend(blend(line(at), line(at + below), v), blend(line(at + above), line(at + above + below), v), w);
+  };
+}
+
+/** A volume as a function of position. */
+export function fieldOf(phantom) {
+  const grid = gridOf(phantom);
+  const valueAt = trilinear(phantom);
+  /** In volume space, from central differences one voxel to each side. */
+  const gradientAt = (x, y, z) =>
+    combine(grid.duals, [
+      valueAt(x + 1, y, z) - valueAt(x - 1, y, z),
+      valueAt(x, y + 1, z) - valueAt(x, y - 1, z),
+      valueAt(x, y, z + 1) - valueAt(x, y, z - 1),
+    ]);
+  return { ...grid, valueAt, gradientAt };
+}

@@ -1,0 +1,58 @@
+import { RenderFlags } from '../../../client-sdk/index.js';
+import { columnsOf, combine, dot, sum, times, unit } from './vectors.js';
+
+/** How far behind the projection plane rays reach. */
+export function slabOf({ renderType, slabThickness, flags }) {
+  if (renderType === 'mpr') return 0;
+  const flag = renderType.startsWith('thick-') ? RenderFlags.UseSlabMip : RenderFlags.UseSlabParallel;
+  return renderType.startsWith('thin-') || flags & flag ? slabThickness : Infinity;
+}
+
+/** The depths, behind the projection plane, of the nearest and the farthest part of the volume. */
+export function depthsOf(field, { transform }) {
+  const [, , forward, position] = columnsOf(transform);
+  const depths = field.corners.map((corner) => dot(sum(corner, times(position, -1)), unit(forward)));
+  return [Math.max(Math.min(...depths), 0), Math.max(...depths)];
+}
+
+/** The ray through a point that is so many pixels from the middle of the picture: `start + depth · direction`. */
+export function rayThrough(phantom, { renderType, transform, zoom, viewAngle, renderImageSize }, right, down) {
+  const [x, y, z, position] = columnsOf(transform);
+  const sideways = (perPixel) => combine([x, y, z], [right * perPixel, down * perPixel, 0]);
+  if (renderType !== 'perspective') {
+    return { start: sum(position, sideways(phantom.spacing[0] / zoom)), direction: unit(z) };
+  }
+  const tangentPerPixel = (2 * Math.tan((viewAngle / 2) * (Math.PI / 180))) / renderImageSize.height;
+  return { start: position, direction: sum(unit(z), sideways(tangentPerPixel)) };
+}
+
+/** The depths between which a ray is shown, or `null`. Each bound keeps the side where `offset + depth · slope ≥ 0`. */
+export function clip(field, params, { start, direction }) {
+  const [origin, along] = [field.voxelOf(start), field.voxelsAlong(direction)];
+  const bounds = field.dimension.flatMap((voxels, axis) => [
+    [origin[axis] + 0.5, along[axis]],
+    [voxels - 0.5 - origin[axis], -along[axis]],
+  ]);
+  let [near, far] = [0, slabOf(params)];
+  for (const [offset, slope] of bounds) {
+    if (slope > 0) near = Math.max(near, -offset / slope);
+    else if (slope < 0) far = Math.min(far, -offset / slope);
+    else if (offset < 0) return null;
+  }
+  return near <= far ? [near, far] : null;
+}
+
+/** Calls `visit(x, y, z, stepMm, depth)` in the middle of each step, at a position in voxels, until it returns true. */
+export function march(field, { start, direction }, [near, far], stepsPerVoxel, visit) {
+  const [origin, along] = [field.voxelOf(start), field.voxelsAlong(direction)];
+  const steps = Math.max(Math.ceil((far - near) * Math.hypot(...along) * stepsPerVoxel), 1);
+  const stepMm = ((far - near) / steps) * Math.hypot(...direction);
+  for (let step = 0; step < steps; step++) {
+    const depth = near + ((step + 0.5) / steps) * (far - near);
+    if (
+      visit(origin[0] + depth * along[0], origin[1] + depth * along[1], origin[2] + depth * along[2], stepMm, depth)
+    ) {
+      return;
+    }
+  }
+}

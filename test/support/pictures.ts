@@ -1,0 +1,41 @@
+// Measurements of RGBA pictures: `{ width, height, data }`.
+import sharp from 'sharp';
+
+export const pixelAt = ({ data, width }, column, row) =>
+  Array.from(data.subarray((row * width + column) * 4, (row * width + column) * 4 + 3));
+
+export const middlePixel = (picture) => pixelAt(picture, picture.width >> 1, picture.height >> 1);
+
+function errorsOf(picture, truth) {
+  if (picture.width !== truth.width || picture.data.length !== truth.data.length) throw new Error('The sizes differ.');
+  return new Uint8Array(picture.data.length).map((_, at) => Math.abs(picture.data[at] - truth.data[at]));
+}
+
+/** The peak signal-to-noise ratio of the colours, in dB. */
+export function psnr(picture, truth) {
+  const squares = errorsOf(picture, truth).reduce((sum, error) => sum + error * error, 0);
+  return 10 * Math.log10(255 ** 2 / (squares / (truth.width * truth.height * 3)));
+}
+
+export const worstError = (picture, truth) => errorsOf(picture, truth).reduce((a, b) => Math.max(a, b));
+
+export const levelCount = ({ data }) => new Set(data.filter((_, at) => at % 4 === 0)).size;
+
+/** The pixels whose red is above `level`: their count, their extent, and their centre measured from the middle. */
+export function blobOf({ width, height, data }, level = 127) {
+  const [columns, rows] = [[], []];
+  for (let at = 0; at < width * height; at++) {
+    if (data[at * 4] <= level) continue;
+    columns.push((at % width) + 0.5 - width / 2);
+    rows.push(Math.floor(at / width) + 0.5 - height / 2);
+  }
+  const mean = (numbers) => numbers.reduce((a, b) => a + b, 0) / numbers.length;
+  const [across, down] = [new Set(columns).size, new Set(rows).size];
+  return { area: columns.length, width: across, height: down, right: mean(columns), down: mean(rows) };
+}
+
+/** Decodes a file or its bytes. */
+export async function decodePicture(source) {
+  const { data, info } = await sharp(source).ensureAlpha().raw().toBuffer({ resolveWithObject: true });
+  return { width: info.width, height: info.height, data, format: (await sharp(source).metadata()).format };
+}
