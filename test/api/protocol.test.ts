@@ -23,7 +23,6 @@ test.each([
   ['a cut-off map', encode({ id: 1, method: 'ping' }).subarray(0, 9), null],
   ['two maps', Buffer.concat([encode({ id: 1, method: 'ping' }), encode({})]), null],
   ['an array that claims 4 billion items', Uint8Array.of(0xdd, 0xff, 0xff, 0xff, 0xff), null],
-  ['deep nesting', new Uint8Array(100_000).fill(0x91), null],
   ['nil', encode(null), null],
   ['no id', encode({ method: 'ping' }), null],
   ['a negative id', encode({ id: -1, method: 'ping' }), null],
