@@ -55,7 +55,12 @@ export type {
 } from '../shared/protocol/methods/segmentation.js';
 export type { PresetInfo } from '../shared/protocol/methods/presets.js';
 export type { JobInfo } from '../shared/protocol/methods/session.js';
-export type { FindPathParams, FindPathResult } from '../shared/protocol/methods/vessels.js';
+export type {
+  CurveOptions,
+  FindPathParams,
+  FindPathResult,
+  ReformatOptions,
+} from '../shared/protocol/methods/vessels.js';
 export { RenderFlags } from '../shared/render-params/flags.js';
 export { RenderParamsMask, type RenderParamsUpdate } from '../shared/render-params/mask.js';
 export type {
@@ -69,6 +74,7 @@ export type {
 } from '../shared/render-params/schema.js';
 export type { Histogram, SeriesInfo, VolumeParams } from '../shared/volume-params.js';
 export { Adaptor, type Adjustment, type Handled, type RenderParamsReceiver } from './adaptors/adaptor.js';
+export { AutoNavAdaptor } from './adaptors/auto-nav-adaptor.js';
 export { LightAdaptor } from './adaptors/light-adaptor.js';
 export { PanAdaptor } from './adaptors/pan-adaptor.js';
 export { RotateAdaptor } from './adaptors/rotate-adaptor.js';
@@ -83,6 +89,7 @@ export { SegmentationContext } from './contexts/segmentation-context.js';
 export { ServerContext } from './contexts/server-context.js';
 export { blendFrames } from './fusion/blend-frames.js';
 export type { FusionOptions } from './fusion/options.js';
+export type { ReformatPlanes } from './curved-planes.js';
 export type { LiveFrame } from './queue/frame-assembler.js';
 export { RenderQueue, type RenderQueueEvents, type RenderQueueOptions } from './queue/render-queue.js';
 export type { Loss } from './restore/journal.js';

@@ -1,5 +1,6 @@
 // What the daemon calls. An instance serves one thread and one volume; its settings live in globals.
 export { setDepth, setDirection, setDirectionMm, setOrigin } from './camera';
+export { beginLines, colorLine, sampleLine } from './curved';
 export { setEffort } from './effort';
 export { setVolume } from './grid';
 export { setOctree } from './octree';

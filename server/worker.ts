@@ -1,11 +1,25 @@
 // The entry of every worker thread.
+import { flightTask } from './analysis/flight.js';
 import { traceTask } from './analysis/trace/trace.js';
 import { segmentationTasks } from './analysis/segmentation/tasks.js';
 import { formatTasks } from './formats/tasks.js';
+import { curvedTask } from './rendering/curved/curved-scene.js';
+import { reformatTask } from './rendering/curved/reformat.js';
 import { blendTask } from './rendering/fusion.js';
 import { pilotTask } from './rendering/pilot.js';
 import { tileTask } from './rendering/tiles.js';
 import { serveTasks } from './threads/worker-loop.js';
 import { volumeTasks } from './volumes/tasks.js';
 
-serveTasks([...formatTasks, ...volumeTasks, ...segmentationTasks, pilotTask, tileTask, blendTask, traceTask]);
+serveTasks([
+  ...formatTasks,
+  ...volumeTasks,
+  ...segmentationTasks,
+  pilotTask,
+  tileTask,
+  blendTask,
+  traceTask,
+  flightTask,
+  curvedTask,
+  reformatTask,
+]);

@@ -1,17 +1,24 @@
 import { VoxcastError } from '../../shared/errors.js';
 import type { Frame, FrameRequest } from '../../shared/frame.js';
 import type { FusionInfo } from '../../shared/fusion/options.js';
+import type { Matrix44Like } from '../../shared/geometry/matrix44.js';
 import type { ReadonlyVector3, Vector3 } from '../../shared/geometry/vector.js';
 import { expandFrame } from '../../shared/protocol/indexed-frame.js';
-import type { FindPathParams, FindPathResult } from '../../shared/protocol/methods/vessels.js';
+import type {
+  CurveOptions,
+  FindPathParams,
+  FindPathResult,
+  ReformatOptions,
+} from '../../shared/protocol/methods/vessels.js';
 import { maskedFields, maskedState, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
 import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
 import type { CallOptions } from '../connection.js';
 import { wireFusionOptions, type FusionOptions } from '../fusion/options.js';
+import { wirePlanes, wireSlices, type ReformatPlanes } from '../curved-planes.js';
 import { finishJob, startJob } from '../jobs.js';
 import type { OctreeContext } from './octree-context.js';
 import { handleOn, ResourceContext } from './resource-context.js';
-import type { VolumeDataContext } from './volume-data-context.js';
+import { VolumeDataContext } from './volume-data-context.js';
 
 /** @internal */
 export function transferFunctionUpdate(index: number, ranges: RenderRange[]): { renderRanges: RenderRange[] } {
@@ -105,6 +112,30 @@ export class RenderEngineContext extends ResourceContext {
 
   finishJobFindPath(jobId: number): Promise<FindPathResult | null> {
     return finishJob(this.connection, 'findPath', jobId);
+  }
+
+  /** Has `mpr` and the `thin-` types cut along these planes instead of `transform`, until `null` or another volume. */
+  async setCurvedMPRPath(planes: readonly Matrix44Like[] | null, options?: CurveOptions): Promise<void> {
+    const args = { engine: this.handle, planes: planes === null ? null : wirePlanes(planes), options };
+    await this.connection.call('setCurvedMPRPath', args);
+  }
+
+  /** A new volume whose axial slices are curved MPR pictures of this engine's. It is yours to release. */
+  async getCurvedReformat(
+    planes: ReformatPlanes,
+    { onProgress, signal, ...options }: ReformatOptions & CallOptions = {},
+  ): Promise<VolumeDataContext> {
+    const { connection, handle: engine } = this;
+    const args = { engine, planes: wireSlices(planes), options };
+    return new VolumeDataContext(connection, await connection.call('getCurvedReformat', args, { onProgress, signal }));
+  }
+
+  async startJobGetCurvedReformat(planes: ReformatPlanes, options?: ReformatOptions): Promise<number> {
+    return startJob(this.connection, 'getCurvedReformat', { engine: this.handle, planes: wireSlices(planes), options });
+  }
+
+  async finishJobGetCurvedReformat(jobId: number): Promise<VolumeDataContext> {
+    return new VolumeDataContext(this.connection, await finishJob(this.connection, 'getCurvedReformat', jobId));
   }
 
   /** Function 0 is `renderRanges`. */

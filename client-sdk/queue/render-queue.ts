@@ -1,5 +1,7 @@
 import { fromErrorInfo, VoxcastError } from '../../shared/errors.js';
+import type { Matrix44Like } from '../../shared/geometry/matrix44.js';
 import { streamOptionsSchema, type StreamEvent, type StreamOptions } from '../../shared/protocol/methods/streams.js';
+import type { CurveOptions } from '../../shared/protocol/methods/vessels.js';
 import { maskedState, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
 import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
 import { validate } from '../../shared/validate.js';
@@ -66,6 +68,11 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
 
   setTransferFunction(index: number, ranges: RenderRange[]): void {
     this.setRenderParams(transferFunctionUpdate(index, ranges));
+  }
+
+  /** As the engine's. Changes that were made before it go first. */
+  async setCurvedMPRPath(planes: readonly Matrix44Like[] | null, options?: CurveOptions): Promise<void> {
+    await this.getRenderEngineContext().setCurvedMPRPath(planes, options);
   }
 
   /** Changes the options that are given. */

@@ -3,7 +3,7 @@ import type { ArgsOf, MethodName, ResultOf } from '../../shared/protocol/table.j
 import { mergeRenderParams } from '../../shared/render-params/merge.js';
 
 /** The parts of a resource's state, in the order that they are restored. */
-export const SLOTS = ['volume', 'params', 'playback', 'fusion'] as const;
+export const SLOTS = ['volume', 'params', 'playback', 'curve', 'fusion'] as const;
 export type Slot = (typeof SLOTS)[number];
 
 /** How a call takes part in a restore: it makes resources, or it sets part of one's state. */
@@ -24,7 +24,7 @@ const loading: Omit<Recipe<unknown, LoadedVolume>, 'merge'> = { makes: ({ volume
 const volumeSlot = ({ engine }: { engine: number }): { owner: number; slot: Slot; resets: Slot[] } => ({
   owner: engine,
   slot: 'volume',
-  resets: ['playback', 'fusion'],
+  resets: ['playback', 'curve', 'fusion'],
 });
 const playback: Pick<Recipe<{ engine: number }>, 'sets'> = {
   sets: ({ engine }) => ({ owner: engine, slot: 'playback' }),
@@ -46,6 +46,7 @@ export const RECIPES: { [Name in MethodName]?: Recipe<ArgsOf<Name>, ResultOf<Nam
   },
   setFramesPerPhase: playback,
   setPhase: playback,
+  setCurvedMPRPath: { sets: ({ engine }) => ({ owner: engine, slot: 'curve' }) },
   setFusion: {
     sets: ({ engine }) => ({ owner: engine, slot: 'fusion' }),
     uses: ({ volume }) => (volume === null ? [] : [volume]),

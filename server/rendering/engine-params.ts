@@ -5,6 +5,8 @@ import { ALL_FLAGS, RenderFlags } from '../../shared/render-params/flags.js';
 import { mergeRenderParams } from '../../shared/render-params/merge.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
 import type { Volume } from '../volumes/volume.js';
+import type { Curve } from './curved/curve.js';
+import { paramsFor } from './curved/curved-scene.js';
 import { automaticLook, toNormalized } from './looks.js';
 import { presetNamed } from './presets/index.js';
 import type { Look } from './presets/look.js';
@@ -25,6 +27,8 @@ const DEFAULTS: RenderParams = {
   raycastingPrecision: 0,
   desiredFps: 15,
   minQualityBias: 256,
+  autoNav: false,
+  autoNavSpeed: 1,
 };
 
 /** An engine's parameters. What the client has set stays; the camera and the look that it has not follow the volume. */
@@ -34,13 +38,22 @@ export class EngineParams {
   constructor(
     private readonly chosen: Partial<RenderParams> = {},
     private readonly subject?: { volume: Volume; look: Look },
+    readonly curve?: Curve,
   ) {
     const plain = mergeRenderParams(DEFAULTS, chosen);
     this.current = subject ? mergeRenderParams({ ...DEFAULTS, ...this.automatic(plain, subject) }, chosen) : plain;
   }
 
   withVolume(volume: Volume | undefined): EngineParams {
-    return new EngineParams(this.chosen, volume && { volume, look: automaticLook(volume, this.current.renderType) });
+    return new EngineParams(
+      this.chosen,
+      volume && { volume, look: automaticLook(volume, this.current.renderType) },
+      this.curve,
+    );
+  }
+
+  withCurve(curve: Curve | undefined): EngineParams {
+    return new EngineParams(this.chosen, this.subject, curve).withVolume(this.subject?.volume);
   }
 
   /** Throws if the fields, each valid by itself, do not go together. */
@@ -51,7 +64,11 @@ export class EngineParams {
       renderType === this.current.renderType
         ? this
         : new EngineParams({ ...this.chosen, renderType }).withVolume(this.subject?.volume);
-    return new EngineParams(mergeRenderParams(this.chosen, completeChange(retyped.current, change)), retyped.subject);
+    return new EngineParams(
+      mergeRenderParams(this.chosen, completeChange(retyped.current, change)),
+      retyped.subject,
+      this.curve,
+    );
   }
 
   private automatic(params: RenderParams, { volume, look }: { volume: Volume; look: Look }): Partial<RenderParams> {
@@ -62,6 +79,7 @@ export class EngineParams {
     return {
       ...(isNormalized ? toNormalized(look, volume) : look),
       ...(needsFit && fitView(volume.params, { ...params, view })),
+      ...(this.curve && paramsFor(this.curve, volume.params, params, this.chosen.renderType)),
     };
   }
 }

@@ -8,14 +8,16 @@ import type { ThreadPool } from '../threads/pool.js';
 import { eitherSignal, type Work } from '../threads/task.js';
 import { leaseImageBlock, type ImageAllocator } from '../volumes/allocators.js';
 import type { Volume } from '../volumes/volume.js';
+import { Autopilot, type Navigator } from './autopilot.js';
 import { Balancer } from './balancer.js';
+import type { Curve } from './curved/curve.js';
+import { bendScene, drawBentScene } from './curved/curved-scene.js';
 import { encodePicture, type Picture } from './encoder.js';
 import { EngineParams } from './engine-params.js';
 import { drawLayer, type Fusion, type FusionLayer } from './fusion.js';
 import { inRealValues } from './looks.js';
 import { Phases } from './phases.js';
 import { bytesPerPixel, describeScene, indexedIfPossible, type Scene } from './scene.js';
-import { drawScene } from './tiles.js';
 import type { TransferTable } from './transfer-table.js';
 
 /** The fields that the transfer table is built from. */
@@ -43,8 +45,9 @@ export class Engine {
   static readonly kind = 'engine';
   /** The frame that `renderStreamed` has started and not yet handed over. */
   streamed?: Promise<HeldFrame>;
-  /** Each is told of every change that would alter the next frame. */
-  readonly watchers = new Set<(numbered?: NumberedChange) => void>();
+  /** Each is told of every change that would alter the next frame. `isFlight` marks the autopilot's. */
+  readonly watchers = new Set<(numbered?: NumberedChange, isFlight?: boolean) => void>();
+  readonly autopilot: Autopilot;
   private state = new EngineParams();
   private phases = new Phases();
   private fusion?: Fusion;
@@ -58,7 +61,10 @@ export class Engine {
   constructor(
     private readonly pool: ThreadPool,
     private readonly images: ImageAllocator,
-  ) {}
+    navigator: Navigator,
+  ) {
+    this.autopilot = new Autopilot(this, navigator);
+  }
 
   get params(): RenderParams {
     return this.state.current;
@@ -96,7 +102,7 @@ export class Engine {
   /** One volume a phase: none, one, or several on one grid. */
   setVolumes(volumes: Volume[]): void {
     const phases = new Phases(volumes);
-    this.state = this.state.withVolume(phases.reference);
+    this.state = this.state.withCurve(undefined).withVolume(phases.reference);
     this.tables.clear();
     for (const volume of volumes) volume.retain();
     for (const volume of this.phases.volumes) volume.release();
@@ -109,6 +115,12 @@ export class Engine {
     fusion?.volume.retain();
     this.fusion?.volume.release();
     this.fusion = fusion;
+    this.changed();
+  }
+
+  setCurve(curve: Curve | undefined): void {
+    if (curve) this.requireVolume();
+    this.state = this.state.withCurve(curve);
     this.changed();
   }
 
@@ -139,8 +151,14 @@ export class Engine {
     const { phase, volume } = this.phases.next();
     const coarseness =
       stage === 'interactive' ? Math.max(this.balancer.coarsenessFor(params), minCoarseness) : undefined;
-    const inColor = describeScene(volume, params, coarseness, this.tables.get(volume));
-    const layer = this.fusion?.layerOver(volume, params, coarseness);
+    const { curve } = this.state;
+    const inColor = bendScene(
+      describeScene(volume, params, coarseness, this.tables.get(volume)),
+      curve,
+      volume.params,
+      params,
+    );
+    const layer = this.fusion?.layerOver(volume, params, coarseness, curve);
     const scene = request.mayIndex && compression === 'none' && !layer ? indexedIfPossible(inColor) : inColor;
     if (scene.table) this.tables.set(volume, scene.table);
 
@@ -149,6 +167,7 @@ export class Engine {
     const previous = this.lastDrawn;
     const drawn = volume.use(async () => {
       await previous;
+      await this.flyOn();
       if (scene.usesOctree) await volume.ensureOctree(work);
       return this.draw(scene, work, layer);
     });
@@ -177,6 +196,14 @@ export class Engine {
     for (const watcher of this.watchers) watcher(numbered);
   }
 
+  /** Moves the camera on for the frame after this one. */
+  private async flyOn(): Promise<void> {
+    const transform = await this.autopilot.nextCamera();
+    if (!transform) return;
+    this.state = this.state.withChange({ transform });
+    for (const watcher of this.watchers) watcher(undefined, true);
+  }
+
   private async draw(
     scene: Scene,
     work: Work,
@@ -188,7 +215,7 @@ export class Engine {
     const { block, free } = leaseImageBlock(this.images, byteLength);
     const pixels = block.subarray(0, byteLength);
     try {
-      await drawScene(this.pool, scene, pixels, work);
+      await drawBentScene(this.pool, scene, pixels, work);
       if (layer) await drawLayer(this.pool, this.images, layer, pixels, work);
     } catch (error) {
       free();

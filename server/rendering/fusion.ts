@@ -8,9 +8,10 @@ import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
 import { leaseImageBlock, type ImageAllocator } from '../volumes/allocators.js';
 import type { Volume } from '../volumes/volume.js';
+import type { Curve } from './curved/curve.js';
+import { bendScene, drawBentScene } from './curved/curved-scene.js';
 import { automaticLook } from './looks.js';
 import { describeScene, type Scene } from './scene.js';
-import { drawScene } from './tiles.js';
 import type { TransferTable } from './transfer-table.js';
 
 const BYTES_PER_ITEM = 1 << 18;
@@ -68,7 +69,7 @@ export class Fusion {
   }
 
   /** `params` are those of the base's frame, in real values. There is no layer where it would not show. */
-  layerOver(base: Volume, params: RenderParams, coarseness?: number): FusionLayer | undefined {
+  layerOver(base: Volume, params: RenderParams, coarseness?: number, curve?: Curve): FusionLayer | undefined {
     const { volume, options } = this;
     const { mode, blend, colorMap, window } = this.settings;
     if (blend === 0) return undefined;
@@ -80,7 +81,8 @@ export class Fusion {
       renderRanges: options.renderRanges ?? glowOf(colorMap, window, volume.params.valueRange[1]),
       backColor: mode === 'mix' ? params.backColor : [0, 0, 0],
     };
-    const scene = describeScene(volume, own, coarseness, this.table);
+    const move = overlayFromBase(base.params, volume.params, options.registration);
+    const scene = bendScene(describeScene(volume, own, coarseness, this.table), curve, volume.params, own, move);
     this.table ??= scene.table;
     return { volume, scene, blending: { mode, blend } };
   }
@@ -108,7 +110,7 @@ export async function drawLayer(
   const { block, free } = leaseImageBlock(images, base.length);
   try {
     const overlay = block.subarray(0, base.length);
-    await drawScene(pool, scene, overlay, work);
+    await drawBentScene(pool, scene, overlay, work);
     await pool.run(blendTask, { base, overlay, blending }, Math.ceil(base.length / BYTES_PER_ITEM), work);
   } finally {
     free();

@@ -65,7 +65,8 @@ interface Spine {
   sides: Vector3[];
 }
 
-const COURSE_REACH_MM = 1;
+/** Over less, a traced path's slight wobble shakes the far edges of the picture. */
+const COURSE_REACH_MM = 4;
 
 function straightened(points: Vector3[], degrees: number): Spine {
   const courses = tangents(points, () => COURSE_REACH_MM);

@@ -20,7 +20,8 @@ export interface WritePresetOptions {
 const CAMERA = RenderParamsMask.Transform | RenderParamsMask.Zoom | RenderParamsMask.ViewAngle;
 /** These suit a screen and a link, and say nothing of how a scan looks. */
 const DELIVERY = RenderParamsMask.RenderImageSize | RenderParamsMask.DesiredFps | RenderParamsMask.MinQualityBias;
-const LOOK = RenderParamsMask.All & ~CAMERA & ~DELIVERY;
+const FLIGHT = RenderParamsMask.AutoNav | RenderParamsMask.AutoNavSpeed;
+const LOOK = RenderParamsMask.All & ~CAMERA & ~FLIGHT & ~DELIVERY;
 
 /** The fields that go into a file: the masked ones, or without a mask the look. */
 export function fieldsToSave(params: RenderParamsUpdate, { camera }: WritePresetOptions): Partial<RenderParams> {

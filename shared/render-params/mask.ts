@@ -21,6 +21,8 @@ export const RenderParamsMask = {
   MinQualityBias: 1 << 14,
   ColorMap: 1 << 15,
   LightParams: 1 << 16,
+  AutoNav: 1 << 17,
+  AutoNavSpeed: 1 << 18,
   /** Every field, those of later releases too. */
   All: 0x7fffffff,
 } as const;
@@ -48,6 +50,8 @@ const BIT_OF_FIELD: Record<keyof RenderParams, number> = {
   raycastingPrecision: RenderParamsMask.RaycastingPrecision,
   desiredFps: RenderParamsMask.DesiredFps,
   minQualityBias: RenderParamsMask.MinQualityBias,
+  autoNav: RenderParamsMask.AutoNav,
+  autoNavSpeed: RenderParamsMask.AutoNavSpeed,
 };
 
 /** What `setRenderParams` takes: any of the fields. With a `mask`, only the masked ones apply. */

@@ -20,6 +20,7 @@ export const MAX_IMAGE_SIDE = 4096;
 export const TRANSFER_FUNCTION_COUNT = 8;
 export const MAX_ZOOM = 700;
 export const MIN_ZOOM = 0.001;
+export const MAX_AUTO_NAV_SPEED = 16;
 
 const level = z.number().min(0).max(255);
 const color = z.tuple([level, level, level]);
@@ -80,6 +81,8 @@ export const renderParamsSchema = z.strictObject({
   }),
   desiredFps: z.number().min(0).max(1000),
   minQualityBias: z.number().min(256).max(768),
+  autoNav: z.boolean(),
+  autoNavSpeed: z.number().min(-MAX_AUTO_NAV_SPEED).max(MAX_AUTO_NAV_SPEED),
 });
 
 export const renderParamsChangeSchema = renderParamsSchema.partial();

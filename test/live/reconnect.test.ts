@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { LinkProxy } from '../../bench/link-proxy.js';
-import { connect, RenderFlags, RenderQueue } from '../../client-sdk/index.js';
+import { connect, Matrix44, RenderFlags, RenderQueue } from '../../client-sdk/index.js';
 import { createServer } from '../../server/index.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
 import { ball, GREY_SLICE, middleGrey, next, RAW_FRAMES, record, writeCube } from './support.js';
@@ -42,6 +42,14 @@ test('a fused overlay comes back', async () => {
   await queue.getRenderEngineContext().setFusion(overlay, { colorMap: 'grey', window: [0, 255], mode: 'add' });
   expect((await failOver(queue)).lost).toEqual([]);
   expect(middleGrey(await queue.renderFinal())).toBe(120);
+});
+
+test('a curved MPR path comes back', async () => {
+  const { server, failOver } = await connectByProxy();
+  const queue = await show(server, await server.loadRawFiles(writeCube(data, 'aside.raw', ball(90, [11, 0, 0], 3))));
+  await queue.setCurvedMPRPath([-5, 5].map((y) => Matrix44.createTranslateMatrix(11, y, 0)));
+  expect((await failOver(queue)).lost).toEqual([]);
+  expect(middleGrey(await queue.renderFinal())).toBe(90);
 });
 
 test('after a restart of the daemon the picture is the same, and changes made meanwhile arrive', async () => {

@@ -17,7 +17,7 @@ const ROUNDS = 4;
 /** Millimetres of radius for each of length. */
 const TAPER = 0.4;
 /** Just under a millimetre, so that rounding never takes a gap over it. */
-const MAX_GAP_MM = 0.999;
+export const MAX_GAP_MM = 0.999;
 
 /** Points, and the radius of the channel at each. */
 export interface Line {

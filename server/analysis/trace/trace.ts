@@ -1,5 +1,5 @@
 import { VoxcastError } from '../../../shared/errors.js';
-import { distance } from '../../../shared/geometry/polyline.js';
+import { arcLengths, distance, resample } from '../../../shared/geometry/polyline.js';
 import type { Vector3 } from '../../../shared/geometry/vector.js';
 import type { FindPathParams, FindPathResult } from '../../../shared/protocol/methods/vessels.js';
 import type { ThreadPool } from '../../threads/pool.js';
@@ -8,7 +8,7 @@ import type { Volume } from '../../volumes/volume.js';
 import { Field, scanOf, type Scan } from '../lumen/field.js';
 import { DEFAULT_MAX_RADIUS_MM } from '../lumen/lumen.js';
 import { bandsFor, calibrate } from './calibration.js';
-import { centerLine } from './center-line.js';
+import { centerLine, MAX_GAP_MM } from './center-line.js';
 import { Lattice } from './lattice.js';
 import { findRoute } from './search.js';
 import { surveyRoute } from './survey.js';
@@ -53,8 +53,12 @@ function trace({ scan, ends, params, hasBone }: TraceInput, progress: (share: nu
     } else if (route === 'too-large') {
       if (++coarsenings > MAX_COARSENINGS) return null;
       lattice = new Lattice(field, 2 * lattice.stepMm);
-    } else if (route.length < 2 || distance(...ends) === 0) {
-      return { path: [first.center], radii: [first.radiusMm], length: 0 };
+    } else if (arcLengths(route).at(-1)! < Math.max(Math.min(first.radiusMm, last.radiusMm), 2 * lattice.stepMm)) {
+      // Too short to have a course that a cross-section could go by.
+      const path = resample([first.center, last.center], MAX_GAP_MM);
+      const length = distance(first.center, last.center);
+      const radii = path.map(() => (first.radiusMm + last.radiusMm) / 2);
+      return length <= completionDistance ? { path, radii, length } : null;
     } else {
       const channel = { field, band, background, maxRadiusMm };
       const line = surveyRoute(channel, route);

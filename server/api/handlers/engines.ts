@@ -1,6 +1,7 @@
 import { VoxcastError } from '../../../shared/errors.js';
 import type { WireFrame } from '../../../shared/protocol/indexed-frame.js';
 import type { engineMethods } from '../../../shared/protocol/methods/engines.js';
+import { Flight } from '../../analysis/flight.js';
 import { Engine, type HeldFrame } from '../../rendering/engine.js';
 import { Fusion } from '../../rendering/fusion.js';
 import { Octree, Volume } from '../../volumes/volume.js';
@@ -25,7 +26,7 @@ function volumesOf(handles: Handles, volumeHandles: number[], octreeHandles?: nu
 
 export const engineHandlers: Handlers<keyof typeof engineMethods> = {
   createRenderEngine({ params = {} }, call) {
-    const engine = new Engine(call.services.pool, call.services.images);
+    const engine = new Engine(call.services.pool, call.services.images, new Flight(call.services.pool));
     engine.setParams(params);
     return { engine: call.keep(engine) };
   },

@@ -45,7 +45,8 @@ export class FrameStream {
     this.sender = new FrameSender(gauge, tell);
     const wake = (): void => this.wakeIn(0);
     gauge.watchers.add(wake);
-    engine.watchers.add((numbered) => this.engineChanged(numbered));
+    engine.watchers.add((numbered, isFlight) => this.engineChanged(numbered, isFlight));
+    engine.autopilot.isRealTime = true;
     engine.released.addEventListener('abort', () => {
       gauge.watchers.delete(wake);
       clearTimeout(this.timer);
@@ -71,13 +72,16 @@ export class FrameStream {
     this.wakeIn(0);
   }
 
-  private engineChanged(numbered?: NumberedChange): void {
+  private engineChanged(numbered?: NumberedChange, isFlight = false): void {
     const known = this.told && mergeRenderParams(this.told, numbered?.change ?? {});
     this.tell({ kind: 'params', serial: numbered?.serial, changed: changedParams(known, this.engine.params) });
     this.told = this.engine.params;
-    this.final?.abort();
     this.owed = 'interactive';
-    this.hasChangedSinceTicket = true;
+    // A flight moves on with every frame. If that put off a final frame, there would never be one.
+    if (!isFlight) {
+      this.final?.abort();
+      this.hasChangedSinceTicket = true;
+    }
     this.changedAt = performance.now();
     this.wakeIn(0);
   }
