@@ -64,7 +64,7 @@ const BRISK: Effort = {
 };
 const THRIFTY: Effort = { ...BRISK, heavyShare: 0.15, lightShare: 0.016, faintShare: 0.04, stopShare: 0.03 };
 const DRAFT: Effort = { ...BRISK, stepVoxels: 1.65, longestStepMm: 3, overshoot: 0 };
-const SKETCH: Effort = { ...DRAFT, heavyShare: 0.12, lightShare: 0.035, faintShare: 0.1, stopShare: 0.05 };
+const SKETCH: Effort = { ...DRAFT, heavyShare: 0.12, lightShare: 0.025, faintShare: 0.07, stopShare: 0.05 };
 
 const LIT: Record<RenderQuality, Record<RenderStage, Effort>> = {
   low: { final: DRAFT, interactive: SKETCH },

@@ -6,8 +6,8 @@ const MAX_BINS = 16384;
 const ENOUGH_BINS = 1024;
 /** The kernels round to a bin within ±2²², and this leaves room for it. */
 const MAX_BIN_NUMBER = 2 ** 21;
-/** Stands for an opacity of 1, whose extinction is infinite. 95% of the light is gone after 0.2 mm. */
-const MAX_EXTINCTION = 16;
+/** Stands for an opacity of 1, whose extinction is infinite. 99% of the light is gone after 0.05 mm. */
+const MAX_EXTINCTION = 100;
 const SOLID_EXTINCTION = 0.2;
 const MAX_SUM = 2 ** 31 - 1024;
 /** Red, green, blue and extinction. */
