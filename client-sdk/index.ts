@@ -9,7 +9,7 @@ export {
   type CurvedPlaneOptions,
   type PathCameraOptions,
 } from '../shared/geometry/path-frames.js';
-export { getPlaneEquation, type PlaneEquation } from '../shared/geometry/planes.js';
+export { getCropBoxPlanes, getPlaneEquation, type PlaneEquation } from '../shared/geometry/planes.js';
 export {
   getMillimetersPerPixel,
   getOrientationLetters,
@@ -53,6 +53,7 @@ export type {
   RemoveTableParams,
   ThresholdParams,
 } from '../shared/protocol/methods/segmentation.js';
+export type { RayHit } from '../shared/protocol/methods/engines.js';
 export type { PresetInfo } from '../shared/protocol/methods/presets.js';
 export type { JobInfo } from '../shared/protocol/methods/session.js';
 export type {
@@ -65,6 +66,7 @@ export { RenderFlags } from '../shared/render-params/flags.js';
 export { RenderParamsMask, type RenderParamsUpdate } from '../shared/render-params/mask.js';
 export type {
   Color,
+  CutPlane,
   ImageSize,
   RenderParams,
   RenderQuality,

@@ -10,11 +10,13 @@ import {
   originPerColumn,
   originPerRow,
 } from './camera';
-import { LEAF_CELLS, MAX_TILE_SIDE, NODE_BYTES } from './constants';
+import { CUBIC, LEAF_CELLS, MAX_TILE_SIDE, NODE_BYTES } from './constants';
+import { areKept, hasCuts } from './cuts';
 import { longestStepMm, stepVoxels } from './effort';
 import { gridHigh, gridLow, gridX, gridY } from './grid';
+import { interpolation } from './interpolation';
 import { all, clamp, gatherFrom, greater, highestLane, lengthOf, lesser, mulAdd, roundToInts, spread } from './lanes';
-import { levelAt, levelReaching, maximaOf, minimaOf, nodesAlong, reachOf } from './octree';
+import { levelAt, levelReaching, widenedForCubic, maximaOf, minimaOf, nodesAlong, reachOf } from './octree';
 import { prefetchBox, preparePrefetch } from './prefetch';
 import { scoreBounds } from './score';
 import { after, reserveRecords } from './scratch';
@@ -86,7 +88,7 @@ function spreadAt(depth: f32): v128 {
 function halfSizesOf(middleRay: v128, side: i32, length: f32, farthest: f32): v128 {
   const perPixel = f32x4.pmax(spreadAt(0), spreadAt(farthest));
   const sizes = mulAdd(perPixel, all(<f32>(side - 1)), f32x4.mul(f32x4.abs(middleRay), all(length)));
-  return mulAdd(sizes, all(0.5), all(SLACK_VOXELS));
+  return mulAdd(sizes, all(0.5), all(SLACK_VOXELS + <f32>(interpolation === CUBIC)));
 }
 
 @inline
@@ -157,11 +159,13 @@ function findNodes(end: Four, length: f32): void {
     const inX = heldInside(atX, 0), inY = heldInside(atY, 1), inZ = heldInside(atZ, 2);
     const outX = f32x4.abs(f32x4.sub(atX, inX)), outY = f32x4.abs(f32x4.sub(atY, inY)), outZ = f32x4.abs(f32x4.sub(atZ, inZ));
     four.isNear = v128.and(f32x4.le(starts, all(depthMm)), f32x4.le(f32x4.pmax(outX, f32x4.pmax(outY, outZ)), reach));
+    if (hasCuts) four.isNear = v128.and(four.isNear, areKept(atX, atY, atZ, reach));
     const ofRow = i32x4.add(i32x4.mul(nodeNumbers(inY), nodeRowBytes), i32x4.mul(nodeNumbers(inZ), nodeLayerBytes));
     four.nodes = i32x4.add(i32x4.add(nodesAt, i32x4.shl(nodeNumbers(inX), 2)), ofRow);
     four.starts = starts;
   }
   for (let four = fours; four !== end; four = after(four)) four.nodes = gatherFrom(changetype<usize>(four) + offsetof<Four>('nodes'));
+  if (interpolation === CUBIC) for (let four = fours; four !== end; four = after(four)) four.nodes = widenedForCubic(four.nodes);
 }
 
 /** Lists the segments that may show, from `first` on, and returns the end of the list. */

@@ -17,3 +17,10 @@ export const SLICE = 1;
 export const MAXIMUM = 2;
 export const MINIMUM = 3;
 export const AVERAGE = 4;
+
+/** How a value between voxels is found. */
+export const NEAREST = 0;
+export const LINEAR = 1;
+export const CUBIC = 2;
+
+export const MAX_CUT_PLANES = 16;

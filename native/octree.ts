@@ -49,3 +49,11 @@ export function maximaOf(nodes: v128): v128 {
 export function minimaOf(nodes: v128): v128 {
   return f32x4.convert_i32x4_s(v128.not(i32x4.shr_s(nodes, 16)));
 }
+
+/** A tricubic value can lie beyond its voxels by up to (1.25³ - 1) / 2 of their range, which is just under half. */
+@inline
+export function widenedForCubic(nodes: v128): v128 {
+  const halves = i16x8.shr_s(nodes, 1);
+  const halfRanges = i16x8.add(halves, v128.shuffle<i16>(halves, halves, 1, 0, 3, 2, 5, 4, 7, 6));
+  return i16x8.add_sat_s(nodes, i16x8.add_sat_s(halfRanges, i16x8.splat(2)));
+}

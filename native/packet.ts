@@ -11,7 +11,10 @@ import {
   originPerColumn,
   originPerRow,
 } from './camera';
+import { LINEAR } from './constants';
+import { climbOver, cuts, cutsEnd, hasCuts, heightsOver } from './cuts';
 import { gridHigh, gridLow, rowBytes, sliceBytes } from './grid';
+import { interpolate, interpolation } from './interpolation';
 import { all, clamp, mulAdd, spread } from './lanes';
 import { Cells, locate, valuesIn } from './sampling';
 import { after } from './scratch';
@@ -55,6 +58,33 @@ function clipAlong(axis: u8, origins: v128, directions: v128): void {
   farDepths = f32x4.pmin(farDepths, f32x4.pmax(toLow, toHigh));
 }
 
+function clipByCuts(): void {
+  for (let cut = cuts; cut !== cutsEnd; cut = after(cut)) {
+    const heights = heightsOver(cut, originX, originY, originZ);
+    const exact = climbOver(cut, directionX, directionY, directionZ);
+    const climbs = v128.bitselect(all(-ALMOST_STILL), exact, f32x4.lt(f32x4.abs(exact), all(ALMOST_STILL)));
+    const depths = f32x4.neg(f32x4.div(heights, climbs)), enters = f32x4.gt(climbs, all(0));
+    nearDepths = v128.bitselect(f32x4.pmax(nearDepths, depths), nearDepths, enters);
+    farDepths = v128.bitselect(farDepths, f32x4.pmin(farDepths, depths), enters);
+  }
+}
+
+/**
+ * The depths up to which the rays are within some millimetres of a cut face that they have come through: along the
+ * ray, or at right angles to the face. The projection plane, at depth `front`, is such a face.
+ */
+export function depthsBehindCuts(mm: f32, isSquarely: bool, front: f32): v128 {
+  const alongRay = f32x4.div(all(mm), mmPerDepth);
+  let depths = f32x4.add(all(front), isSquarely ? all(mm) : alongRay);
+  for (let cut = cuts; cut !== cutsEnd; cut = after(cut)) {
+    const climbs = climbOver(cut, directionX, directionY, directionZ);
+    const faces = f32x4.neg(f32x4.div(heightsOver(cut, originX, originY, originZ), climbs));
+    const behind = f32x4.add(faces, isSquarely ? f32x4.div(all(mm), climbs) : alongRay);
+    depths = v128.bitselect(f32x4.pmax(depths, behind), depths, f32x4.gt(climbs, all(ALMOST_STILL)));
+  }
+  return depths;
+}
+
 /** Lanes that miss are sampled with the rest. They get a ray of no length at a corner of the volume. */
 @inline
 function parkMisses(): void {
@@ -83,6 +113,7 @@ export function aimPacket(rights: v128, downs: v128): bool {
   clipAlong(0, originX, directionX);
   clipAlong(1, originY, directionY);
   clipAlong(2, originZ, directionZ);
+  if (hasCuts) clipByCuts();
   crosses = f32x4.le(nearDepths, farDepths);
   if (!i32x4.all_true(crosses)) parkMisses();
   return v128.any_true(crosses);
@@ -106,6 +137,11 @@ export function locateAll<Record extends Sample>(first: Record, end: Record): vo
  */
 export function sampleAll(first: Sample, end: Sample): void {
   locateAll(first, end);
+  if (interpolation !== LINEAR) return interpolateAll(first, end);
   const row = rowBytes, slice = sliceBytes;
   for (let sample = first; sample !== end; sample = after(sample)) sample.values = valuesIn(sample, row, slice);
+}
+
+function interpolateAll(first: Sample, end: Sample): void {
+  for (let sample = first; sample !== end; sample = after(sample)) sample.values = interpolate(sample);
 }

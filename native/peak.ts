@@ -18,13 +18,17 @@ let segmentCount = 0;
 /** A vector: the segments in which the rays of the last packet peaked. */
 let seedsAt: usize = 0;
 let samples = changetype<Sample>(0);
-let bestScores = all(0);
-let bestDepths = all(0);
+export let bestScores = all(0);
+export let bestDepths = all(0);
 
 export function preparePeaks(): void {
   levelsAt = reserve(MAX_SEGMENTS + SPARE_SEGMENTS);
   seedsAt = reserve(16);
   samples = reserveRecords<Sample>(MAX_SAMPLES);
+}
+
+export function clearPeaks(): void {
+  bestScores = bestDepths = all(0);
 }
 
 /** So that a tile's pixels do not depend on which tile the thread drew before. */

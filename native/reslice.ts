@@ -1,9 +1,11 @@
 // MPR: one sample a pixel, four neighbouring pixels at a time.
 import { originAt, originPerColumn } from './camera';
 import { MAX_TILE_SIDE } from './constants';
-import { gridHigh, gridLow, rowBytes, sliceBytes } from './grid';
+import { areKept, hasCuts } from './cuts';
+import { gridHigh, gridLow } from './grid';
+import { interpolate } from './interpolation';
 import { all, clamp, mulAdd, spread } from './lanes';
-import { Cells, locate, valuesIn } from './sampling';
+import { Cells, locate } from './sampling';
 import { after, reserveRecords } from './scratch';
 import { background, colorsOfSamples } from './window';
 
@@ -36,12 +38,13 @@ export function resliceRow(pixelsAt: usize, left: f32, down: f32, width: i32): v
     const x = positionsOn(0, start, columns), y = positionsOn(1, start, columns), z = positionsOn(2, start, columns);
     const heldX = heldInside(0, x), heldY = heldInside(1, y), heldZ = heldInside(2, z);
     four.isInside = v128.and(f32x4.eq(x, heldX), v128.and(f32x4.eq(y, heldY), f32x4.eq(z, heldZ)));
+    if (hasCuts) four.isInside = v128.and(four.isInside, areKept(x, y, z, all(0)));
     locate(four, heldX, heldY, heldZ);
   }
   const outside = i32x4.splat(background);
   for (let four = row, at = pixelsAt; four !== end; four = after(four), at += 16) {
     const isInside = four.isInside;
-    const colors = v128.any_true(isInside) ? colorsOfSamples(valuesIn(four, rowBytes, sliceBytes)) : outside;
+    const colors = v128.any_true(isInside) ? colorsOfSamples(interpolate(four)) : outside;
     v128.store(at, v128.bitselect(colors, outside, isInside));
   }
 }

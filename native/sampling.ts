@@ -41,7 +41,7 @@ export function locate(cells: Cells, x: v128, y: v128, z: v128): void {
 }
 
 @inline
-function addressOf(cells: Cells, lane: usize): usize {
+export function addressOf(cells: Cells, lane: usize): usize {
   return addressAt(changetype<usize>(cells) + offsetof<Cells>('addresses'), lane);
 }
 
@@ -94,7 +94,7 @@ function sumOfFour(a: v128, b: v128, c: v128, d: v128): v128 {
 
 /** From each of two cells, the four voxels from x - 1 to x + 2 of one row: the left pairs, then the right pairs. */
 @inline
-function quadsAt(a: usize, b: usize, offset: usize): v128 {
+export function quadsAt(a: usize, b: usize, offset: usize): v128 {
   return zipLow(v128.load64_zero(a + offset), v128.load64_zero(b + offset));
 }
 

@@ -1,8 +1,10 @@
 // Phong lighting. Colours that a packet has absorbed wait in a queue, and are lit in one go: the gradients are the
 // costliest part of a ray, and nothing about its course depends on them.
+import { NEAREST } from './constants';
 import { rowBytes, sliceBytes } from './grid';
+import { interpolation, snap } from './interpolation';
 import { all, greater, lerp, mulAdd } from './lanes';
-import { locateAll, Sample } from './packet';
+import { depthsBehindCuts, locateAll, Sample } from './packet';
 import { Gradients, gradientsIn } from './sampling';
 import { after, reserveRecords } from './scratch';
 
@@ -56,6 +58,10 @@ let zz = all(0);
 let isSheared = false;
 let spansOver15Bits = false;
 
+let unlitMm: f32 = 0;
+let isUnlitSquarely = false;
+let frontDepth: f32 = 0;
+
 export function setMaterial(ambient: f32, bright: f32, reflect: f32, shininess: f32): void {
   leastFacing = all(greater(<f32>1 - <f32>16 / shininess, 0.01));
   ambience = all(ambient);
@@ -63,6 +69,12 @@ export function setMaterial(ambient: f32, bright: f32, reflect: f32, shininess: 
   reflection = all(reflect);
   wholeShininess = <i32>shininess;
   partShininess = shininess - <f32>wholeShininess;
+}
+
+export function setUnlitFaces(mm: f32, isSquarely: bool, projectionPlaneDepth: f32): void {
+  unlitMm = mm;
+  isUnlitSquarely = isSquarely;
+  frontDepth = projectionPlaneDepth;
 }
 
 export function setLight(x: f32, y: f32, z: f32, halfX: f32, halfY: f32, halfZ: f32): void {
@@ -168,11 +180,26 @@ function findGradients(first: Glow, end: Glow): void {
   }
 }
 
+/** Takes the colours close behind a cut face out of the queue, and adds them as they are. */
+function addUnlitFaces(first: Glow, end: Glow): void {
+  const litFrom = depthsBehindCuts(unlitMm, isUnlitSquarely, frontDepth);
+  for (let glow = first; glow !== end; glow = after(glow)) {
+    const isUnlit = f32x4.lt(glow.depths, litFrom), levels = v128.and(all(255), isUnlit);
+    addColors(f32x4.mul(glow.red, levels), f32x4.mul(glow.green, levels), f32x4.mul(glow.blue, levels));
+    glow.red = v128.andnot(glow.red, isUnlit);
+    glow.green = v128.andnot(glow.green, isUnlit);
+    glow.blue = v128.andnot(glow.blue, isUnlit);
+    glow.shares = v128.andnot(glow.shares, isUnlit);
+  }
+}
+
 /** Lights all that waits, and adds it to the packet's colours. */
 export function lightQueue(): void {
   const first = queue, end = queueEnd;
   for (let glow = first; glow !== end; glow = after(glow)) glow.depths = f32x4.div(glow.depths, f32x4.pmax(glow.shares, all(1e-20)));
   locateAll(first, end);
+  if (unlitMm > 0) addUnlitFaces(first, end);
+  if (interpolation === NEAREST) for (let glow = first; glow !== end; glow = after(glow)) snap(glow);
   findGradients(first, end);
   lightAll(first, end);
   queueEnd = first;

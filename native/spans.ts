@@ -1,5 +1,7 @@
 // Blends a row of samples into a packet's pixels. Each stage is a short loop of its own, with few branches.
+import { NEAREST } from './constants';
 import { heavyShare, lightShare, mostSplits, overshootPerRise, stopShare } from './effort';
+import { interpolation } from './interpolation';
 import { all, highestLane, mulAdd } from './lanes';
 import { mmPerDepth, Sample, sampleAll } from './packet';
 import { after, reserve, reserveRecords } from './scratch';
@@ -82,8 +84,14 @@ function listShown(first: Sample, last: Sample): Span {
   return span;
 }
 
+/** The values of nearest voxels jump, and those in between never occur: there a span takes its last sample's. */
+@inline
+export function classifySpan(span: Span): void {
+  classify(span, (interpolation === NEAREST ? span.end : span.start).values, span.end.values);
+}
+
 function classifyAll(first: Span, end: Span): void {
-  for (let span = first; span !== end; span = after(span)) classify(span, span.start.values, span.end.values);
+  for (let span = first; span !== end; span = after(span)) classifySpan(span);
   for (let span = first; span !== end; span = after(span)) {
     const from = span.start.depths, to = span.end.depths;
     span.opacity = opacityOf(f32x4.mul(span.extinction, f32x4.mul(f32x4.sub(to, from), mmPerDepth)));

@@ -6,6 +6,7 @@ import { formatTasks } from './formats/tasks.js';
 import { curvedTask } from './rendering/curved/curved-scene.js';
 import { reformatTask } from './rendering/curved/reformat.js';
 import { blendTask } from './rendering/fusion.js';
+import { pickTask } from './rendering/picking.js';
 import { pilotTask } from './rendering/pilot.js';
 import { tileTask } from './rendering/tiles.js';
 import { serveTasks } from './threads/worker-loop.js';
@@ -15,6 +16,7 @@ serveTasks([
   ...formatTasks,
   ...volumeTasks,
   ...segmentationTasks,
+  pickTask,
   pilotTask,
   tileTask,
   blendTask,

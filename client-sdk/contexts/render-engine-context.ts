@@ -10,6 +10,7 @@ import type {
   FindPathResult,
   ReformatOptions,
 } from '../../shared/protocol/methods/vessels.js';
+import type { RayHit } from '../../shared/protocol/methods/engines.js';
 import { maskedFields, maskedState, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
 import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
 import type { CallOptions } from '../connection.js';
@@ -153,6 +154,11 @@ export class RenderEngineContext extends ResourceContext {
   getRenderParams(mask: number): Promise<Partial<RenderParams>>;
   async getRenderParams(mask?: number): Promise<Partial<RenderParams>> {
     return maskedState(await this.connection.call('getRenderParams', { engine: this.handle }), mask);
+  }
+
+  /** What a pixel shows: the first visible surface, or a projection's peak. It is `null` where there is nothing. */
+  shootRay(pixel: readonly [column: number, row: number]): Promise<RayHit | null> {
+    return this.connection.call('shootRay', { engine: this.handle, pixel: pixel as [number, number] });
   }
 
   async render({ signal, ...request }: FrameRequest & { signal?: AbortSignal } = {}): Promise<Frame> {

@@ -23,6 +23,9 @@ export interface Camera {
   direction: PixelField;
   /** The direction in volume space, whose length is the millimetres that a ray travels for each of depth. */
   directionMm: PixelField;
+  /** How far behind the projection plane rays start, and how far the slab reaches: without one, to infinity. */
+  nearMm: number;
+  slabMm: number;
   /** The depth at which rays end. It is 0 for a slice, and negative where the volume is out of reach. */
   depthMm: number;
   /** The depths between which faded MIP goes from full to nothing. */
@@ -80,6 +83,8 @@ export function describeCamera(volume: VolumeGeometry, params: RenderParams, siz
     origin: { ...mapField(originMm, inGrid), middle: gridFromVolume.mul(originMm.middle) },
     direction: mapField(directionMm, inGrid),
     directionMm,
+    nearMm: near,
+    slabMm: slab,
     depthMm: far - near,
     fadeMm: slab < Infinity ? [-near, slab - near] : [0, far - near],
     forward,

@@ -23,11 +23,13 @@ export interface Effort {
 /** Leaves no segment with fewer steps than the others. */
 const NEVER_FAINT = 1e-12;
 const NO_LIMIT_MM = 1e9;
+/** Nearest voxels give no hint of an edge or a corner between samples, so those must be closer. */
+const NEAREST_SAMPLES_PER_STEP = 4;
 
 // A step of more than about 1.1 voxels can pass over a wire one voxel wide without a trace, so no final frame of
 // medium quality or better takes one where such a wire could show.
 const FINEST: Effort = {
-  stepVoxels: 0.33,
+  stepVoxels: 0.25,
   longestStepMm: 0.5,
   heavyShare: 0.02,
   mostSplits: 8,
@@ -105,8 +107,10 @@ export function effortFor(
   isLit: boolean,
   stage: RenderStage,
 ): { effort: Effort; savings?: Savings } {
-  const { quality, raycastingPrecision } = params;
+  const { quality } = params;
   const effort = (isLit ? LIT : PROJECTED)[quality][stage];
+  const automatic = params.interpolation === 'nearest' ? NEAREST_SAMPLES_PER_STEP / effort.stepVoxels : 0;
+  const raycastingPrecision = params.raycastingPrecision || automatic;
   if (raycastingPrecision === 0)
     return { effort, savings: isLit && quality === 'high' ? HIGH_SAVINGS[stage] : undefined };
   const stepVoxels = 1 / raycastingPrecision;

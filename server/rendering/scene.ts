@@ -1,9 +1,10 @@
-import { AVERAGE, COMPOSITE, GREY_LEVELS, MAXIMUM, MINIMUM, SLICE } from '../../native/constants.js';
+import { AVERAGE, COMPOSITE, CUBIC, GREY_LEVELS, LINEAR, MAXIMUM, MINIMUM, NEAREST, SLICE } from '../../native/constants.js';
 import type { RenderParams, RenderType } from '../../shared/render-params/schema.js';
 import { storedValue, type Coding } from '../volumes/coding.js';
 import type { Storage } from '../volumes/layout.js';
 import type { Volume } from '../volumes/volume.js';
 import { describeCamera, type Camera } from './camera.js';
+import { describeCuts, type Cuts } from './cuts.js';
 import { effortFor, type Effort, type Savings } from './effort.js';
 import { describeLighting, type Lighting } from './lighting.js';
 import { inRealValues } from './looks.js';
@@ -20,6 +21,9 @@ export interface Scene {
   usesOctree: boolean;
   coding: Coding;
   camera: Camera;
+  cuts: Cuts;
+  /** One of those of native/constants.ts. */
+  interpolation: number;
   effort: Effort;
   savings?: Savings;
   background: number;
@@ -38,6 +42,8 @@ interface GreyWindow {
   palette: Uint32Array;
   fades: boolean;
 }
+
+const INTERPOLATIONS = { nearest: NEAREST, linear: LINEAR, cubic: CUBIC };
 
 function modeOf(type: RenderType, { depthMm }: Camera): number {
   if (type === 'parallel' || type === 'perspective') return COMPOSITE;
@@ -73,6 +79,8 @@ export function describeScene(volume: Volume, given: RenderParams, coarseness?: 
     usesOctree: mode !== SLICE && mode !== AVERAGE,
     coding: volume.coding,
     camera,
+    cuts: describeCuts(volume.params, params),
+    interpolation: INTERPOLATIONS[params.interpolation],
     ...effortFor(params, mode === COMPOSITE, coarseness === undefined ? 'final' : 'interactive'),
     background: packPixel(params.backColor),
   };

@@ -27,6 +27,8 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
   kernels.setDirection(...numbersOf(camera.direction));
   kernels.setDirectionMm(...numbersOf(camera.directionMm));
   kernels.setDepth(camera.depthMm);
+  for (const plane of scene.cuts.planes) kernels.addCut(...plane);
+  kernels.setInterpolation(scene.interpolation, scene.coding.low, scene.coding.high);
   kernels.setBackground(scene.background);
   setEffort(kernels, effort);
   if (table) {
@@ -47,6 +49,7 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
     kernels.setValueSpan(scene.coding.high - scene.coding.low);
     kernels.setMaterial(...lighting.material);
     kernels.setLight(...lighting.direction, ...lighting.halfway);
+    kernels.setUnlitFaces(scene.cuts.unlitMm, scene.cuts.isUnlitSquarely, -camera.nearMm);
     kernels.setGradientMetric(...lighting.metric);
   }
   if (grey) {

@@ -1,5 +1,6 @@
 import { VoxcastError } from '../errors.js';
-import { cross, dot, length, normalize, subtract, type ReadonlyVector3 } from './vector.js';
+import { Matrix44, type Matrix44Like } from './matrix44.js';
+import { cross, dot, length, normalize, perAxis, scale, subtract, type ReadonlyVector3 } from './vector.js';
 
 /** `ax + by + cz + d = 0`. With a unit normal, the left side is the signed distance in millimetres. */
 export type PlaneEquation = [a: number, b: number, c: number, d: number];
@@ -15,4 +16,20 @@ export function getPlaneEquation(a: ReadonlyVector3, b: ReadonlyVector3, c?: Rea
   }
   const unit = normalize(normal);
   return [...unit, -dot(unit, a)];
+}
+
+/** The six `cutPlanes` that keep a box between two opposite corners. A `transform` carries the box into volume space. */
+export function getCropBoxPlanes(
+  corner: ReadonlyVector3,
+  opposite: ReadonlyVector3,
+  transform: Matrix44Like = new Matrix44(),
+): { plane: PlaneEquation }[] {
+  const volumeFromBox = new Matrix44(transform);
+  const normals = volumeFromBox.inverse().transpose();
+  const low = volumeFromBox.mul(perAxis((axis) => Math.min(corner[axis], opposite[axis])));
+  const high = volumeFromBox.mul(perAxis((axis) => Math.max(corner[axis], opposite[axis])));
+  return [normals.getXVector(), normals.getYVector(), normals.getZVector()].flatMap((normal) => [
+    { plane: getPlaneEquation(low, normal) },
+    { plane: getPlaneEquation(high, scale(normal, -1)) },
+  ]);
 }

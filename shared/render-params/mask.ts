@@ -23,6 +23,10 @@ export const RenderParamsMask = {
   LightParams: 1 << 16,
   AutoNav: 1 << 17,
   AutoNavSpeed: 1 << 18,
+  CutPlanes: 1 << 24,
+  GradInsenSlab: 1 << 25,
+  Interpolation: 1 << 26,
+  StereoMode: 1 << 27,
   /** Every field, those of later releases too. */
   All: 0x7fffffff,
 } as const;
@@ -34,6 +38,11 @@ const BIT_OF_FIELD: Record<keyof RenderParams, number> = {
   viewAngle: RenderParamsMask.ViewAngle,
   renderImageSize: RenderParamsMask.RenderImageSize,
   slabThickness: RenderParamsMask.SlabThickness,
+  cutPlanes: RenderParamsMask.CutPlanes,
+  gradInsenSlab: RenderParamsMask.GradInsenSlab,
+  interpolation: RenderParamsMask.Interpolation,
+  stereoMode: RenderParamsMask.StereoMode,
+  stereoSeparation: RenderParamsMask.StereoMode,
   renderRangeMin: RenderParamsMask.RenderRangeMinMax,
   renderRangeMax: RenderParamsMask.RenderRangeMinMax,
   colorMap: RenderParamsMask.ColorMap,

@@ -26,6 +26,7 @@ const level = z.number().min(0).max(255);
 const color = z.tuple([level, level, level]);
 export { color as colorSchema };
 const value = z.number().min(-1e30).max(1e30);
+const coefficient = z.number().min(-1e12).max(1e12);
 const side = z.int().min(1).max(MAX_IMAGE_SIDE);
 const flagBits = z.int().refine((bits) => (bits & ALL_FLAGS) === bits, { message: 'not a set of RenderFlags' });
 
@@ -55,6 +56,14 @@ const lightSchema = z.strictObject({
   attachment: z.enum(['camera', 'dataset']),
 });
 
+const cutPlaneSchema = z.strictObject({
+  /** Keeps the side where `ax + by + cz + d > 0`, in volume space. */
+  plane: z
+    .tuple([coefficient, coefficient, coefficient, coefficient])
+    .refine(([a, b, c]) => Math.hypot(a, b, c) > 1e-9, { message: 'a, b and c cannot all be 0' }),
+  enabled: z.boolean().optional(),
+});
+
 /** docs/render-parameters.md describes every field. */
 export const renderParamsSchema = z.strictObject({
   renderType: z.enum(RENDER_TYPES),
@@ -63,6 +72,11 @@ export const renderParamsSchema = z.strictObject({
   viewAngle: z.number().min(1).max(170),
   renderImageSize: z.strictObject({ width: side, height: side }),
   slabThickness: z.number().min(0).max(1e6),
+  cutPlanes: z.array(cutPlaneSchema).max(16),
+  gradInsenSlab: z.number().min(0).max(4096),
+  interpolation: z.enum(['nearest', 'linear', 'cubic']),
+  stereoMode: z.enum(['none', 'left', 'right']),
+  stereoSeparation: z.number().min(0).max(1),
   renderRangeMin: value,
   renderRangeMax: value,
   colorMap: z.array(color).min(2).max(256).nullable(),
@@ -93,5 +107,6 @@ export type RenderType = RenderParams['renderType'];
 export type RenderQuality = RenderParams['quality'];
 export type RenderRange = z.infer<typeof rangeSchema>;
 export type RenderRangePoint = z.infer<typeof pointSchema>;
+export type CutPlane = z.infer<typeof cutPlaneSchema>;
 export type Color = z.infer<typeof color>;
 export type ImageSize = RenderParams['renderImageSize'];

@@ -55,6 +55,8 @@ export const engineHandlers: Handlers<keyof typeof engineMethods> = {
 
   getRenderParams: ({ engine }, { handles }) => handles.get(engine, Engine).params,
 
+  shootRay: ({ engine, pixel }, { handles, work }) => handles.get(engine, Engine).shootRay(pixel, work),
+
   render: ({ engine, request }, call) =>
     handOver(call.handles.get(engine, Engine).render({ ...request, mayIndex: true }, call.work.signal), call),
 

@@ -1,9 +1,16 @@
 import { z } from 'zod';
 import { frameRequestSchema } from '../../frame.js';
 import { fusionOptionsSchema, type FusionInfo } from '../../fusion/options.js';
+import type { Vector3 } from '../../geometry/vector.js';
 import { renderParamsChangeSchema, type RenderParams } from '../../render-params/schema.js';
 import type { WireFrame } from '../indexed-frame.js';
 import { handleSchema, method } from '../method.js';
+
+/** What a pixel shows: a point in volume space, and the real value there. */
+export interface RayHit {
+  position: Vector3;
+  value: number;
+}
 
 const engine = handleSchema;
 const phases = z.array(handleSchema).min(1).max(4096);
@@ -26,6 +33,7 @@ export const engineMethods = {
     serial: z.int().positive().optional(),
   }).returns<void>(),
   getRenderParams: method({ engine }).returns<RenderParams>(),
+  shootRay: method({ engine, pixel: z.tuple([z.number(), z.number()]) }).returns<RayHit | null>(),
   render: method({ engine, request: frameRequestSchema }).returns<WireFrame>(),
   renderStreamed: method({
     engine,
