@@ -23,7 +23,10 @@ export function describeCuts(volume: VolumeGeometry, { cutPlanes, gradInsenSlab 
   const inGrid = ([a, b, c, d]: PlaneEquation): PlaneEquation => {
     const size = length([a, b, c]);
     const normal = scale([a, b, c], 1 / size);
-    return [...(axes.map((axis) => dot(normal, axis)) as Vector3), d / size + dot(normal, volumeFromGrid.getOffsetVector())];
+    return [
+      ...(axes.map((axis) => dot(normal, axis)) as Vector3),
+      d / size + dot(normal, volumeFromGrid.getOffsetVector()),
+    ];
   };
   return {
     planes: cutPlanes.filter(({ enabled }) => enabled !== false).map(({ plane }) => inGrid(plane)),

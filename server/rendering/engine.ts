@@ -1,6 +1,8 @@
 import { VoxcastError } from '../../shared/errors.js';
 import type { FrameRequest } from '../../shared/frame.js';
+import { volumeFromVoxel } from '../../shared/geometry/volume-space.js';
 import type { WireFrame } from '../../shared/protocol/indexed-frame.js';
+import type { RayHit } from '../../shared/protocol/methods/engines.js';
 import { RenderFlags } from '../../shared/render-params/flags.js';
 import { maskOf, RenderParamsMask } from '../../shared/render-params/mask.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
@@ -17,6 +19,7 @@ import { EngineParams } from './engine-params.js';
 import { drawLayer, type Fusion, type FusionLayer } from './fusion.js';
 import { inRealValues } from './looks.js';
 import { Phases } from './phases.js';
+import { pick } from './picking.js';
 import { bytesPerPixel, describeScene, indexedIfPossible, type Scene } from './scene.js';
 import type { TransferTable } from './transfer-table.js';
 
@@ -182,6 +185,25 @@ export class Engine {
     const started = performance.now();
     const data = await encodePicture(picture, compression, stage, quality).finally(free);
     return { frame: { ...frame, encodeMs: performance.now() - started, data }, free: ignore };
+  }
+
+  async shootRay([column, row]: [number, number], work: Work): Promise<RayHit | null> {
+    const volume = this.volumeShown;
+    const real = inRealValues(this.params, this.requireVolume());
+    const params = { ...real, flags: real.flags | RenderFlags.DontNormalizeTf };
+    const { width, height } = params.renderImageSize;
+    if (!(column >= -0.5 && column <= width && row >= -0.5 && row <= height)) {
+      throw new VoxcastError('invalid-argument', `[${column}, ${row}] is not a pixel of a ${width}×${height} picture.`);
+    }
+    const scene = describeScene(volume, params, undefined, this.tables.get(volume));
+    const urgent = { ...work, priority: 'interactive' } as const;
+    return volume.use(async () => {
+      if (scene.usesOctree) await volume.ensureOctree(urgent);
+      const [hit] = await pick(this.pool, scene, [[column + 0.5 - width / 2, row + 0.5 - height / 2]], urgent);
+      if (!hit) return null;
+      const [value] = await volume.probe([hit.voxel], urgent);
+      return { position: volumeFromVoxel(volume.params).mul(hit.voxel), value: value! };
+    });
   }
 
   release(): void {

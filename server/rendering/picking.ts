@@ -72,7 +72,9 @@ export const pickTask: Task<{ scene: Scene; aims: Aim[] }, Hit | null> = {
         middle[axis] + aim[0] * perColumn[axis] + aim[1] * perRow[axis];
       const inside = (voxel: number, axis: number): number =>
         Math.min(Math.max(voxel, -0.5), scene.storage.layout.dimension[axis]! - 0.5);
-      const voxel = perAxis((axis) => inside(at(camera.origin, axis) + depthMm * at(camera.direction, axis) - BORDER, axis));
+      const voxel = perAxis((axis) =>
+        inside(at(camera.origin, axis) + depthMm * at(camera.direction, axis) - BORDER, axis),
+      );
       return { depthMm, voxel };
     };
   },

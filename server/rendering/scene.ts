@@ -1,4 +1,14 @@
-import { AVERAGE, COMPOSITE, CUBIC, GREY_LEVELS, LINEAR, MAXIMUM, MINIMUM, NEAREST, SLICE } from '../../native/constants.js';
+import {
+  AVERAGE,
+  COMPOSITE,
+  CUBIC,
+  GREY_LEVELS,
+  LINEAR,
+  MAXIMUM,
+  MINIMUM,
+  NEAREST,
+  SLICE,
+} from '../../native/constants.js';
 import type { RenderParams, RenderType } from '../../shared/render-params/schema.js';
 import { storedValue, type Coding } from '../volumes/coding.js';
 import type { Storage } from '../volumes/layout.js';

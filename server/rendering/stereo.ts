@@ -25,7 +25,12 @@ async function averageDepthMm(pool: ThreadPool, scene: Scene, work: Work): Promi
  * The parameters for one eye, given the scene as it is seen from between the two. The eye moves sideways and its rays
  * are sheared, not turned, so that nothing shifts vertically. What lies at the average depth stays where it is.
  */
-export async function forOneEye(pool: ThreadPool, params: RenderParams, between: Scene, work: Work): Promise<RenderParams> {
+export async function forOneEye(
+  pool: ThreadPool,
+  params: RenderParams,
+  between: Scene,
+  work: Work,
+): Promise<RenderParams> {
   const base = params.stereoSeparation === 0 ? AUTOMATIC_BASE : params.stereoSeparation * WIDEST_BASE;
   const camera = new Matrix44(params.transform);
   const sideways = scale(normalize(camera.getXVector()), params.stereoMode === 'left' ? -base / 2 : base / 2);

@@ -13,13 +13,18 @@ const MAX_PRESET_BYTES = 1 << 19;
 export type PresetSource = string | Uint8Array | ArrayBuffer;
 
 export interface WritePresetOptions {
-  /** Also saves `transform`, `zoom` and `viewAngle`, so that the preset moves the camera. */
+  /** Also saves `transform`, `zoom`, `viewAngle` and `cutPlanes`, so that the preset moves the camera. */
   camera?: boolean;
 }
 
-const CAMERA = RenderParamsMask.Transform | RenderParamsMask.Zoom | RenderParamsMask.ViewAngle;
+const CAMERA =
+  RenderParamsMask.Transform | RenderParamsMask.Zoom | RenderParamsMask.ViewAngle | RenderParamsMask.CutPlanes;
 /** These suit a screen and a link, and say nothing of how a scan looks. */
-const DELIVERY = RenderParamsMask.RenderImageSize | RenderParamsMask.DesiredFps | RenderParamsMask.MinQualityBias;
+const DELIVERY =
+  RenderParamsMask.RenderImageSize |
+  RenderParamsMask.DesiredFps |
+  RenderParamsMask.MinQualityBias |
+  RenderParamsMask.StereoMode;
 const FLIGHT = RenderParamsMask.AutoNav | RenderParamsMask.AutoNavSpeed;
 const LOOK = RenderParamsMask.All & ~CAMERA & ~FLIGHT & ~DELIVERY;
 
