@@ -1,10 +1,25 @@
 import { InvalidArgumentError } from 'commander';
-import type { ImageSize } from '../../client-sdk/index.js';
+import type { ImageSize, Vector3 } from '../../client-sdk/index.js';
 import { MAX_IMAGE_SIDE } from '../../shared/render-params/schema.js';
 
 export function parseNumber(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('It must be a number.');
   return Number(text);
+}
+
+/** A parser for numbers within bounds. */
+export function numberFrom(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const value = parseNumber(text);
+    if (value >= min && value <= max) return value;
+    throw new InvalidArgumentError(`It must be from ${min} to ${max}.`);
+  };
+}
+
+export function parsePosition(text: string): Vector3 {
+  const parts = text.split(',');
+  if (parts.length !== 3) throw new InvalidArgumentError('It must be three numbers, like -4.5,120,-410.');
+  return parts.map(parseNumber) as Vector3;
 }
 
 export function parseSize(text: string): ImageSize {

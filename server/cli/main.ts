@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { toErrorInfo } from '../../shared/errors.js';
 import { VERSION } from '../api/version.js';
 import { addInfoCommand } from './info.js';
+import { addMovieCommand } from './movie/command.js';
 import { addRenderCommand } from './render.js';
 import { addServeCommand } from './serve.js';
 import { printable } from './terminal.js';
@@ -17,6 +18,7 @@ const program = new Command('voxcast')
 addServeCommand(program);
 addTokenCommand(program);
 addRenderCommand(program);
+addMovieCommand(program);
 addInfoCommand(program);
 
 try {
