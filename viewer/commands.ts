@@ -1,5 +1,14 @@
 import { Camera, EyeOff, LayoutPanelLeft, RotateCcw, type LucideIcon } from 'lucide-preact';
-import { activeView, arrangement, enlargedView, showsAnnotations, toggleEnlarged } from './state/layout.js';
+import { cineOf } from './state/cine.js';
+import {
+  activeView,
+  arrangement,
+  enlargedView,
+  openPanelId,
+  showsAnnotations,
+  toggleEnlarged,
+} from './state/layout.js';
+import { storyboardOf } from './state/movie.js';
 import { attempt } from './state/notices.js';
 import type { Study } from './state/study.js';
 import { saveSnapshot } from './views/snapshot.js';
@@ -40,6 +49,17 @@ export const COMMANDS: Command[] = [
   { title: 'Enlarge the view, or show all', key: 'f', run: () => toggleEnlarged(activeView.peek()) },
   { title: 'Turn the planes anticlockwise', key: '[', run: (study) => turnPlanes(study, -TURN_RADIANS) },
   { title: 'Turn the planes clockwise', key: ']', run: (study) => turnPlanes(study, TURN_RADIANS) },
+  { title: 'Play or pause the phases', key: 'y', run: (study) => cineOf(study).toggle() },
+  { title: 'Previous phase', key: ',', run: (study) => cineOf(study).step(-1) },
+  { title: 'Next phase', key: '.', run: (study) => cineOf(study).step(1) },
+  {
+    title: 'Add a key frame',
+    key: 'j',
+    run(study) {
+      storyboardOf(study).add();
+      openPanelId.value = 'movie';
+    },
+  },
   {
     title: 'Delete the chosen measurement',
     key: 'Delete',

@@ -5,8 +5,12 @@ import { renderParamsChangeSchema, type RenderParams } from '../../shared/render
 import { validate } from '../../shared/validate.js';
 
 const MAX_SECONDS = 86_400;
-/** These steer live views, and would change the quality in mid-movie. */
-const LIVE_FIELDS = RenderParamsMask.DesiredFps | RenderParamsMask.MinQualityBias;
+/** These steer live views, and would change the quality or move the camera in mid-movie. */
+const LIVE_FIELDS =
+  RenderParamsMask.DesiredFps |
+  RenderParamsMask.MinQualityBias |
+  RenderParamsMask.AutoNav |
+  RenderParamsMask.AutoNavSpeed;
 
 export const keyFrameSchema = z.strictObject({
   duration: z.number().min(0).max(MAX_SECONDS).default(1),

@@ -1,4 +1,4 @@
-import { standardView } from '../../client-sdk/index.js';
+import { standardView, type VolumeParams } from '../../client-sdk/index.js';
 import { radiansBetween } from '../geometry/vector.js';
 import { isComposite } from '../state/look.js';
 import { probeOf } from '../state/probe.js';
@@ -8,6 +8,7 @@ import { VIEW_COLORS, VIEW_TITLES, type SliceId } from '../views/view.js';
 import { isSmall, isTiny, Label, LINE, MARGIN, type Overlay, type OverlayProps } from './overlay.js';
 
 const FAINT = '#b3bdc9';
+const OVERLAY_INK = '#ffc069';
 
 /** The slice's number if it is one of the scan's own. Otherwise how far it is turned, or if not at all, its position. */
 function placeOf({ study: { grid, volume }, view, picture }: OverlayProps): string {
@@ -22,11 +23,13 @@ function placeOf({ study: { grid, volume }, view, picture }: OverlayProps): stri
 
 /** Top left: which view this is, and what it shows. */
 export const Heading: Overlay = (props) => {
-  const { view, picture } = props;
+  const { study, view, picture } = props;
   const { params, plane } = picture;
   const slab = plane.thicknessMm > 0 ? ` ${formatNumber(plane.thicknessMm, 0.1)} mm` : '';
   const mode = params.renderType === 'mpr' ? '' : MODE_TITLES[params.renderType] + slab;
-  const lines = isTiny(picture) ? [] : [view.isSlice ? placeOf(props) : '', mode].filter(Boolean);
+  const phase =
+    study.phases.length > 1 && !isSmall(picture) ? `Phase ${view.frame.value!.phase + 1} / ${study.phases.length}` : '';
+  const lines = isTiny(picture) ? [] : [view.isSlice ? placeOf(props) : '', mode, phase].filter(Boolean);
   const title = VIEW_TITLES[view.id];
   return (
     <g data-overlay="heading">
@@ -42,6 +45,10 @@ export const Heading: Overlay = (props) => {
   );
 };
 
+function valueText(summary: string | undefined, value: number, params: VolumeParams): string {
+  return [summary, formatValue(value, params), params.units].filter(Boolean).join(' ');
+}
+
 /** Bottom left: the window, and above it the value under the pointer. */
 export const Values: Overlay = ({ study, view, picture }) => {
   const { params, height } = picture;
@@ -54,10 +61,13 @@ export const Values: Overlay = ({ study, view, picture }) => {
     <g>
       {reading?.view === view && (
         <>
+          {reading.overlay && (
+            <Label name="overlay-value" x={MARGIN} y={y - 3 * LINE} color={OVERLAY_INK} bold>
+              {valueText(reading.summary, reading.overlay.value, reading.overlay.params)}
+            </Label>
+          )}
           <Label name="value" x={MARGIN} y={y - 2 * LINE} bold>
-            {[reading.summary, formatValue(reading.value, volume.params), volume.params.units]
-              .filter(Boolean)
-              .join(' ')}
+            {valueText(reading.summary, reading.value, volume.params)}
           </Label>
           <Label name="position" x={MARGIN} y={y - LINE} color={FAINT}>
             {formatPosition(volume.toPatient(reading.point))}

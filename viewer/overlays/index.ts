@@ -1,4 +1,5 @@
 import { Heading, Values } from './captions.js';
+import { ColorBar } from './color-bar.js';
 import { Crosshairs } from './crosshairs.js';
 import { Letters } from './letters.js';
 import { MeasurementMarks } from './measurements.js';
@@ -6,6 +7,6 @@ import type { Overlay } from './overlay.js';
 import { ScaleBar } from './scale-bar.js';
 
 /** From the bottom up. */
-export const OVERLAYS: Overlay[] = [Crosshairs, MeasurementMarks, ScaleBar, Letters, Heading, Values];
+export const OVERLAYS: Overlay[] = [Crosshairs, MeasurementMarks, ScaleBar, ColorBar, Letters, Heading, Values];
 /** What stays when annotations are hidden: a picture must not lose its left and right. */
 export const ESSENTIAL_OVERLAYS: Overlay[] = [Letters];

@@ -4,15 +4,12 @@ import { COLOR_MAP_NAMES, getColorMap, Matrix44, type ColorMapName } from '../..
 import { isComposite, setSolidMode } from '../state/look.js';
 import { Button, Choice } from '../ui/buttons.js';
 import { Section, Slider } from '../ui/fields.js';
+import { Swatches } from '../ui/swatches.js';
 import { SLICE_MODES, SOLID_MODES } from '../views/modes.js';
 import type { Panel, StudyProps } from './panel.js';
 import { WindowFields } from './window-fields.js';
 
 const THICKEST_SLAB_MM = 150;
-
-function titleOf(name: ColorMapName): string {
-  return name === 'pet' ? 'PET' : name[0]!.toUpperCase() + name.slice(1).replace('-', ' ');
-}
 
 function ColorMaps({ study }: StudyProps): VNode {
   const { inverted } = study.volume.params;
@@ -21,23 +18,7 @@ function ColorMaps({ study }: StudyProps): VNode {
   const shown = String(study.view('axial').params.value.colorMap ?? getColorMap(plain));
   const choose = (name: ColorMapName): void =>
     study.views.forEach((view) => view.set({ colorMap: name === plain ? null : getColorMap(name) }));
-  return (
-    <div class="swatches">
-      {COLOR_MAP_NAMES.map((name) => {
-        const stops = getColorMap(name);
-        return (
-          <button type="button" key={name} aria-pressed={String(stops) === shown} onClick={() => choose(name)}>
-            <span
-              style={{
-                background: `linear-gradient(90deg, ${stops.map((color) => `rgb(${color.join(' ')})`).join()})`,
-              }}
-            />
-            {titleOf(name)}
-          </button>
-        );
-      })}
-    </div>
-  );
+  return <Swatches value={COLOR_MAP_NAMES.find((name) => String(getColorMap(name)) === shown)} onChange={choose} />;
 }
 
 function Alignment({ study: { planes, grid } }: StudyProps): VNode {

@@ -1,10 +1,21 @@
 import { displayPanel } from './display.js';
+import { fusionPanel } from './fusion/index.js';
 import { infoPanel } from './info.js';
 import { measurementsPanel } from './measurements.js';
+import { moviePanel } from './movie/index.js';
 import type { Panel } from './panel.js';
 import { presetsPanel } from './presets/index.js';
 import { seriesPanel } from './series/index.js';
 import { transferPanel } from './transfer/index.js';
 
 /** In the order of their tabs. */
-export const PANELS: Panel[] = [seriesPanel, presetsPanel, transferPanel, displayPanel, measurementsPanel, infoPanel];
+export const PANELS: Panel[] = [
+  seriesPanel,
+  presetsPanel,
+  transferPanel,
+  displayPanel,
+  measurementsPanel,
+  fusionPanel,
+  moviePanel,
+  infoPanel,
+];

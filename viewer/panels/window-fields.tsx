@@ -19,7 +19,7 @@ const CT_WINDOWS: NamedWindow[] = [
 ];
 
 export function WindowFields({ study, view }: StudyProps & { view: View }): VNode {
-  const { params } = study.volume;
+  const { params } = study.brightest;
   const { renderRangeMin: min, renderRangeMax: max } = view.params.value;
   const [low, high] = params.valueRange;
   const step = stepFor(high - low);

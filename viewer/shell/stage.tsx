@@ -7,6 +7,7 @@ import { DEMO_PATH, openPath, study } from '../state/opening.js';
 import { task } from '../state/task.js';
 import { Button } from '../ui/buttons.js';
 import { ViewPane } from '../views/view-pane.js';
+import { CineBar } from './cine-bar.js';
 import { Notices, Progress } from './messages.js';
 import { Refusal } from './refusal.js';
 
@@ -50,6 +51,7 @@ export function Stage(): VNode {
           ))}
         </div>
       )}
+      {shown && shown.phases.length > 1 && <CineBar study={shown} />}
       {!shown && !task.value && status.state === 'connected' && <Welcome />}
       <Progress />
       {status.state === 'refused' && <Refusal {...status} />}

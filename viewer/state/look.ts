@@ -15,7 +15,7 @@ export function kindOfScan({ modality, valueRange }: VolumeParams): 'CT' | 'MR' 
 }
 
 /** The viewer shows and edits real values only. */
-function inRealValues(look: Partial<RenderParams>, [low, high]: [number, number]): Partial<RenderParams> {
+export function inRealValues(look: Partial<RenderParams>, [low, high]: [number, number]): Partial<RenderParams> {
   const { flags = 0, flagsMask = flags, renderRangeMin: min, renderRangeMax: max } = look;
   if (!(flagsMask & ~flags & RenderFlags.DontNormalizeTf)) return look;
   const real = (value: number): number => low + (value * (high - low || 1)) / NORMALIZED_MAX;

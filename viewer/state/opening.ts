@@ -5,6 +5,7 @@ import type {
   SeriesInfo,
   ServerContext,
   UploadContext,
+  VolumeDataContext,
 } from '../../client-sdk/index.js';
 import { readAddress, writeAddress } from '../address.js';
 import { followStatus } from './connection.js';
@@ -45,16 +46,27 @@ function connectionChanged(shown: Study, status: ConnectionStatus): void {
   }
 }
 
+/** Where the daemon has no room for them all, the first is still of use. */
+async function loadPhases(server: ServerContext, origin: Origin, options: CallOptions): Promise<VolumeDataContext[]> {
+  const { path, seriesUid, suv } = origin;
+  return server.loadVolume4D(path, { seriesUid, suv, ...options }).catch(async (error: unknown) => {
+    if (!hasCode(error, 'limit-exceeded')) throw error;
+    const first = await server.loadVolume(path, { seriesUid, suv, ...options });
+    first.params.warnings.push(`Only the first phase is open. ${error.message}`);
+    return [first];
+  });
+}
+
 async function load(server: ServerContext, origin: Origin, options: Required<CallOptions>): Promise<void> {
-  const { name, path, seriesUid, suv, isUpload } = origin;
-  const volume = await server.loadVolume(path, { seriesUid, suv, ...options }).catch((error: unknown) => {
+  const { name, path, seriesUid, isUpload } = origin;
+  const phases = await loadPhases(server, origin, options).catch((error: unknown) => {
     if (!hasCode(error, 'ambiguous-series')) throw error;
     offer.value = { ...origin, series: error.details!.series as SeriesInfo[] };
     openPanelId.value = 'series';
     notify({ kind: 'info', title: `There are several series in ${name}. Choose one.` });
   });
-  if (!volume) return;
-  const next = await Study.start(server, volume, origin);
+  if (!phases) return;
+  const next = await Study.start(server, phases, origin);
   if (options.signal.aborted) return next.close();
   next.view('3d').queue.on('connection', (status) => connectionChanged(next, status));
   writeAddress(isUpload ? { open: undefined, series: undefined } : { open: path, series: seriesUid });
@@ -63,7 +75,7 @@ async function load(server: ServerContext, origin: Origin, options: Required<Cal
     show(next);
     makeRoomForViews();
   });
-  const { warnings } = volume.params;
+  const warnings = [...new Set(phases.flatMap(({ params }) => params.warnings))];
   if (warnings.length > 0)
     notify({ kind: 'warning', title: 'Check this before you rely on the picture', details: warnings });
 }

@@ -1,7 +1,8 @@
 import { effect, signal, type ReadonlySignal } from '@preact/signals';
-import type { RenderType, Vector3 } from '../../client-sdk/index.js';
+import type { RenderType, Vector3, VolumeDataContext, VolumeParams } from '../../client-sdk/index.js';
 import { moved } from '../geometry/vector.js';
 import type { View } from '../views/view.js';
+import { fusionOf } from './fusion.js';
 import { activeView } from './layout.js';
 import { perStudy, type Study } from './study.js';
 
@@ -14,6 +15,8 @@ export interface Reading {
   value: number;
   /** In a slab: which of its values this is. */
   summary?: string;
+  /** The same of a fused overlay. */
+  overlay?: { value: number; params: VolumeParams };
 }
 
 const SUMMARIES: Partial<Record<RenderType, [name: string, of: (values: number[]) => number]>> = {
@@ -23,15 +26,30 @@ const SUMMARIES: Partial<Record<RenderType, [name: string, of: (values: number[]
   'thin-average': ['mean', (values) => values.reduce((sum, value) => sum + value) / values.length],
 };
 
-async function read({ volume, grid }: Study, view: View, point: Vector3): Promise<Reading | undefined> {
+async function read(study: Study, view: View, point: Vector3): Promise<Reading | undefined> {
+  const { grid, phases } = study;
   const { plane, params } = view.picture.peek()!;
   const count = Math.min(Math.ceil((2 * plane.thicknessMm) / grid.stepMm(plane.normal)), MOST_SAMPLES) || 1;
   const points = Array.from({ length: count }, (_, at) =>
     moved(point, plane.normal, ((at + 0.5) / count - 0.5) * plane.thicknessMm),
   );
-  const values = (await volume.getValuesAt(points)).filter((value) => value !== null);
   const [summary, summarize] = SUMMARIES[params.renderType] ?? [];
-  return values.length > 0 ? { view, point, value: summarize?.(values) ?? values[0]!, summary } : undefined;
+  const valueIn = async (volume: VolumeDataContext, at: Vector3[]): Promise<number | undefined> => {
+    const values = (await volume.getValuesAt(at)).filter((value) => value !== null);
+    return values.length > 0 ? (summarize?.(values) ?? values[0]) : undefined;
+  };
+  const fusion = fusionOf(study);
+  const fused = fusion.fused.peek();
+  const [value, over] = await Promise.all([
+    valueIn(phases[view.frame.peek()!.phase]!, points),
+    fused &&
+      valueIn(
+        fused.volume,
+        points.map((each) => fusion.pointOver(fused, each)),
+      ),
+  ]);
+  const overlay = fused && over !== undefined ? { value: over, params: fused.volume.params } : undefined;
+  return value === undefined ? undefined : { view, point, value, summary, overlay };
 }
 
 function target({ planes }: Study): [View, Vector3] | undefined {

@@ -25,6 +25,8 @@ export interface Origin {
 
 /** An open volume, with all that belongs to it and ends with it. */
 export class Study {
+  /** Of a 4D series, the first phase. */
+  readonly volume: VolumeDataContext;
   readonly grid: VoxelGrid;
   readonly planes: Planes;
   readonly measurements: Measurements;
@@ -38,11 +40,12 @@ export class Study {
 
   private constructor(
     readonly server: ServerContext,
-    readonly volume: VolumeDataContext,
+    readonly phases: VolumeDataContext[],
     readonly origin: Origin,
     readonly views: View[],
   ) {
-    this.grid = new VoxelGrid(volume);
+    this.volume = phases[0]!;
+    this.grid = new VoxelGrid(this.volume);
     this.planes = new Planes(
       views.filter((view) => view.isSlice),
       this.grid,
@@ -55,18 +58,23 @@ export class Study {
     this.resetViews();
   }
 
-  /** Takes over the volume, and releases it if the views cannot be started. */
-  static async start(server: ServerContext, volume: VolumeDataContext, origin: Origin): Promise<Study> {
-    const outcomes = await Promise.allSettled(VIEW_IDS.map((id) => View.start(id, server, volume)));
+  /** Takes over the volumes, one a phase, and releases them if the views cannot be started. */
+  static async start(server: ServerContext, phases: VolumeDataContext[], origin: Origin): Promise<Study> {
+    const outcomes = await Promise.allSettled(VIEW_IDS.map((id) => View.start(id, server, phases)));
     const views = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
     const failure = outcomes.find((outcome) => outcome.status === 'rejected');
-    if (!failure) return new Study(server, volume, origin, views);
-    await release(views, volume);
+    if (!failure) return new Study(server, phases, origin, views);
+    await release(views, phases);
     throw failure.reason;
   }
 
   get title(): string {
     return this.volume.params.description || this.origin.name;
+  }
+
+  /** The phase that looks are fitted to, so that they cut off none. */
+  get brightest(): VolumeDataContext {
+    return this.phases.toSorted((a, b) => b.params.valueRange[1] - a.params.valueRange[1])[0]!;
   }
 
   /** Aborted when the study is closed. */
@@ -94,7 +102,7 @@ export class Study {
 
   async close(): Promise<void> {
     this.lifetime.abort();
-    await release(this.views, this.volume);
+    await release(this.views, this.phases);
   }
 
   /** The three planes have one window. */
@@ -108,8 +116,8 @@ export class Study {
   }
 }
 
-async function release(views: View[], volume: VolumeDataContext): Promise<void> {
-  await Promise.all([...views.map(({ queue }) => queue), volume].map((held) => held.releaseSessionResources()));
+async function release(views: View[], phases: VolumeDataContext[]): Promise<void> {
+  await Promise.all([...views.map(({ queue }) => queue), ...phases].map((held) => held.releaseSessionResources()));
 }
 
 /** State that a panel or a tool keeps for each study: made on first use, and dropped with the study. */

@@ -77,7 +77,8 @@ export class View {
     this.fit();
   }
 
-  static async start(id: ViewId, server: ServerContext, volume: VolumeDataContext): Promise<View> {
+  static async start(id: ViewId, server: ServerContext, phases: VolumeDataContext[]): Promise<View> {
+    const volume = phases[0]!;
     // A slice at rest is read closely, so it is lossless.
     const queue = new RenderQueue({
       final: id === '3d' ? { compression: 'jpeg', quality: 95 } : { compression: 'png' },
@@ -87,7 +88,11 @@ export class View {
       ...framing,
       ...fitView(volume.params, { ...framing, view: id === '3d' ? 'anterior' : id }),
     });
-    await queue.init(server, volume).catch(async (error: unknown) => {
+    const started =
+      phases.length > 1
+        ? queue.init4D(server, phases).then(() => queue.getRenderEngineContext().setPhase(0))
+        : queue.init(server, volume);
+    await started.catch(async (error: unknown) => {
       await queue.releaseSessionResources();
       throw error;
     });

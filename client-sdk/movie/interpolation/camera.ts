@@ -31,7 +31,7 @@ function shapeOf(transform: number[]): Matrix44 {
 function rotationBetween(from: Pose, to: Pose): { axis: Vector3; radians: number } {
   const turn = to.turn.mul(from.turn.transpose());
   const columns = [...turn.getXVector(), ...turn.getYVector(), ...turn.getZVector()];
-  const [x, y, z, w] = quat.fromMat3([0, 0, 0, 1], columns as never) as [number, number, number, number];
+  const [x, y, z, w] = quat.fromMat3([0, 0, 0, 1], columns) as [number, number, number, number];
   const sine = Math.hypot(x, y, z);
   if (sine < 1e-9) return { axis: [0, 0, 1], radians: 0 };
   return { axis: scale([x, y, z], (w < 0 ? -1 : 1) / sine), radians: 2 * Math.atan2(sine, Math.abs(w)) };

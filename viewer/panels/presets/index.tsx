@@ -19,7 +19,7 @@ const WRITERS = { json: writeParamsToJson, xml: writeParamsToXml };
 
 function choose(study: Study, { name, title }: PresetInfo): void {
   attempt(`Could not apply ${title}`, async () =>
-    applyLook(study, await study.server.loadPreset(name, study.volume), name),
+    applyLook(study, await study.server.loadPreset(name, study.brightest), name),
   );
 }
 

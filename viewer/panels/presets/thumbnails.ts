@@ -17,7 +17,7 @@ export const thumbnailsOf = perStudy((study) => {
 
 /** Renders those that are missing, of the study's own volume. One at a time, so that the views stay quick. */
 export async function renderThumbnails(study: Study, names: string[], signal: AbortSignal): Promise<void> {
-  const [{ server, volume }, thumbnails] = [study, thumbnailsOf(study)];
+  const [{ server, brightest: volume }, thumbnails] = [study, thumbnailsOf(study)];
   const missing = names.filter((name) => !thumbnails.peek()[name]);
   if (missing.length === 0) return;
   const { transform, zoom } = fitView(volume.params, { renderImageSize: SIZE });

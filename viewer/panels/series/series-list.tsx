@@ -24,10 +24,15 @@ export function SeriesCard({ modality, title, details, isOpen, onClick }: CardPr
   );
 }
 
+export function titleOfSeries({ description, format, seriesNumber, seriesUid }: SeriesInfo): string {
+  return (
+    description || (format === 'dicom' ? `Series ${seriesNumber ?? 'without a name'}` : seriesUid.split('/').at(-1)!)
+  );
+}
+
 function Series({ origin, info }: { origin: Origin; info: SeriesInfo }): VNode {
-  const { seriesUid, modality, description, seriesNumber, dimension, phases, format } = info;
-  const unnamed = format === 'dicom' ? `Series ${seriesNumber ?? 'without a name'}` : seriesUid.split('/').at(-1)!;
-  const title = description || unnamed;
+  const { seriesUid, modality, dimension, phases } = info;
+  const title = titleOfSeries(info);
   const shown = study.value;
   return (
     <SeriesCard

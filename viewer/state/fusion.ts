@@ -1,0 +1,93 @@
+import { signal } from '@preact/signals';
+import {
+  Matrix44,
+  type ColorMapName,
+  type FusionInfo,
+  type FusionOptions,
+  type Vector3,
+  type VolumeDataContext,
+} from '../../client-sdk/index.js';
+import { moved } from '../geometry/vector.js';
+import { notify, reportError } from './notices.js';
+import { perStudy, type Origin, type Study } from './study.js';
+import { runTask } from './task.js';
+
+export interface FusionSettings extends Pick<FusionInfo, 'mode' | 'blend' | 'window'> {
+  colorMap: ColorMapName;
+  /** Puts the centres of the two volumes together, whatever their patient positions. */
+  isCentered: boolean;
+}
+
+export interface Fused extends FusionSettings {
+  volume: VolumeDataContext;
+  origin: Origin;
+  firstWindow: FusionInfo['window'];
+  /** Reasons to doubt the alignment by patient position. */
+  warnings: string[];
+}
+
+const ORIGIN: Vector3 = [0, 0, 0];
+
+/** The series that is laid over the open one in every view. */
+class Fusion {
+  readonly fused = signal<Fused | undefined>();
+
+  constructor(private readonly study: Study) {
+    study.signal.addEventListener('abort', () => this.release(this.fused.peek()));
+    study.view('3d').queue.on('connection', (status) => {
+      const volume = this.fused.peek()?.volume;
+      if (status.state !== 'connected' || study.signal.aborted) return;
+      // What was chosen while the connection was down has not reached the daemon.
+      if (volume && !status.lost.some(({ resource }) => resource === volume)) this.change({});
+      else this.remove();
+    });
+  }
+
+  open(origin: Origin): Promise<void> {
+    const { name, path, seriesUid, suv } = origin;
+    return runTask(`Opening ${name}`, `Could not lay ${name} over the scan`, async (server, options) => {
+      const volume = await server.loadVolume(path, { seriesUid, suv, ...options });
+      const previous = this.fused.peek();
+      const { colorMap = 'hot', mode, blend }: Partial<Fused> = previous ?? {};
+      const info = await this.send(volume, { colorMap, mode, blend }).catch(async (error: unknown) => {
+        await volume.releaseSessionResources();
+        if (!this.study.signal.aborted) throw error;
+      });
+      if (!info) return;
+      this.fused.value = { ...info, colorMap, isCentered: false, firstWindow: info.window, volume, origin };
+      this.release(previous);
+      const details = [...info.warnings, ...volume.params.warnings];
+      if (details.length > 0) notify({ kind: 'warning', title: 'Check this before you rely on the overlay', details });
+    });
+  }
+
+  change(change: Partial<FusionSettings>): void {
+    const fused = (this.fused.value = { ...this.fused.peek()!, ...change });
+    const { volume, mode, blend, window, colorMap, isCentered } = fused;
+    const offset = moved(this.study.volume.toPatient(ORIGIN), volume.toPatient(ORIGIN), -1);
+    const registration = isCentered ? Matrix44.createTranslateMatrix(offset) : undefined;
+    this.send(volume, { mode, blend, window, colorMap, registration }).catch(reportError);
+  }
+
+  remove(): void {
+    this.send(null).catch(reportError);
+    this.release(this.fused.peek());
+    this.fused.value = undefined;
+  }
+
+  /** The point in the overlay's space that is shown at one of the scan's. */
+  pointOver({ volume, isCentered }: Fused, point: Vector3): Vector3 {
+    return isCentered ? point : volume.fromPatient(this.study.volume.toPatient(point));
+  }
+
+  private async send(volume: VolumeDataContext | null, options?: FusionOptions): Promise<FusionInfo | null> {
+    const engines = this.study.views.map(({ queue }) => queue.getRenderEngineContext());
+    return (await Promise.all(engines.map((engine) => engine.setFusion(volume, options))))[0]!;
+  }
+
+  private release(fused?: Fused): void {
+    fused?.volume.releaseSessionResources().catch(reportError);
+  }
+}
+
+export const fusionOf = perStudy((study) => new Fusion(study));
