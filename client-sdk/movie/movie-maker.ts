@@ -64,6 +64,7 @@ export class MovieMaker {
     }
 
     const ended = new AbortController();
+    const stopped = AbortSignal.any([ended.signal, ...(signal ? [signal] : [])]);
     // The calls take effect in order, so a frame does not wait for the one before.
     const render = async (index: number): Promise<MovieFrame> => {
       const seconds = timeline.secondsOfFrame(index, totalFrames);
@@ -72,7 +73,7 @@ export class MovieMaker {
         // Balancing would give interactive frames different sizes.
         engine.setRenderParams(request.stage === 'interactive' ? { ...params, desiredFps: 0 } : params),
         phase === undefined ? undefined : engine.setPhase(phase % Math.max(engine.phaseCount, 1)),
-        engine.render({ ...request, signal: AbortSignal.any([ended.signal, ...(signal ? [signal] : [])]) }),
+        engine.render({ ...request, signal: stopped }),
       ]);
       return { ...frame, params, index, totalFrames, seconds };
     };

@@ -1,12 +1,13 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { Command } from 'commander';
 import sharp from 'sharp';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Matrix44, readMovieFromJson } from '../../client-sdk/index.js';
 import { addMovieCommand } from '../../server/cli/movie/command.js';
+import { CLI } from '../support/command.js';
 import { failureOf, scratchFolder } from '../support/daemon.js';
 import { centroid } from '../support/phantom-volume.js';
 import { ballAt, writeNrrd } from './support.js';
@@ -105,13 +106,9 @@ test('a fly-through runs down the middle of a tube, whose wall it makes opaque',
 test('an interrupt leaves the old file, and nothing else', async () => {
   const cwd = emptyFolder();
   writeFileSync(join(cwd, 'long.webp'), 'old');
-  const child = spawn(
-    process.execPath,
-    [resolve('dist/server/cli/main.js'), 'movie', ball, '-o', 'long.webp', '--seconds', '9000', '--size', '64'],
-    {
-      cwd,
-    },
-  );
+  const child = spawn(process.execPath, [CLI, 'movie', ball, '-o', 'long.webp', '--seconds', '9000', '--size', '64'], {
+    cwd,
+  });
   const exited = once(child, 'exit');
   const draftBytes = () => Math.max(...readdirSync(cwd).map((name) => statSync(join(cwd, name)).size));
   onTestFinished(() => void child.kill());

@@ -1,8 +1,7 @@
-import { execFile } from 'node:child_process';
-import { join, resolve } from 'node:path';
-import { promisify } from 'node:util';
+import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
+import { ROOT, runNode } from '../support/command.js';
 import { scratchFolder, startDaemon } from '../support/daemon.js';
 import { ballAt, writeNrrd } from './support.js';
 
@@ -15,7 +14,7 @@ writeNrrd(
 writeNrrd(join(data, 'spot.nrrd'), [ballAt([10, 0, 20], 50)], [10, 0, 20]);
 
 async function example(name, ...args) {
-  const { stdout, stderr } = await promisify(execFile)(process.execPath, [resolve('examples', name), url, ...args], {
+  const { stdout, stderr } = await runNode([join(ROOT, 'examples', name), url, ...args], {
     cwd,
     env: { VOXCAST_TOKEN: token },
   });
