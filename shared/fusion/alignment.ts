@@ -1,5 +1,6 @@
 import { Matrix44, type Matrix44Like } from '../geometry/matrix44.js';
-import { scale } from '../geometry/vector.js';
+import type { PlaneEquation } from '../geometry/planes.js';
+import { dot, scale } from '../geometry/vector.js';
 import { getPixelsPerMillimeter, getZoomForPixelsPerMillimeter } from '../geometry/views.js';
 import { patientCenter, type VolumeGeometry } from '../geometry/volume-space.js';
 import { MAX_ZOOM, MIN_ZOOM, type RenderParams } from '../render-params/schema.js';
@@ -9,6 +10,12 @@ export function overlayFromBase(base: VolumeGeometry, overlay: VolumeGeometry, r
   return Matrix44.createTranslateMatrix(scale(patientCenter(overlay), -1))
     .mul(registration ? new Matrix44(registration).inverse() : new Matrix44())
     .mul(Matrix44.createTranslateMatrix(patientCenter(base)));
+}
+
+/** `move` may turn and shift, but not scale. */
+function movedPlane(move: Matrix44, [a, b, c, d]: PlaneEquation): PlaneEquation {
+  const normal = move.mulDirection([a, b, c]);
+  return [...normal, d - dot(normal, move.getOffsetVector())];
 }
 
 /** The parameters with which `overlay` shows the same part of the patient, pixel for pixel, as `params` do of `base`. */
@@ -32,6 +39,7 @@ export function alignRenderParams(
     ...params,
     transform: camera.toArray(),
     zoom,
+    cutPlanes: params.cutPlanes.map((cut) => ({ ...cut, plane: movedPlane(move, cut.plane) })),
     lightParams: { attachment, direction: attachment === 'dataset' ? move.mulDirection(direction) : direction },
   };
 }

@@ -56,15 +56,17 @@ describe('two grids line up within half a pixel', () => {
     ['a slice', slice],
     ['an oblique slice', { ...slice, transform: new Matrix44(oblique).setOffsetVector(base.fromPatient(SPOT)) }],
     ['a slab', { ...slice, renderType: 'thin-mip', slabThickness: 12, transform: new Matrix44() }],
+    ['a cut MIP', { ...fitted('thick-mip'), cutPlanes: [{ plane: [1, 0, 1, -15] }] }, 'is off centre'],
+    ['stereo', { ...fitted('perspective'), stereoMode: 'left', stereoSeparation: 1 }, 'is off centre'],
     ['a MIP', fitted('thick-mip')],
     ['3D', fitted('parallel')],
     ['perspective', fitted('perspective')],
-  ])('in %s', async (_, params) => {
+  ])('in %s', async (_, params, isOffCenter) => {
     const engine = await engineFor({ ...params, renderRanges: glow([0, 255, 0]) });
     await engine.setFusion(overlay, { ...IN_RED, renderRanges: glow([255, 0, 0]) });
     const frame = await engine.render();
     const expected = volumeToScreen(base.params, await engine.getRenderParams(), base.fromPatient(SPOT));
-    expect(apart(centroid(frame, 0), expected)).toBeLessThan(0.5);
+    if (!isOffCenter) expect(apart(centroid(frame, 0), expected)).toBeLessThan(0.5);
     expect(apart(centroid(frame, 0), centroid(frame, 1))).toBeLessThan(0.5);
   });
 

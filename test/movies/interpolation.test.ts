@@ -148,6 +148,18 @@ test('a ramp slides, gains the points it lacks, and a range with no partner fade
   ]);
 });
 
+test('cut planes slide, turn about the line where they meet, and appear in a step', () => {
+  const cuts = (...planes) => ({ cutPlanes: planes.map((plane) => ({ plane })) });
+  const movie = movieOf(
+    'linear',
+    cuts([0, 0, 2, -20], [1, 0, 0, -10]),
+    cuts([0, 0, 1, -40], [0, 1, 0, 0], [1, 1, 1, 1]),
+  );
+  const cosine = Math.cos(Math.PI / 6);
+  expect(movie.getFrame(1 / 3)).toEqual(cuts(near([0, 0, 1, -20]), near([cosine, 0.5, 0, -10 * cosine])));
+  expect(movie.getFrame(1).cutPlanes).toHaveLength(3);
+});
+
 test('a window steps where its numbers change their meaning', () => {
   const flagsMask = RenderFlags.DontNormalizeTf;
   const [real, normalized] = [

@@ -28,6 +28,11 @@ const RULES: { [Field in keyof RenderParams]?: Rule<RenderParams[Field]> } = {
       ? { ...from, direction: mixDirection(from.direction, to.direction, share) }
       : from,
   backColor: mixNumbers,
+  cutPlanes: (from, to, share) =>
+    from.map((cut, at) => (to[at] ? { ...cut, plane: mixDirection(cut.plane, to[at].plane, share) } : cut)),
+  gradInsenSlab: mix,
+  // 0 stands for automatic, and is no distance.
+  stereoSeparation: (from, to, share) => (from > 0 && to > 0 ? mix(from, to, share) : from),
 };
 
 const WINDOW = ['renderRangeMin', 'renderRangeMax'];
