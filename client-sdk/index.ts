@@ -37,6 +37,7 @@ export type {
   VolumeDescription,
 } from '../shared/protocol/methods/loading.js';
 export type { PacsSeries, PacsStudy, StudyPage, StudyQuery } from '../shared/protocol/methods/pacs.js';
+export type { MeshArrays, MeshFormat, MeshParams, MeshSpace } from '../shared/polygons.js';
 export { COLOR_MAP_NAMES, getColorMap, type ColorMapName } from '../shared/presets/color-maps.js';
 export type { PresetSource, WritePresetOptions } from '../shared/presets/content.js';
 export { readParamsFromJson, writeParamsToJson } from '../shared/presets/json.js';
@@ -87,7 +88,7 @@ export { connect, type ConnectOptions } from './connect.js';
 export type { CallOptions, ConnectionStatus } from './connection.js';
 export { OctreeContext } from './contexts/octree-context.js';
 export { RenderEngineContext } from './contexts/render-engine-context.js';
-export { SegmentationContext } from './contexts/segmentation-context.js';
+export { SegmentationContext, type LabelSurfaceOptions } from './contexts/segmentation-context.js';
 export { ServerContext } from './contexts/server-context.js';
 export { blendFrames } from './fusion/blend-frames.js';
 export type { FusionOptions } from './fusion/options.js';
@@ -98,11 +99,14 @@ export { MovieMakerKeyFrame, type InterpolationType } from './movie/key-frame.js
 export { MovieMaker, type FrameCreatedListener, type MovieFrame, type MovieOptions } from './movie/movie-maker.js';
 export { Movie } from './movie/movie.js';
 export { createTurntable, type TurntableOptions } from './movie/turntable.js';
+export { VertexCallListContext, type MeshFileOptions } from './contexts/vertex-call-list-context.js';
+export type { MeshData } from './polygons/arrays.js';
+export type { PolygonParams, PolygonPlacement } from './polygons/polygon-params.js';
 export type { LiveFrame } from './queue/frame-assembler.js';
 export { RenderQueue, type RenderQueueEvents, type RenderQueueOptions } from './queue/render-queue.js';
 export type { Loss } from './restore/journal.js';
 export type { Gesture } from './viewport/bindings.js';
 export { Viewport, type Overlay, type ViewportEvents, type ViewportOptions } from './viewport/viewport.js';
 export { UploadContext } from './contexts/upload-context.js';
-export { VolumeDataContext, type SaveOptions } from './contexts/volume-data-context.js';
+export { VolumeDataContext, type SaveOptions, type ThresholdSurfaceOptions } from './contexts/volume-data-context.js';
 export type { UploadFile, VolumeSamples } from './transfer.js';

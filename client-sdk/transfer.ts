@@ -50,7 +50,7 @@ async function readBlob(blob: Blob): Promise<Uint8Array> {
   return new Uint8Array(buffer);
 }
 
-async function send(
+export async function send(
   sources: (Blob | Uint8Array)[],
   write: (data: Uint8Array) => Promise<void>,
   onProgress: CallOptions['onProgress'],
@@ -80,7 +80,7 @@ function named(file: UploadFile): { name: string; data: Blob | Uint8Array } {
   throw new VoxcastError('invalid-argument', 'A file to upload is a File, or { name, data } with bytes or a Blob.');
 }
 
-const release = (connection: Connection, handle: number): Promise<void> =>
+export const release = (connection: Connection, handle: number): Promise<void> =>
   connection.call('release', { handle }).catch(() => undefined);
 
 export async function uploadFiles(

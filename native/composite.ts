@@ -1,5 +1,5 @@
 // Lit ray casting of a packet: leap, sample, classify, blend. Shading follows apart, from a queue.
-import { approach, segmentDepth, segments, segmentsEnd, stepsPerSegment } from './beam';
+import { approach, Segment, segmentDepth, segments, segmentsEnd, stepsPerSegment } from './beam';
 import { faintShare, stopShare } from './effort';
 import { all, highestLane, mulAdd, roundToInts } from './lanes';
 import { crosses, mmPerDepth, Sample, sampleAll } from './packet';
@@ -36,7 +36,7 @@ function levelsOf(colors: v128, gains: v128, backgroundShares: v128, channel: i3
 
 /** A ray that has stopped is taken to go on through more of the same. */
 @inline
-function pixels(): v128 {
+export function pixels(): v128 {
   const hasStopped = v128.and(f32x4.lt(clearness, all(stopShare)), crosses);
   const gains = f32x4.div(all(1), f32x4.sub(all(1), v128.and(clearness, hasStopped)));
   const shares = v128.bitselect(v128.andnot(clearness, hasStopped), all(1), crosses);
@@ -44,20 +44,25 @@ function pixels(): v128 {
   return v128.or(v128.or(warm, levelsOf(blue, gains, shares, 2)), i32x4.splat(0xff000000));
 }
 
-export function compositePacket(): v128 {
+@inline
+export function startRays(): void {
   clearColors();
   setClearness(v128.and(all(1), crosses));
+}
+
+/** Takes the rays on through a row of the beam's segments. */
+export function castSegments(firstSegment: Segment, endSegment: Segment): void {
   const first = steps, full = after(first, BATCH_STEPS), length = segmentDepth;
   const exposureAtFront = (length * highestLane(mmPerDepth)) / faintShare;
   const usualStep = all(length / <f32>stepsPerSegment);
   let reached = -1;
   let brightest: f32 = 1;
-  for (let shown = segments; brightest >= stopShare && shown !== segmentsEnd; brightest = highestLane(clearness)) {
+  for (let shown = firstSegment; brightest >= stopShare && shown !== endSegment; brightest = highestLane(clearness)) {
     // The first sample is the last of the batch before, so that the steps join up.
     const isFirstBatch = reached < 0;
     const exposure = exposureAtFront * brightest, faintBound = <f32>((stepsPerSegment - 1) * (stepsPerSegment - 1)) / exposure;
     let end = isFirstBatch ? first : after(first);
-    for (; changetype<usize>(end) < changetype<usize>(full) && shown !== segmentsEnd; shown = after(shown)) {
+    for (; changetype<usize>(end) < changetype<usize>(full) && shown !== endSegment; shown = after(shown)) {
       const segment = shown.number, from = all(<f32>segment * length);
       approach(segment);
       end.depths = from;
@@ -78,5 +83,10 @@ export function compositePacket(): v128 {
     first.values = last.values;
   }
   lightQueue();
+}
+
+export function compositePacket(): v128 {
+  startRays();
+  castSegments(segments, segmentsEnd);
   return pixels();
 }

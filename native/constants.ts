@@ -11,6 +11,11 @@ export const NODE_BYTES = 4;
 export const MAX_TILE_SIDE = 64;
 export const GREY_LEVELS = 256;
 
+/** Polygons reach the kernels as layers for each packet of 2 × 2 pixels. A layer is five vectors: see layers.ts. */
+export const PACKETS_PER_ROW = MAX_TILE_SIDE / 2;
+export const MAX_LAYERS = 8;
+export const LAYER_FLOATS = 20;
+
 /** What a ray makes of its samples. */
 export const COMPOSITE = 0;
 export const SLICE = 1;

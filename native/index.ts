@@ -5,6 +5,7 @@ export { addCut } from './cuts';
 export { setEffort } from './effort';
 export { setVolume } from './grid';
 export { setInterpolation } from './interpolation';
+export { coverTile, reserveLayerCounts, reserveLayers, useLayers } from './layers';
 export { setOctree } from './octree';
 export { buildOctreeLayer } from './octree-build';
 export { probeMiddle, probeOpacity, probePeak } from './probe';

@@ -119,6 +119,13 @@ export function aimPacket(rights: v128, downs: v128): bool {
   return v128.any_true(crosses);
 }
 
+/** Narrows the rays to a stretch of their way through the volume. */
+@inline
+export function setDepths(near: v128, far: v128): void {
+  nearDepths = near;
+  farDepths = far;
+}
+
 /** Finds the cells of a row of records from their `depths`, which are first held within the rays. */
 @inline
 export function locateAll<Record extends Sample>(first: Record, end: Record): void {

@@ -4,6 +4,7 @@ import { BEAMS_PER_BUNDLE, bundleTouchesVolume, planBeams, prepareBeams, surveyB
 import { compositePacket, prepareCompositing } from './composite';
 import { AVERAGE, COMPOSITE, MAX_TILE_SIDE, MINIMUM, SLICE } from './constants';
 import { all } from './lanes';
+import { hasLayers, layerCountAt, layeredPacket } from './layers';
 import { aimPacket, crosses } from './packet';
 import { forgetPeaks, levelBounds, peakPacket, preparePeaks } from './peak';
 import { prepareReslicing, resliceRow } from './reslice';
@@ -49,7 +50,8 @@ function putPacket(column: i32, row: i32, colors: v128): void {
 }
 
 @inline
-function castPacket(): v128 {
+function castPacket(column: i32, row: i32): v128 {
+  if (hasLayers && mode === COMPOSITE && layerCountAt(column, row) > 0) return layeredPacket(column, row);
   return mode === COMPOSITE ? compositePacket() : mode === AVERAGE ? averagePacket() : peakPacket();
 }
 
@@ -58,7 +60,7 @@ function castPackets(firstColumn: i32, firstRow: i32, side: i32): void {
   for (let row = firstRow; row < endRow; row += 2) {
     for (let column = firstColumn; column < endColumn; column += 2) {
       const missed = i32x4.splat(background);
-      putPacket(column, row, aimAt(column, row) ? v128.bitselect(castPacket(), missed, crosses) : missed);
+      putPacket(column, row, aimAt(column, row) ? v128.bitselect(castPacket(column, row), missed, crosses) : missed);
     }
   }
 }

@@ -5,9 +5,11 @@ import { segmentationTasks } from './analysis/segmentation/tasks.js';
 import { formatTasks } from './formats/tasks.js';
 import { curvedTask } from './rendering/curved/curved-scene.js';
 import { reformatTask } from './rendering/curved/reformat.js';
+import { meshTasks } from './meshes/tasks.js';
 import { blendTask } from './rendering/fusion.js';
 import { pickTask } from './rendering/picking.js';
 import { pilotTask } from './rendering/pilot.js';
+import { polygonTasks } from './rendering/polygons/tasks.js';
 import { tileTask } from './rendering/tiles.js';
 import { serveTasks } from './threads/worker-loop.js';
 import { volumeTasks } from './volumes/tasks.js';
@@ -17,6 +19,8 @@ serveTasks([
   ...volumeTasks,
   ...segmentationTasks,
   pickTask,
+  ...meshTasks,
+  ...polygonTasks,
   pilotTask,
   tileTask,
   blendTask,

@@ -17,6 +17,7 @@ import type { CallOptions } from '../connection.js';
 import { wireFusionOptions, type FusionOptions } from '../fusion/options.js';
 import { wirePlanes, wireSlices, type ReformatPlanes } from '../curved-planes.js';
 import { finishJob, startJob } from '../jobs.js';
+import { placementsOf, toWire, type PolygonParams } from '../polygons/polygon-params.js';
 import type { OctreeContext } from './octree-context.js';
 import { handleOn, ResourceContext } from './resource-context.js';
 import { VolumeDataContext } from './volume-data-context.js';
@@ -144,9 +145,16 @@ export class RenderEngineContext extends ResourceContext {
     await this.setRenderParams(transferFunctionUpdate(index, ranges));
   }
 
-  /** Changes the given fields; with a `mask`, only the masked ones. A call with one bad field changes nothing. */
-  async setRenderParams(params: RenderParamsUpdate): Promise<void> {
-    await this.connection.call('setRenderParams', { engine: this.handle, params: maskedFields(params) });
+  /**
+   * Changes the given fields; with a `mask`, only the masked ones. Polygons stay as they are unless they are given.
+   * A call with one bad field changes nothing.
+   */
+  async setRenderParams(params: RenderParamsUpdate, polygons?: PolygonParams | null): Promise<void> {
+    await this.connection.call('setRenderParams', {
+      engine: this.handle,
+      params: maskedFields(params),
+      polygons: polygons ? toWire(placementsOf(polygons), this.connection) : undefined,
+    });
   }
 
   getRenderParams(): Promise<RenderParams>;

@@ -14,7 +14,14 @@ import type { ArgsOf, ResultOf } from '../../shared/protocol/table.js';
 import type { CallOptions, Connection } from '../connection.js';
 import { finishJob, startJob } from '../jobs.js';
 import { ResourceContext } from './resource-context.js';
+import { VertexCallListContext } from './vertex-call-list-context.js';
 import type { SaveOptions, VolumeDataContext } from './volume-data-context.js';
+
+export interface LabelSurfaceOptions {
+  label: number;
+  /** Rounds the steps between voxels. It also thins what is only one or two voxels thick. */
+  smooth?: boolean;
+}
 
 type Method = Exclude<keyof typeof segmentationMethods, 'createSegmentation'>;
 type Params<Name extends Method> = Omit<ArgsOf<Name>, 'segmentation'>;
@@ -188,6 +195,25 @@ export class SegmentationContext extends ResourceContext {
 
   async finishJobExport(jobId: number): Promise<Uint8Array> {
     return (await finishJob(this.connection, 'exportLabels', jobId)).data;
+  }
+
+  /** A watertight surface around a label as it is now. It faces outwards, and is in patient space. */
+  async extractSurface({
+    onProgress,
+    signal,
+    ...options
+  }: LabelSurfaceOptions & CallOptions): Promise<VertexCallListContext> {
+    const args = { ...options, segmentation: this.handle };
+    const made = await this.connection.call('extractLabelSurface', args, { onProgress, signal });
+    return new VertexCallListContext(this.connection, made);
+  }
+
+  startJobExtractSurface(options: LabelSurfaceOptions): Promise<number> {
+    return startJob(this.connection, 'extractLabelSurface', { ...options, segmentation: this.handle });
+  }
+
+  async finishJobExtractSurface(jobId: number): Promise<VertexCallListContext> {
+    return new VertexCallListContext(this.connection, await finishJob(this.connection, 'extractLabelSurface', jobId));
   }
 
   private call<Name extends Method>(method: Name, given: Params<Name> & CallOptions): Promise<ResultOf<Name>> {

@@ -14,12 +14,14 @@ import type { RenderParams } from '../../shared/render-params/schema.js';
 import type { SeriesInfo } from '../../shared/volume-params.js';
 import type { CallOptions, Connection } from '../connection.js';
 import { finishJob, startJob } from '../jobs.js';
+import { sendMesh, type MeshData } from '../polygons/arrays.js';
 import { createVolume, uploadFiles, type UploadFile, type VolumeSamples } from '../transfer.js';
 import { OctreeContext } from './octree-context.js';
 import { RenderEngineContext } from './render-engine-context.js';
 import { handleOn } from './resource-context.js';
 import { SegmentationContext } from './segmentation-context.js';
 import type { UploadContext } from './upload-context.js';
+import { VertexCallListContext } from './vertex-call-list-context.js';
 import { VolumeDataContext } from './volume-data-context.js';
 
 /** A connection to a daemon. Paths are relative to its data folder. */
@@ -131,6 +133,24 @@ export class ServerContext {
   /** Makes a volume of samples in which i runs fastest, then j, then k. Leave them unchanged until it resolves. */
   async createVolume(samples: VolumeSamples, description: VolumeDescription & CallOptions): Promise<VolumeDataContext> {
     return new VolumeDataContext(this.connection, await createVolume(this.connection, samples, { ...description }));
+  }
+
+  /** Makes a list of triangles and lines, for `setRenderParams`. Leave the arrays unchanged until it resolves. */
+  async createVertexCallList(data: MeshData, options: CallOptions = {}): Promise<VertexCallListContext> {
+    return new VertexCallListContext(this.connection, await sendMesh(this.connection, data, options));
+  }
+
+  /** Reads an STL or OBJ file, in patient millimetres. */
+  async loadVertexCallList(path: string, options?: CallOptions): Promise<VertexCallListContext> {
+    return new VertexCallListContext(this.connection, await this.connection.call('loadMesh', { path }, options));
+  }
+
+  startJobLoadVertexCallList(path: string): Promise<number> {
+    return startJob(this.connection, 'loadMesh', { path });
+  }
+
+  async finishJobLoadVertexCallList(jobId: number): Promise<VertexCallListContext> {
+    return new VertexCallListContext(this.connection, await finishJob(this.connection, 'loadMesh', jobId));
   }
 
   /** The names of the PACS servers that the daemon's operator has configured. */

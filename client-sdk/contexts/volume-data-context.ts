@@ -5,6 +5,12 @@ import type { Histogram, VolumeParams } from '../../shared/volume-params.js';
 import type { CallOptions, Connection } from '../connection.js';
 import { finishJob, startJob } from '../jobs.js';
 import { ResourceContext } from './resource-context.js';
+import { VertexCallListContext } from './vertex-call-list-context.js';
+
+export interface ThresholdSurfaceOptions {
+  /** What is inside the surface: real values from this one up, or from `low` to `high`. Both ends count. */
+  threshold: number | [low: number, high: number];
+}
 
 export interface SaveOptions {
   /** Without it, a file that exists is left alone, and the call fails with `already-exists`. */
@@ -45,6 +51,28 @@ export class VolumeDataContext extends ResourceContext {
   /** Counts all voxels, in `bins` (256 by default) from the lowest value to the highest. */
   getHistogram({ bins = 256, ...options }: { bins?: number } & CallOptions = {}): Promise<Histogram> {
     return this.connection.call('getHistogram', { volume: this.handle, bins }, options);
+  }
+
+  /** A watertight surface, by marching cubes. It faces outwards, and is in patient space. */
+  async extractSurface({
+    onProgress,
+    signal,
+    ...options
+  }: ThresholdSurfaceOptions & CallOptions): Promise<VertexCallListContext> {
+    const made = await this.connection.call(
+      'extractSurface',
+      { ...options, volume: this.handle },
+      { onProgress, signal },
+    );
+    return new VertexCallListContext(this.connection, made);
+  }
+
+  startJobExtractSurface(options: ThresholdSurfaceOptions): Promise<number> {
+    return startJob(this.connection, 'extractSurface', { ...options, volume: this.handle });
+  }
+
+  async finishJobExtractSurface(jobId: number): Promise<VertexCallListContext> {
+    return new VertexCallListContext(this.connection, await finishJob(this.connection, 'extractSurface', jobId));
   }
 
   /** Writes a `.nii`, `.nii.gz` or `.nrrd` file in the daemon's data folder: all of it, or nothing. */

@@ -3,6 +3,7 @@ import { maskedFields, type RenderParamsUpdate } from '../../shared/render-param
 import { mergeRenderParams } from '../../shared/render-params/merge.js';
 import { renderParamsChangeSchema, type RenderParams } from '../../shared/render-params/schema.js';
 import { validate } from '../../shared/validate.js';
+import type { PolygonPlacement } from '../polygons/polygon-params.js';
 
 type Change = Partial<RenderParams>;
 
@@ -13,6 +14,8 @@ export class ParamsCache {
   private readonly inFlight = new Map<number, Change>();
   private lastSerial = 0;
   private unsent?: Change;
+  /** The latest that were set, and the serial number of the change that took them, once one has. */
+  private polygons?: { placements: PolygonPlacement[]; serial?: number };
   private readonly chosen = new Set<string>();
 
   get current(): Change {
@@ -29,20 +32,23 @@ export class ParamsCache {
   }
 
   /** Checks the update as the daemon would, so that a bad one cannot spoil those it would be merged with. */
-  add(update: RenderParamsUpdate): void {
+  add(update: RenderParamsUpdate, placements?: PolygonPlacement[]): void {
     const valid = validate(renderParamsChangeSchema, maskedFields(update), 'setRenderParams');
     const change = completeChange(this.current, valid);
     for (const field of Object.keys(change)) this.chosen.add(field);
-    if (Object.keys(change).length > 0) this.unsent = mergeRenderParams(this.unsent ?? {}, change);
+    if (placements) this.polygons = { placements };
+    if (placements || Object.keys(change).length > 0) this.unsent = mergeRenderParams(this.unsent ?? {}, change);
   }
 
   /** All unsent changes as one, which is in flight from now on. */
-  take(): { serial: number; params: Change } | undefined {
+  take(): { serial: number; params: Change; placements?: PolygonPlacement[] } | undefined {
     const params = this.unsent;
     if (!params) return undefined;
     this.unsent = undefined;
     this.inFlight.set(++this.lastSerial, params);
-    return { serial: this.lastSerial, params };
+    const polygons = this.polygons?.serial ? undefined : this.polygons;
+    if (polygons) polygons.serial = this.lastSerial;
+    return { serial: this.lastSerial, params, placements: polygons?.placements };
   }
 
   answered(serial: number): void {
@@ -53,6 +59,7 @@ export class ParamsCache {
   takeBack(): void {
     if (this.inFlight.size === 0) return;
     this.unsent = [...this.inFlight.values(), this.unsent ?? {}].reduce<Change>(mergeRenderParams, {});
+    if (this.polygons && this.inFlight.has(this.polygons.serial ?? 0)) this.polygons.serial = undefined;
     this.inFlight.clear();
   }
 

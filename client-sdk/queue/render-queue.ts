@@ -1,5 +1,6 @@
 import { fromErrorInfo, VoxcastError } from '../../shared/errors.js';
 import type { Matrix44Like } from '../../shared/geometry/matrix44.js';
+import type { WirePlacement } from '../../shared/polygons.js';
 import { streamOptionsSchema, type StreamEvent, type StreamOptions } from '../../shared/protocol/methods/streams.js';
 import type { CurveOptions } from '../../shared/protocol/methods/vessels.js';
 import { maskedState, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
@@ -11,6 +12,7 @@ import { transferFunctionUpdate, type RenderEngineContext } from '../contexts/re
 import { ServerContext } from '../contexts/server-context.js';
 import type { VolumeDataContext } from '../contexts/volume-data-context.js';
 import { Emitter } from '../emitter.js';
+import { placementsOf, toWire, type PolygonParams, type PolygonPlacement } from '../polygons/polygon-params.js';
 import { FinalRequests } from './final-requests.js';
 import { FrameAssembler, type LiveFrame } from './frame-assembler.js';
 import { ParamsCache } from './params-cache.js';
@@ -58,9 +60,11 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
   }
 
   /** Takes effect in the getters at once. It throws for a bad field, and then changes nothing. */
-  setRenderParams(params: RenderParamsUpdate): void {
+  setRenderParams(params: RenderParamsUpdate, polygons?: PolygonParams | null): void {
     this.requireOpen();
-    this.cache.add(params);
+    const placements = polygons ? placementsOf(polygons) : undefined;
+    if (placements) toWire(placements, this.engine?.connection);
+    this.cache.add(params, placements);
     this.engine?.connection.beforeNextCall(this.flush);
     queueMicrotask(this.flushIfRoom);
     this.emit('change', undefined);
@@ -172,14 +176,26 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
   private async send(engine: RenderEngineContext): Promise<void> {
     const change = this.cache.take();
     if (!change) return;
+    const { serial, params, placements } = change;
+    const polygons = placements && this.sendable(placements, engine);
     try {
-      await engine.connection.call('setRenderParams', { engine: engine.handle, ...change });
+      await engine.connection.call('setRenderParams', { engine: engine.handle, serial, params, polygons });
     } catch (error) {
       if ((error as VoxcastError).code === 'disconnected') this.cache.takeBack();
       throw error;
     } finally {
-      this.updateCache(() => this.cache.answered(change.serial));
+      this.updateCache(() => this.cache.answered(serial));
       this.flushIfRoom();
+    }
+  }
+
+  /** A list that was lost while its change waited must not take the parameters with it. */
+  private sendable(placements: PolygonPlacement[], { connection }: RenderEngineContext): WirePlacement[] | undefined {
+    try {
+      return toWire(placements, connection);
+    } catch (error) {
+      this.report(error as VoxcastError);
+      return undefined;
     }
   }
 

@@ -83,6 +83,8 @@ export class Journal {
 
   private record(method: MethodName, given: unknown, result: unknown): void {
     const recipe = RECIPES[method] as Recipe;
+    const parts = recipe.split?.(given);
+    if (parts) return parts.forEach((part) => this.record(...part, result));
     const { owner, slot, resets = [] } = recipe.sets?.(given) ?? {};
     const replaced = this.entries.filter(
       (entry) => slot && entry.owner === owner && [slot, ...resets].includes(entry.slot!),

@@ -1,9 +1,10 @@
 import type { LoadedVolume } from '../../shared/protocol/methods/loading.js';
+import type { MadeMesh } from '../../shared/protocol/methods/meshes.js';
 import type { ArgsOf, MethodName, ResultOf } from '../../shared/protocol/table.js';
 import { mergeRenderParams } from '../../shared/render-params/merge.js';
 
 /** The parts of a resource's state, in the order that they are restored. */
-export const SLOTS = ['volume', 'params', 'playback', 'curve', 'fusion'] as const;
+export const SLOTS = ['volume', 'params', 'playback', 'curve', 'fusion', 'polygons'] as const;
 export type Slot = (typeof SLOTS)[number];
 
 /** How a call takes part in a restore: it makes resources, or it sets part of one's state. */
@@ -17,10 +18,16 @@ export interface Recipe<Args = unknown, Result = unknown> {
   sets?(args: Args): { owner: number; slot: Slot; resets?: Slot[] };
   /** For a call that changes only some of its slot. */
   merge?(earlier: Args, later: Args): Args;
+  /** For a call that sets several slots: the calls to keep in its place, so that each is restored or lost alone. */
+  split?(args: Args): [MethodName, unknown][] | undefined;
 }
 
 const identityOf = ({ params, fingerprint }: LoadedVolume): unknown => [{ ...params, warnings: [] }, fingerprint];
 const loading: Omit<Recipe<unknown, LoadedVolume>, 'merge'> = { makes: ({ volume }) => [volume], identity: identityOf };
+const meshing: Omit<Recipe<unknown, MadeMesh>, 'merge'> = {
+  makes: ({ list }) => [list],
+  identity: ({ params }) => params,
+};
 const volumeSlot = ({ engine }: { engine: number }): { owner: number; slot: Slot; resets: Slot[] } => ({
   owner: engine,
   slot: 'volume',
@@ -43,6 +50,17 @@ export const RECIPES: { [Name in MethodName]?: Recipe<ArgsOf<Name>, ResultOf<Nam
   setRenderParams: {
     sets: ({ engine }) => ({ owner: engine, slot: 'params' }),
     merge: (earlier, later) => ({ ...later, params: mergeRenderParams(earlier.params, later.params) }),
+    split: ({ polygons, ...rest }) =>
+      polygons && [
+        ['setRenderParams', rest],
+        ['setPolygons', { engine: rest.engine, polygons }],
+      ],
+  },
+  loadMesh: meshing,
+  extractSurface: { ...meshing, uses: ({ volume }) => [volume] },
+  setPolygons: {
+    sets: ({ engine }) => ({ owner: engine, slot: 'polygons' }),
+    uses: ({ polygons }) => polygons.map(({ list }) => list),
   },
   setFramesPerPhase: playback,
   setPhase: playback,

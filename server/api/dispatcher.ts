@@ -4,6 +4,7 @@ import { validate } from '../../shared/validate.js';
 import type { Call, Handlers, PreparedCall } from './call.js';
 import { engineHandlers } from './handlers/engines.js';
 import { loadingHandlers } from './handlers/loading.js';
+import { meshHandlers } from './handlers/meshes.js';
 import { pacsHandlers } from './handlers/pacs.js';
 import { presetHandlers } from './handlers/presets.js';
 import { segmentationHandlers } from './handlers/segmentation.js';
@@ -19,6 +20,7 @@ const HANDLERS: Handlers = {
   ...transferHandlers,
   ...pacsHandlers,
   ...volumeHandlers,
+  ...meshHandlers,
   ...engineHandlers,
   ...vesselHandlers,
   ...streamHandlers,

@@ -26,7 +26,7 @@ const DEFAULTS: RenderParams = {
   stereoSeparation: 0,
   lightParams: { direction: [0, 0, 1], attachment: 'camera' },
   backColor: [0, 0, 0],
-  flags: RenderFlags.DontNormalizeTf,
+  flags: RenderFlags.DontNormalizeTf | RenderFlags.PolygonLinesInScreenSpace | RenderFlags.VertexColorMap,
   flagsMask: ALL_FLAGS,
   quality: 'high',
   raycastingPrecision: 0,
@@ -34,6 +34,8 @@ const DEFAULTS: RenderParams = {
   minQualityBias: 256,
   autoNav: false,
   autoNavSpeed: 1,
+  frontSlabPolygonTransparency: 255,
+  rearSlabPolygonTransparency: 255,
 };
 
 /** An engine's parameters. What the client has set stays; the camera and the look that it has not follow the volume. */

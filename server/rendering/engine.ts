@@ -20,6 +20,7 @@ import { drawLayer, type Fusion, type FusionLayer } from './fusion.js';
 import { inRealValues } from './looks.js';
 import { Phases } from './phases.js';
 import { pick } from './picking.js';
+import { Polygons, type Placement, type PolygonFrame } from './polygons/polygons.js';
 import { bytesPerPixel, describeScene, indexedIfPossible, type Scene } from './scene.js';
 import type { TransferTable } from './transfer-table.js';
 
@@ -56,6 +57,7 @@ export class Engine {
   private fusion?: Fusion;
   /** One a phase, since a table goes by its volume's stored values. */
   private readonly tables = new Map<Volume, TransferTable>();
+  private readonly polygons: Polygons;
   private readonly balancer = new Balancer();
   private readonly lifetime = new AbortController();
   /** Frames are drawn one after another, in the order asked for. Encoding overlaps the next. */
@@ -67,6 +69,7 @@ export class Engine {
     navigator: Navigator,
   ) {
     this.autopilot = new Autopilot(this, navigator);
+    this.polygons = new Polygons(pool);
   }
 
   get params(): RenderParams {
@@ -96,8 +99,10 @@ export class Engine {
     return this.lifetime.signal;
   }
 
-  setParams(change: Partial<RenderParams>, serial?: number): void {
-    this.state = this.state.withChange(change);
+  setParams(change: Partial<RenderParams>, serial?: number, placements?: Placement[]): void {
+    const state = this.state.withChange(change);
+    if (placements) this.polygons.set(placements);
+    this.state = state;
     if (maskOf(change) & TABLE_FIELDS) this.tables.clear();
     this.changed(serial ? { serial, change } : undefined);
   }
@@ -162,7 +167,9 @@ export class Engine {
       params,
     );
     const layer = this.fusion?.layerOver(volume, params, coarseness, curve);
-    const scene = request.mayIndex && compression === 'none' && !layer ? indexedIfPossible(inColor) : inColor;
+    const polygons = this.polygons.frameFor(volume, params, inColor);
+    const scene =
+      request.mayIndex && compression === 'none' && !layer && !polygons ? indexedIfPossible(inColor) : inColor;
     if (scene.table) this.tables.set(volume, scene.table);
 
     const stopping = eitherSignal(this.lifetime.signal, signal);
@@ -172,7 +179,7 @@ export class Engine {
       await previous;
       await this.flyOn();
       if (scene.usesOctree) await volume.ensureOctree(work);
-      return this.draw(scene, work, layer);
+      return this.draw(scene, work, layer, polygons);
     });
     this.lastDrawn = drawn.then(stopping.end, stopping.end);
     void layer?.volume.use(() => this.lastDrawn);
@@ -211,6 +218,7 @@ export class Engine {
     void this.streamed?.then(({ free }) => free(), ignore);
     this.streamed = undefined;
     this.watchers.clear();
+    this.polygons.set([]);
     this.setVolumes([]);
   }
 
@@ -230,6 +238,7 @@ export class Engine {
     scene: Scene,
     work: Work,
     layer?: FusionLayer,
+    polygons?: PolygonFrame,
   ): Promise<{ picture: Picture; free: () => void; renderMs: number }> {
     const { width, height } = scene;
     const byteLength = width * height * bytesPerPixel(scene);
@@ -237,7 +246,7 @@ export class Engine {
     const { block, free } = leaseImageBlock(this.images, byteLength);
     const pixels = block.subarray(0, byteLength);
     try {
-      await drawBentScene(this.pool, scene, pixels, work);
+      await drawBentScene(this.pool, scene, pixels, work, polygons);
       if (layer) await drawLayer(this.pool, this.images, layer, pixels, work);
     } catch (error) {
       free();

@@ -19,7 +19,7 @@ export class IncomingVolume {
     const header = headerOf('Created volume', described);
     const layout: SampleLayout = { type, bigEndian: false, slope, intercept };
     this.intake = new Intake(sliceBytesOf(dimension, layout) * dimension[2]);
-    const source = { header, slabs: () => slabsOf(dimension, layout, (target) => this.fill(target)) };
+    const source = { header, slabs: () => slabsOf(dimension, layout, (target) => this.intake.fill(target)) };
     this.loaded = cache.load(source, { priority: 'job', signal: this.controller.signal });
     this.loaded.catch((error: Error) => this.intake.fail(error));
   }
@@ -36,13 +36,5 @@ export class IncomingVolume {
     this.controller.abort();
     this.intake.cancel();
     this.loaded.then((volume) => volume.release()).catch(() => undefined);
-  }
-
-  private async fill(target: Uint8Array): Promise<void> {
-    for (let filled = 0; filled < target.length;) {
-      const piece = await this.intake.take(target.length - filled);
-      target.set(piece, filled);
-      filled += piece.length;
-    }
   }
 }

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { engineMethods } from './methods/engines.js';
 import { loadingMethods } from './methods/loading.js';
+import { meshMethods } from './methods/meshes.js';
 import { pacsMethods } from './methods/pacs.js';
 import { presetMethods } from './methods/presets.js';
 import { segmentationMethods } from './methods/segmentation.js';
@@ -17,6 +18,7 @@ export const METHODS = {
   ...transferMethods,
   ...pacsMethods,
   ...volumeMethods,
+  ...meshMethods,
   ...engineMethods,
   ...vesselMethods,
   ...streamMethods,

@@ -6,6 +6,10 @@ export const RenderFlags = {
   UseSlabMip: 1 << 1,
   /** `slabThickness` also applies to `parallel` and `perspective`. */
   UseSlabParallel: 1 << 2,
+  /** `lineWidth` is in pixels. Off, it is in millimetres, and lines grow and shrink with the picture. */
+  PolygonLinesInScreenSpace: 1 << 3,
+  /** Vertex call lists show the colours of their vertices. Off, each has the one `color` that it is shown with. */
+  VertexColorMap: 1 << 4,
 } as const;
 
 export const ALL_FLAGS = Object.values(RenderFlags).reduce<number>((all, flag) => all | flag, 0);

@@ -27,6 +27,8 @@ export const RenderParamsMask = {
   GradInsenSlab: 1 << 25,
   Interpolation: 1 << 26,
   StereoMode: 1 << 27,
+  FrontSlabPolygonTransparency: 1 << 19,
+  RearSlabPolygonTransparency: 1 << 20,
   /** Every field, those of later releases too. */
   All: 0x7fffffff,
 } as const;
@@ -61,6 +63,8 @@ const BIT_OF_FIELD: Record<keyof RenderParams, number> = {
   minQualityBias: RenderParamsMask.MinQualityBias,
   autoNav: RenderParamsMask.AutoNav,
   autoNavSpeed: RenderParamsMask.AutoNavSpeed,
+  frontSlabPolygonTransparency: RenderParamsMask.FrontSlabPolygonTransparency,
+  rearSlabPolygonTransparency: RenderParamsMask.RearSlabPolygonTransparency,
 };
 
 /** What `setRenderParams` takes: any of the fields. With a `mask`, only the masked ones apply. */

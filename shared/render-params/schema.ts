@@ -97,6 +97,8 @@ export const renderParamsSchema = z.strictObject({
   minQualityBias: z.number().min(256).max(768),
   autoNav: z.boolean(),
   autoNavSpeed: z.number().min(-MAX_AUTO_NAV_SPEED).max(MAX_AUTO_NAV_SPEED),
+  frontSlabPolygonTransparency: level,
+  rearSlabPolygonTransparency: level,
 });
 
 export const renderParamsChangeSchema = renderParamsSchema.partial();

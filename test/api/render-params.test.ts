@@ -41,7 +41,11 @@ describe('masks', () => {
   test('flags are turned on by name, and off through flagsMask', async () => {
     const { DontNormalizeTf, UseSlabMip, UseSlabParallel } = RenderFlags;
     const engine = await newEngine();
-    const after = async (change) => (await engine.setRenderParams(change), (await engine.getRenderParams()).flags);
+    const watched = DontNormalizeTf | UseSlabMip | UseSlabParallel;
+    const after = async (change) => (
+      await engine.setRenderParams(change),
+      (await engine.getRenderParams()).flags & watched
+    );
     expect(await after({})).toBe(DontNormalizeTf);
     expect(await after({ flags: UseSlabMip })).toBe(DontNormalizeTf | UseSlabMip);
     const swap = { flags: UseSlabParallel, flagsMask: UseSlabMip | UseSlabParallel };

@@ -160,7 +160,9 @@ test('a thin slab thickens about its middle, and a thick mode gets a slab', asyn
   expect([thin.params.slabThickness, thin.position()[1]]).toEqual(near([0, 0]));
   const thick = await engineFor('thick-mip');
   await new SlabThicknessAdaptor(thick).step(1);
-  expect((await thick.getRenderParams()).flags).toBe(RenderFlags.DontNormalizeTf | RenderFlags.UseSlabMip);
+  const { DontNormalizeTf, UseSlabMip, UseSlabParallel } = RenderFlags;
+  const { flags } = await thick.getRenderParams();
+  expect(flags & (DontNormalizeTf | UseSlabMip | UseSlabParallel)).toBe(DontNormalizeTf | UseSlabMip);
 });
 
 test('only a drag changes anything, and a pointer that the program moved causes no jump', async () => {

@@ -6,6 +6,7 @@ import { moviePanel } from './movie/index.js';
 import type { Panel } from './panel.js';
 import { presetsPanel } from './presets/index.js';
 import { seriesPanel } from './series/index.js';
+import { surfacesPanel } from './surfaces.js';
 import { transferPanel } from './transfer/index.js';
 
 /** In the order of their tabs. */
@@ -17,5 +18,6 @@ export const PANELS: Panel[] = [
   measurementsPanel,
   fusionPanel,
   moviePanel,
+  surfacesPanel,
   infoPanel,
 ];

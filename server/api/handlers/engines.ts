@@ -7,6 +7,7 @@ import { Fusion } from '../../rendering/fusion.js';
 import { Octree, Volume } from '../../volumes/volume.js';
 import type { Call, Handlers } from '../call.js';
 import type { Handles } from '../handles.js';
+import { placementsOf } from './meshes.js';
 
 async function handOver(rendering: Promise<HeldFrame>, call: Call): Promise<WireFrame> {
   const { frame, free } = await rendering;
@@ -51,7 +52,8 @@ export const engineHandlers: Handlers<keyof typeof engineMethods> = {
     return info;
   },
 
-  setRenderParams: ({ engine, params, serial }, { handles }) => handles.get(engine, Engine).setParams(params, serial),
+  setRenderParams: ({ engine, params, serial, polygons }, { handles }) =>
+    handles.get(engine, Engine).setParams(params, serial, polygons && placementsOf(handles, polygons)),
 
   getRenderParams: ({ engine }, { handles }) => handles.get(engine, Engine).params,
 

@@ -44,6 +44,14 @@ export class Intake {
     return piece;
   }
 
+  async fill(target: Uint8Array): Promise<void> {
+    for (let filled = 0; filled < target.length;) {
+      const piece = await this.take(target.length - filled);
+      target.set(piece, filled);
+      filled += piece.length;
+    }
+  }
+
   checkpoint(): void {
     if (this.failure) throw this.failure;
   }

@@ -5,6 +5,7 @@ import { MAX_ZOOM, MIN_ZOOM, type RenderParams, type RenderType } from '../../..
 import type { ThreadPool } from '../../threads/pool.js';
 import type { Task, Work } from '../../threads/task.js';
 import { kernelsFor } from '../../volumes/kernels.js';
+import type { PolygonFrame } from '../polygons/polygons.js';
 import type { Scene } from '../scene.js';
 import { drawScene } from '../tiles.js';
 import { alongFirst, indexAt, lengthOf, rungAt, type Curve } from './curve.js';
@@ -106,10 +107,16 @@ export const curvedTask: Task<{ scene: Scene; bend: Bend; pixels: Uint8Array }, 
   },
 };
 
-/** As `drawScene`, along the scene's curve if it has one. */
-export async function drawBentScene(pool: ThreadPool, bent: BentScene, pixels: Uint8Array, work: Work): Promise<void> {
+/** As `drawScene`, along the scene's curve if it has one. Polygons have no place in a bent picture. */
+export async function drawBentScene(
+  pool: ThreadPool,
+  bent: BentScene,
+  pixels: Uint8Array,
+  work: Work,
+  polygons?: PolygonFrame,
+): Promise<void> {
   const { bend, ...scene } = bent;
-  if (!bend) return drawScene(pool, scene, pixels, work);
+  if (!bend) return drawScene(pool, scene, pixels, work, polygons);
   const [lines] = alongFirst(bend.curve, scene.width, scene.height);
   await pool.run(curvedTask, { scene, bend, pixels }, Math.ceil(lines / LINES_PER_ITEM), work);
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { frameRequestSchema } from '../../frame.js';
 import { fusionOptionsSchema, type FusionInfo } from '../../fusion/options.js';
 import type { Vector3 } from '../../geometry/vector.js';
+import { placementsSchema } from '../../polygons.js';
 import { renderParamsChangeSchema, type RenderParams } from '../../render-params/schema.js';
 import type { WireFrame } from '../indexed-frame.js';
 import { handleSchema, method } from '../method.js';
@@ -31,6 +32,7 @@ export const engineMethods = {
     engine,
     params: renderParamsChangeSchema,
     serial: z.int().positive().optional(),
+    polygons: placementsSchema.optional(),
   }).returns<void>(),
   getRenderParams: method({ engine }).returns<RenderParams>(),
   shootRay: method({ engine, pixel: z.tuple([z.number(), z.number()]) }).returns<RayHit | null>(),

@@ -1,0 +1,102 @@
+import { LAYER_FLOATS, MAX_LAYERS, MAX_TILE_SIDE, PACKETS_PER_ROW } from '../../../native/constants.js';
+import type { Thread } from '../../threads/task.js';
+import type { Kernels } from '../../volumes/kernels.js';
+import { BinGrids } from './bin-grids.js';
+import type { BinnedPolygons } from './bins.js';
+import { Fragments } from './fragments.js';
+import { Rasterizer } from './raster.js';
+import { partOf } from './scene.js';
+import { Shader } from './shader.js';
+
+const LANES = 4;
+/** Where the fields of native/layers.ts's `Layer` are, in floats. Green and blue follow red. */
+const [DEPTH, OPACITY, RED] = [0, LANES, 2 * LANES];
+/** Once less light than this gets through, what lies behind cannot change a pixel. */
+const DARK = 1 / 1024;
+
+/** A thread draws one tile at a time, whatever the frame. */
+let fragmentsOfThread: Fragments | undefined;
+
+/** Draws the polygons of a tile into layers in the kernels' memory, for the ray caster to blend in. */
+export class LayerPainter {
+  private readonly fragments = (fragmentsOfThread ??= new Fragments());
+  private readonly grids: BinGrids;
+  private readonly rasterizer: Rasterizer;
+  private readonly shader: Shader;
+  private readonly layerCounts: Uint8Array;
+  private readonly layers: Float32Array;
+
+  constructor(
+    private readonly binned: BinnedPolygons,
+    private readonly kernels: Kernels,
+    memory: WebAssembly.Memory,
+    private readonly thread: Thread,
+  ) {
+    const packets = PACKETS_PER_ROW ** 2;
+    this.grids = new BinGrids(binned.scene, binned.tileSide);
+    this.rasterizer = new Rasterizer(binned.scene, binned.points, this.fragments);
+    this.shader = new Shader(binned.scene);
+    this.layerCounts = new Uint8Array(memory.buffer, kernels.reserveLayerCounts() >>> 0, packets);
+    this.layers = new Float32Array(memory.buffer, kernels.reserveLayers() >>> 0, packets * MAX_LAYERS * LAYER_FLOATS);
+  }
+
+  /** False if no polygon is near the tile. */
+  paint(left: number, top: number, columns: number, rows: number): boolean {
+    const isReached = this.rasterize(left, top, columns, rows);
+    this.kernels.useLayers(isReached);
+    if (!isReached) return false;
+    this.layerCounts.fill(0);
+    for (let row = 0; row < rows; row++) {
+      for (let column = 0; column < columns; column++) this.writePixel(column, row);
+    }
+    return true;
+  }
+
+  private rasterize(left: number, top: number, columns: number, rows: number): boolean {
+    const { scene, sorted, starts } = this.binned;
+    const bins = this.grids.binsFor(left, top);
+    let part = scene.parts[0]!;
+    let drawn = 0;
+    for (let chunkAt = 0; chunkAt < starts.length; chunkAt += this.grids.binCount + 1) {
+      for (const bin of bins) {
+        for (let at = starts[chunkAt + bin]!, end = starts[chunkAt + bin + 1]!; at < end; at++, drawn++) {
+          if (drawn === 0) this.rasterizer.beginTile(left, top, columns, rows);
+          if (drawn % 4096 === 0) this.thread.checkpoint();
+          const primitive = sorted[at]!;
+          if (primitive < part.firstPrimitive || primitive >= part.endPrimitive) part = partOf(scene, primitive);
+          this.rasterizer.draw(part, primitive);
+        }
+      }
+    }
+    return drawn > 0;
+  }
+
+  /** Fragments past the last layer are blended into it. */
+  private writePixel(column: number, row: number): void {
+    const { layers, shader } = this;
+    const pixel = row * MAX_TILE_SIDE + column;
+    const packet = (row >> 1) * PACKETS_PER_ROW + (column >> 1);
+    const lane = (row & 1) * 2 + (column & 1);
+    const fragments = this.fragments.of(pixel);
+    for (let rank = 0, clearness = 1; rank < this.fragments.counts[pixel]! && clearness > DARK; rank++) {
+      const fragment = fragments[rank]!;
+      const layer = Math.min(rank, MAX_LAYERS - 1);
+      const layerAt = (packet * MAX_LAYERS + layer) * LAYER_FLOATS;
+      if (layer === this.layerCounts[packet]) this.beginLayer(packet, layerAt);
+      const at = layerAt + lane;
+      if (rank === layer) layers[at + DEPTH] = fragment.depthMm - this.binned.scene.rayStartMm;
+      const share = fragment.opacity * (1 - layers[at + OPACITY]!);
+      shader.shade(fragment);
+      for (let channel = 0; channel < 3; channel++)
+        layers[at + RED + channel * LANES]! += shader.color[channel]! * share;
+      layers[at + OPACITY]! += share;
+      clearness *= 1 - fragment.opacity;
+    }
+  }
+
+  /** Lanes that have nothing in it keep it clear, and beyond all else. */
+  private beginLayer(packet: number, at: number): void {
+    this.layerCounts[packet]!++;
+    for (let field = 0; field < LAYER_FLOATS; field++) this.layers[at + field] = field < OPACITY ? Infinity : 0;
+  }
+}

@@ -1,0 +1,149 @@
+import { BORDER } from '../../../native/constants.js';
+import { Matrix44 } from '../../../shared/geometry/matrix44.js';
+import { length, scale, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
+import { patientCenter, volumeFromVoxel, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
+import type { MeshArrays } from '../../../shared/polygons.js';
+import { RenderFlags } from '../../../shared/render-params/flags.js';
+import type { Color, ImageSize, RenderParams } from '../../../shared/render-params/schema.js';
+import type { Camera } from '../camera.js';
+import { describeLighting, type Lighting } from '../lighting.js';
+import type { Placement } from './polygons.js';
+
+const DEFAULT_COLOR: Color = [220, 220, 220];
+const DEFAULT_LINE_WIDTH = 2;
+/** So that a polygon which lies in a slice counts as within it, in spite of rounding. */
+const SLAB_SLACK_MM = 1e-3;
+
+/** One showing of a mesh. The vertices of all parts are numbered in one row, and so are their triangles and lines. */
+export interface Part {
+  arrays: MeshArrays;
+  firstVertex: number;
+  firstPrimitive: number;
+  triangleCount: number;
+  endPrimitive: number;
+  /** To column, row and depth in millimetres. In perspective, column and row are still to be divided by the depth. */
+  screenFromMesh: Float64Array;
+  /** Takes the mesh's normals to volume space. */
+  normalMatrix: Float64Array;
+  color: Color;
+  /** Unset where `color` applies. */
+  colors?: Uint8Array;
+  opacity: number;
+  isLit: boolean;
+  /** In pixels of this frame. Where lines thin with distance, at a depth of 1 mm. */
+  lineRadius: number;
+}
+
+/** All that the threads need to draw the polygons of one frame. It never changes. */
+export interface PolygonScene extends ImageSize {
+  parts: Part[];
+  vertexCount: number;
+  primitiveCount: number;
+  isPerspective: boolean;
+  /** In perspective, at a depth of 1 mm. */
+  mmPerPixel: number;
+  linesThinWithDistance: boolean;
+  /** The depth from which the ray caster counts its own. */
+  rayStartMm: number;
+  /** The depths between which triangles show in full, and the same for lines. */
+  slabMm: [front: number, rear: number];
+  lineSlabMm: [front: number, rear: number];
+  /** What is left of the opacity outside them. */
+  frontShare: number;
+  rearShare: number;
+  /** The depth of the plane in which surfaces are outlined; NaN for none. */
+  outlineMm: number;
+  material: Lighting['material'];
+  /** Unit vectors in volume space. */
+  light: Vector3;
+  halfway: Vector3;
+}
+
+/** Its inverse is made of the camera's own rays, so that polygons and voxels cannot disagree. */
+function screenFromVolume(volumeFromGrid: Matrix44, camera: Camera, size: ImageSize, isPerspective: boolean): Matrix44 {
+  const { origin, direction, nearMm } = camera;
+  const { perColumn, perRow } = isPerspective ? direction : origin;
+  const eye = subtract(origin.middle, scale(direction.middle, nearMm));
+  const middle: Vector3 = [size.width / 2 - 0.5, size.height / 2 - 0.5, 0];
+  const fromCorner = isPerspective
+    ? new Matrix44().setZVector(middle[0], middle[1], 1)
+    : Matrix44.createTranslateMatrix(middle);
+  return fromCorner.mul(volumeFromGrid.mul(new Matrix44(perColumn, perRow, direction.middle, eye)).inverse());
+}
+
+/** Undefined where there is nothing to draw. `size` is that of the frame, which may be smaller than asked. */
+export function describePolygons(
+  placements: Placement[],
+  volume: VolumeGeometry,
+  params: RenderParams,
+  { camera, width, height }: ImageSize & { camera: Camera },
+): PolygonScene | undefined {
+  const shown = placements.filter(({ mesh, opacity }) => opacity !== 0 && mesh.params.vertexCount > 0);
+  if (shown.length === 0) return undefined;
+  const isPerspective = params.renderType === 'perspective';
+  const volumeFromGrid = volumeFromVoxel(volume).mul(Matrix44.createTranslateMatrix(-BORDER, -BORDER, -BORDER));
+  const toScreen = screenFromVolume(volumeFromGrid, camera, { width, height }, isPerspective);
+  const volumeFromPatient = Matrix44.createTranslateMatrix(scale(patientCenter(volume), -1));
+  const mmPerPixel = length(volumeFromGrid.mulDirection((isPerspective ? camera.direction : camera.origin).perColumn));
+  const linesInPixels = (params.flags & RenderFlags.PolygonLinesInScreenSpace) !== 0;
+  const pixelsPerLineUnit = linesInPixels ? width / params.renderImageSize.width : 1 / mmPerPixel;
+
+  let [vertexCount, primitiveCount] = [0, 0];
+  const parts = shown.map(({ mesh, transform, color, opacity, lighting, lineWidth }): Part => {
+    const placed = transform ? new Matrix44(transform) : new Matrix44();
+    const volumeFromMesh = mesh.params.space === 'patient' ? volumeFromPatient.mul(placed) : placed;
+    const [firstVertex, firstPrimitive] = [vertexCount, primitiveCount];
+    vertexCount += mesh.params.vertexCount;
+    primitiveCount += mesh.params.triangleCount + mesh.params.lineCount;
+    return {
+      arrays: mesh.arrays,
+      firstVertex,
+      firstPrimitive,
+      triangleCount: mesh.params.triangleCount,
+      endPrimitive: primitiveCount,
+      screenFromMesh: Float64Array.from(toScreen.mul(volumeFromMesh).toArray()),
+      normalMatrix: Float64Array.from(placed.inverse().transpose().toArray()),
+      color: color ?? DEFAULT_COLOR,
+      colors: params.flags & RenderFlags.VertexColorMap ? mesh.arrays.colors : undefined,
+      opacity: opacity ?? 1,
+      isLit: lighting ?? true,
+      lineRadius: ((lineWidth ?? DEFAULT_LINE_WIDTH) / 2) * pixelsPerLineUnit,
+    };
+  });
+
+  const { slabMm } = camera;
+  const isGrey = !isPerspective && params.renderType !== 'parallel';
+  // A slice has no thickness, and would show a line only where it lies exactly in it.
+  const lineSlack = Math.max((Math.min(...volume.spacing) - slabMm) / 2, SLAB_SLACK_MM);
+  const { material, direction, halfway } = describeLighting(volume, params, camera.forward);
+  return {
+    width,
+    height,
+    parts,
+    vertexCount,
+    primitiveCount,
+    isPerspective,
+    mmPerPixel,
+    linesThinWithDistance: isPerspective && !linesInPixels,
+    rayStartMm: camera.nearMm,
+    slabMm: [-SLAB_SLACK_MM, slabMm + SLAB_SLACK_MM],
+    lineSlabMm: [-lineSlack, slabMm + lineSlack],
+    frontShare: 1 - params.frontSlabPolygonTransparency / 255,
+    rearShare: 1 - params.rearSlabPolygonTransparency / 255,
+    outlineMm: isGrey && slabMm < Infinity ? slabMm / 2 + SLAB_SLACK_MM : NaN,
+    material,
+    light: volumeFromGrid.mulDirection(direction),
+    halfway: volumeFromGrid.mulDirection(halfway),
+  };
+}
+
+/** The part that holds a triangle or a line. */
+export function partOf({ parts }: PolygonScene, primitive: number): Part {
+  let low = 0;
+  for (let high = parts.length - 1; low < high;) {
+    const middle = (low + high) >> 1;
+    if (primitive < parts[middle]!.endPrimitive) high = middle;
+    else low = middle + 1;
+  }
+  return parts[low]!;
+}

@@ -1,0 +1,100 @@
+import { z } from 'zod';
+import { frameSchema } from './geometry/schemas.js';
+import type { Vector3 } from './geometry/vector.js';
+import { handleSchema } from './protocol/method.js';
+
+/** Of vertices, of triangles and of lines, each, in one list. */
+export const MAX_MESH_ELEMENTS = 2 ** 25;
+export const MAX_LISTS_SHOWN = 1024;
+
+/** Both are millimetres along the patient's axes (LPS). Volume space has its origin at the centre of the volume. */
+export const meshSpaceSchema = z.enum(['volume', 'patient']);
+export type MeshSpace = z.infer<typeof meshSpaceSchema>;
+
+export const meshFormatSchema = z.enum(['stl', 'stl-ascii', 'obj']);
+export type MeshFormat = z.infer<typeof meshFormatSchema>;
+
+const count = z.int().nonnegative();
+
+export const meshShapeSchema = z.strictObject({
+  space: meshSpaceSchema,
+  vertexCount: count,
+  triangleCount: count,
+  lineCount: count,
+  hasNormals: z.boolean(),
+  hasColors: z.boolean(),
+});
+
+export type MeshShape = z.infer<typeof meshShapeSchema>;
+
+export interface MeshParams extends MeshShape {
+  /** The box around the vertices; `null` if there are none. */
+  bounds: { min: Vector3; max: Vector3 } | null;
+}
+
+export interface MeshArrays {
+  space: MeshSpace;
+  /** x, y and z of each vertex. */
+  positions: Float32Array;
+  /** Three vertex numbers a triangle, counted from 0. Seen from outside they run anticlockwise. */
+  triangles: Uint32Array;
+  /** Two vertex numbers a line. */
+  lines: Uint32Array;
+  /** x, y and z for each vertex. Without them triangles are shaded flat. */
+  normals?: Float32Array;
+  /** Red, green and blue for each vertex, from 0 to 255. */
+  colors?: Uint8Array;
+}
+
+/** Arrays for a mesh of this shape, all zero. */
+export function allocateMesh(shape: MeshShape, allocate: (bytes: number) => ArrayBufferLike): MeshArrays {
+  const vectors = (): Float32Array => new Float32Array(allocate(shape.vertexCount * 12));
+  return {
+    space: shape.space,
+    positions: vectors(),
+    triangles: new Uint32Array(allocate(shape.triangleCount * 12)),
+    lines: new Uint32Array(allocate(shape.lineCount * 8)),
+    ...(shape.hasNormals && { normals: vectors() }),
+    ...(shape.hasColors && { colors: new Uint8Array(allocate(shape.vertexCount * 3)) }),
+  };
+}
+
+export function shapeOf({ space, positions, triangles, lines, normals, colors }: MeshArrays): MeshShape {
+  return {
+    space,
+    vertexCount: positions.length / 3,
+    triangleCount: triangles.length / 3,
+    lineCount: lines.length / 2,
+    hasNormals: normals !== undefined,
+    hasColors: colors !== undefined,
+  };
+}
+
+/** The bytes of a mesh's arrays, in the order that they cross the wire. */
+export function bytesOfMesh({ positions, triangles, lines, normals, colors }: MeshArrays): Uint8Array[] {
+  return [positions, triangles, lines, normals, colors].flatMap((array) =>
+    array ? [new Uint8Array(array.buffer, array.byteOffset, array.byteLength)] : [],
+  );
+}
+
+const level = z.number().min(0).max(255);
+
+const styleSchema = z.strictObject({
+  /** For a list without vertex colours, or with `RenderFlags.VertexColorMap` off. Light grey by default. */
+  color: z.tuple([level, level, level]).optional(),
+  /** Of each surface that a ray meets, from 0 to 1. */
+  opacity: z.number().min(0).max(1).optional(),
+  /** False shows the colour as it is, unshaded. Lines are never shaded. */
+  lighting: z.boolean().optional(),
+  /** Of lines, and of outlines in slices: pixels, or millimetres with `RenderFlags.PolygonLinesInScreenSpace` off. */
+  lineWidth: z.number().positive().max(256).optional(),
+});
+
+export type PolygonStyle = z.infer<typeof styleSchema>;
+
+/** The lists that an engine shows, as they cross the wire. */
+export const placementsSchema = z
+  .array(styleSchema.extend({ list: handleSchema, transform: frameSchema.optional() }))
+  .max(MAX_LISTS_SHOWN);
+
+export type WirePlacement = z.infer<typeof placementsSchema>[number];

@@ -1,0 +1,52 @@
+import { z } from 'zod';
+import { labelSchema } from '../../labels.js';
+import { meshFormatSchema, meshShapeSchema, placementsSchema, type MeshParams } from '../../polygons.js';
+import { handleSchema, method, pathSchema } from '../method.js';
+
+export interface MadeMesh {
+  list: number;
+  params: MeshParams;
+}
+
+/** Part of something that is too large for one message. The client asks for the pieces by number, from 0. */
+export interface Piece {
+  pieceCount: number;
+  data: Uint8Array;
+}
+
+const thresholdSchema = z.union(
+  [z.number(), z.tuple([z.number(), z.number()]).refine(([low, high]) => low <= high)],
+  'expected a value, or [low, high] with low at most high',
+);
+
+const list = handleSchema;
+const piece = z.int().nonnegative();
+const chunk = z.custom<Uint8Array>((value) => value instanceof Uint8Array, 'expected bytes');
+/** Says where a list in volume space lies in the patient. */
+const volume = handleSchema.optional();
+
+/** Vertex call lists. */
+export const meshMethods = {
+  /** The arrays then follow as one stream, little-endian, in the order of `bytesOfMesh`. */
+  beginMesh: method(meshShapeSchema.shape).returns<{ incoming: number }>(),
+  writeMesh: method({ incoming: handleSchema, data: chunk }).returns<void>(),
+  /** The client still releases `incoming`. */
+  finishMesh: method({ incoming: handleSchema }).returns<MadeMesh>(),
+  /** The same stream, the other way. */
+  readMesh: method({ list, piece }).returns<Piece>(),
+
+  loadMesh: method({ path: pathSchema }, { long: true }).returns<MadeMesh>(),
+  exportMesh: method({ list, format: meshFormatSchema, volume, piece }).returns<Piece>(),
+  saveMesh: method(
+    { list, path: pathSchema, format: meshFormatSchema.optional(), volume, overwrite: z.boolean().optional() },
+    { long: true },
+  ).returns<void>(),
+
+  extractSurface: method({ volume: handleSchema, threshold: thresholdSchema }, { long: true }).returns<MadeMesh>(),
+  extractLabelSurface: method(
+    { segmentation: handleSchema, label: labelSchema, smooth: z.boolean().optional() },
+    { long: true },
+  ).returns<MadeMesh>(),
+
+  setPolygons: method({ engine: handleSchema, polygons: placementsSchema }).returns<void>(),
+};
