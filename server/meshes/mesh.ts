@@ -30,6 +30,8 @@ export class Mesh {
   static readonly kind = 'vertex call list';
   readonly arrays: MeshArrays;
   readonly params: MeshParams;
+  /** Known to be watertight and to face outwards. */
+  isClosed = false;
   private readonly free: () => void;
   private references = 1;
 

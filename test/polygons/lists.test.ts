@@ -3,7 +3,7 @@ import { failureOf, startDaemon } from '../support/daemon.js';
 import { square } from './support.js';
 
 const { server, newClient } = await startDaemon();
-const small = await startDaemon({ threads: 1, limits: { memoryBytes: 8_000_000 } });
+const small = await startDaemon({ threads: 1, limits: { memoryBytes: 9_000_000 } });
 
 test('a list reads back as it was given', async () => {
   const given = {

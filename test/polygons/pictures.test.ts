@@ -325,3 +325,18 @@ test('a frame of full tiles has room for polygons beside the largest transfer ta
   const frame = await draw([{ data: square(-20, 45) }], params, { volume });
   expect(countPixels(frame, isRed)).toBe(900 * 900);
 });
+
+test('leaving out the back of an extracted surface changes no picture', async () => {
+  const copy = await server.createVertexCallList(await sphere.getArrays());
+  const mirror = Matrix44.createScaleMatrix(-1, 0.8, 1.2);
+  for (const renderType of ['parallel', 'perspective']) {
+    for (const [z, transform] of [[-40], [-40, mirror], [-5]]) {
+      const params = { ...FOG, renderType, transform: cameraAt(z), zoom: 2 };
+      const [own, plain] = await Promise.all(
+        [sphere, copy].map((list) => draw([{ list, transform, lighting: true }], params)),
+      );
+      expect(countPixels(own, (red) => red > 20)).toBeGreaterThan(300);
+      expect(Buffer.from(own.data).equals(plain.data)).toBe(true);
+    }
+  }
+});

@@ -80,6 +80,7 @@ export async function extractSurface(
     }
     const counts = { vertexCount: total.vertices, triangleCount: total.triangles, lineCount: 0 };
     const mesh = new Mesh(services, { ...counts, space: 'patient', hasNormals: true, hasColors: false });
+    mesh.isClosed = true;
     const building = { geometry: { dimension, spacing, orientation }, region, bits, before, arrays: mesh.arrays };
     const built = pool.run(buildLayersTask, building, layerCount, stageOf(work, 0.4, 0.95));
     return await mesh.finish(stageOf(work, 0.95, 1), built);

@@ -34,6 +34,10 @@ export class BinGrids {
     const firstRow = Math.ceil(top > 0 ? top : 0);
     const lastRow = Math.floor(bottom < this.size.height - 1 ? bottom : this.size.height - 1);
     if (firstColumn > lastColumn || firstRow > lastRow) return NOWHERE;
+    return this.binOfPixels(firstColumn, lastColumn, firstRow, lastRow);
+  }
+
+  binOfPixels(firstColumn: number, lastColumn: number, firstRow: number, lastRow: number): number {
     for (let level = 0, shift = this.tileShift; ; shift = this.tileShift + level++) {
       const x = firstColumn >> shift;
       const y = firstRow >> shift;

@@ -2,18 +2,18 @@
 import type { ImageSize } from '../../../shared/render-params/schema.js';
 import type { Task } from '../../threads/task.js';
 import { BinGrids, NOWHERE } from './bin-grids.js';
+import { BEYOND, firstOf, HALF_PIXELS, lastOf, OUTSIDE } from './cells.js';
 import { Figure } from './figure.js';
-import { NEAR_MM } from './projection.js';
+import type { Projected } from './projection.js';
 import type { Part, PolygonScene } from './scene.js';
 
 /** Each chunk is sorted by itself, on one thread. */
 const PRIMITIVES_PER_CHUNK = 1 << 16;
 
-export interface BinnedPolygons {
+export interface BinnedPolygons extends Projected {
   scene: PolygonScene;
   /** A power of two. */
   tileSide: number;
-  points: Float32Array;
   /** The numbers of triangles and lines. */
   sorted: Uint32Array;
   /** For each chunk, where each of its bins starts in `sorted`, and where the last ends. */
@@ -23,9 +23,13 @@ export interface BinnedPolygons {
 export const chunkCountOf = (scene: PolygonScene): number => Math.ceil(scene.primitiveCount / PRIMITIVES_PER_CHUNK);
 export const startsPerChunk = (size: ImageSize, tileSide: number): number => new BinGrids(size, tileSide).binCount + 1;
 
-// Math.min and Math.max mind NaN and -0, which makes them slower.
-const least = (a: number, b: number, c: number): number => (a < b ? (a < c ? a : c) : b < c ? b : c);
-const most = (a: number, b: number, c: number): number => (a > b ? (a > c ? a : c) : b > c ? b : c);
+/** Twice the area on the screen of the triangle whose points begin at these indices. */
+function turnOf(points: Float32Array, a: number, b: number, c: number): number {
+  return (
+    (points[b]! - points[a]!) * (points[c + 1]! - points[a + 1]!) -
+    (points[b + 1]! - points[a + 1]!) * (points[c]! - points[a]!)
+  );
+}
 
 class Binner {
   private readonly grids: BinGrids;
@@ -42,6 +46,7 @@ class Binner {
     const { bins } = this;
     const first = chunk * PRIMITIVES_PER_CHUNK;
     const end = Math.min(first + PRIMITIVES_PER_CHUNK, scene.primitiveCount);
+    bins.fill(NOWHERE, 0, end - first);
     for (const part of scene.parts) {
       const firstLine = part.firstPrimitive + part.triangleCount;
       this.placeTriangles(part, Math.max(first, part.firstPrimitive), Math.min(end, firstLine), first);
@@ -58,30 +63,34 @@ class Binner {
 
   private placeTriangles(part: Part, first: number, end: number, chunkFirst: number): void {
     const { bins, grids } = this;
-    const { scene, points } = this.binned;
+    const { scene, points, cells } = this.binned;
+    const { firstVertex, hiddenTurn } = part;
     const { triangles } = part.arrays;
-    const { isPerspective, outlineMm } = scene;
-    const shownFrom = isPerspective ? NEAR_MM : scene.frontShare > 0 ? -Infinity : scene.slabMm[0];
-    const shownTo = scene.rearShare > 0 ? Infinity : scene.slabMm[1];
+    const hasOutlines = !Number.isNaN(scene.outlineMm);
+    const showsFront = !scene.isPerspective && scene.frontShare > 0;
+    const showsRear = scene.rearShare > 0;
+    const isCutAtDivider = hasOutlines || scene.isPerspective;
     for (let primitive = first, at = (first - part.firstPrimitive) * 3; primitive < end; primitive++, at += 3) {
-      const a = (part.firstVertex + triangles[at]!) * 3;
-      const b = (part.firstVertex + triangles[at + 1]!) * 3;
-      const c = (part.firstVertex + triangles[at + 2]!) * 3;
-      const nearest = least(points[a + 2]!, points[b + 2]!, points[c + 2]!);
-      const farthest = most(points[a + 2]!, points[b + 2]!, points[c + 2]!);
-      const isOutlined = nearest < outlineMm && farthest >= outlineMm;
-      let bin;
-      if (farthest < shownFrom || nearest > shownTo) bin = NOWHERE;
-      else if (isOutlined || (isPerspective && nearest < NEAR_MM)) bin = this.binOfFigure(part, primitive, isOutlined);
-      else {
-        bin = grids.binOf(
-          least(points[a]!, points[b]!, points[c]!),
-          most(points[a]!, points[b]!, points[c]!),
-          least(points[a + 1]!, points[b + 1]!, points[c + 1]!),
-          most(points[a + 1]!, points[b + 1]!, points[c + 1]!),
-        );
-      }
-      bins[primitive - chunkFirst] = bin;
+      const a = firstVertex + triangles[at]!;
+      const b = firstVertex + triangles[at + 1]!;
+      const c = firstVertex + triangles[at + 2]!;
+      const ofA = cells[a]!;
+      const ofB = cells[b]!;
+      const ofC = cells[c]!;
+      const ofAll = ofA & ofB & ofC;
+      if (((ofA | ofB | ofC) ^ ofAll) & BEYOND) {
+        if (isCutAtDivider) {
+          bins[primitive - chunkFirst] = this.binOfFigure(part, primitive, hasOutlines);
+          continue;
+        }
+      } else if (ofAll & OUTSIDE && !(ofAll & BEYOND ? showsRear : showsFront)) continue;
+      const firstColumn = firstOf(ofA & HALF_PIXELS, ofB & HALF_PIXELS, ofC & HALF_PIXELS);
+      const lastColumn = lastOf(ofA & HALF_PIXELS, ofB & HALF_PIXELS, ofC & HALF_PIXELS);
+      const firstRow = firstOf(ofA >> 16, ofB >> 16, ofC >> 16);
+      const lastRow = lastOf(ofA >> 16, ofB >> 16, ofC >> 16);
+      if (((lastColumn - firstColumn) | (lastRow - firstRow)) < 0) continue;
+      if (hiddenTurn !== 0 && turnOf(points, a * 3, b * 3, c * 3) * hiddenTurn > 0) continue;
+      bins[primitive - chunkFirst] = grids.binOfPixels(firstColumn, lastColumn, firstRow, lastRow);
     }
   }
 

@@ -34,7 +34,7 @@ export class LayerPainter {
   ) {
     const packets = PACKETS_PER_ROW ** 2;
     this.grids = new BinGrids(binned.scene, binned.tileSide);
-    this.rasterizer = new Rasterizer(binned.scene, binned.points, this.fragments);
+    this.rasterizer = new Rasterizer(binned.scene, binned, this.fragments);
     this.shader = new Shader(binned.scene);
     this.layerCounts = new Uint8Array(memory.buffer, kernels.reserveLayerCounts() >>> 0, packets);
     this.layers = new Float32Array(memory.buffer, kernels.reserveLayers() >>> 0, packets * MAX_LAYERS * LAYER_FLOATS);

@@ -42,7 +42,7 @@ export class Polygons {
       const message = `The lists have ${most} vertices or polygons in all, and the limit is ${MAX_ELEMENTS_SHOWN}. Show fewer.`;
       throw new VoxcastError('limit-exceeded', message);
     }
-    const bytes = 12 * total('vertexCount') + 4 * (total('triangleCount') + total('lineCount'));
+    const bytes = 16 * total('vertexCount') + 4 * (total('triangleCount') + total('lineCount'));
     if (bytes !== (this.claim?.bytes ?? 0)) {
       const claim = placements[0] && { bytes, free: claimMemory(placements[0].mesh.services, bytes) };
       this.claim?.free();
@@ -63,15 +63,16 @@ export class Polygons {
   private async bin(scene: PolygonScene, tileSide: number, work: Work): Promise<BinnedPolygons> {
     const { vertexCount, primitiveCount } = scene;
     const startCount = chunkCountOf(scene) * startsPerChunk(scene, tileSide);
-    const bytes = 4 * (3 * vertexCount + primitiveCount + startCount);
+    const bytes = 4 * (4 * vertexCount + primitiveCount + startCount);
     // The bins' share changes with the size of the frame.
     if (bytes > this.room.byteLength) this.room = new SharedArrayBuffer(bytes + 4 * startCount);
     const binned: BinnedPolygons = {
       scene,
       tileSide,
       points: new Float32Array(this.room, 0, 3 * vertexCount),
-      sorted: new Uint32Array(this.room, 12 * vertexCount, primitiveCount),
-      starts: new Uint32Array(this.room, 12 * vertexCount + 4 * primitiveCount, startCount),
+      cells: new Int32Array(this.room, 12 * vertexCount, vertexCount),
+      sorted: new Uint32Array(this.room, 16 * vertexCount, primitiveCount),
+      starts: new Uint32Array(this.room, 16 * vertexCount + 4 * primitiveCount, startCount),
     };
     await this.pool.run(projectVerticesTask, binned, Math.ceil(vertexCount / VERTICES_PER_ITEM), work);
     await this.pool.run(binPolygonsTask, binned, chunkCountOf(scene), work);

@@ -1,6 +1,8 @@
 import { MAX_TILE_SIDE } from '../../../native/constants.js';
+import { firstOf, greater, HALF_PIXELS, lastOf, lesser } from './cells.js';
 import { Figure, type Corner } from './figure.js';
 import type { Fragments } from './fragments.js';
+import { NEAR_MM, type Projected } from './projection.js';
 import type { Part, PolygonScene } from './scene.js';
 
 /**
@@ -21,10 +23,10 @@ export class Rasterizer {
 
   constructor(
     private readonly scene: PolygonScene,
-    points: Float32Array,
+    private readonly projected: Projected,
     private readonly fragments: Fragments,
   ) {
-    this.figure = new Figure(scene, points);
+    this.figure = new Figure(scene, projected.points);
   }
 
   beginTile(left: number, top: number, columns: number, rows: number): void {
@@ -34,6 +36,7 @@ export class Rasterizer {
 
   draw(part: Part, primitive: number): void {
     if (primitive - part.firstPrimitive >= part.triangleCount) return this.drawLine(part, primitive);
+    if (Number.isNaN(this.scene.outlineMm) && this.isHidden(part, primitive)) return;
     const { figure } = this;
     figure.load(part, primitive);
     const { corners } = figure;
@@ -42,6 +45,30 @@ export class Rasterizer {
     if (Number.isNaN(this.scene.outlineMm)) return;
     figure.cut(this.scene.outlineMm, 'crossings');
     this.stroke(part, primitive, part.opacity);
+  }
+
+  /** A quick look at the box around a triangle: most are behind what is drawn, or in a neighbouring tile. */
+  private isHidden({ arrays: { triangles }, firstVertex, firstPrimitive }: Part, primitive: number): boolean {
+    const { points, cells } = this.projected;
+    const at = (primitive - firstPrimitive) * 3;
+    const a = firstVertex + triangles[at]!;
+    const b = firstVertex + triangles[at + 1]!;
+    const c = firstVertex + triangles[at + 2]!;
+    const nearestMm = Math.min(points[a * 3 + 2]!, points[b * 3 + 2]!, points[c * 3 + 2]!);
+    if (nearestMm < NEAR_MM) return false;
+    const ofA = cells[a]!;
+    const ofB = cells[b]!;
+    const ofC = cells[c]!;
+    const firstColumn = greater(firstOf(ofA & HALF_PIXELS, ofB & HALF_PIXELS, ofC & HALF_PIXELS), this.left);
+    const lastColumn = lesser(lastOf(ofA & HALF_PIXELS, ofB & HALF_PIXELS, ofC & HALF_PIXELS), this.lastColumn);
+    const lastRow = lesser(lastOf(ofA >> 16, ofB >> 16, ofC >> 16), this.lastRow);
+    const { limitsMm } = this.fragments;
+    for (let row = greater(firstOf(ofA >> 16, ofB >> 16, ofC >> 16), this.top); row <= lastRow; row++) {
+      const rowAt = (row - this.top) * MAX_TILE_SIDE - this.left;
+      for (let column = firstColumn; column <= lastColumn; column++)
+        if (nearestMm < limitsMm[rowAt + column]!) return false;
+    }
+    return true;
   }
 
   /** In up to three pieces: in front of the slab, within it, and behind it. */

@@ -1,13 +1,15 @@
 import { BORDER } from '../../../native/constants.js';
 import { Matrix44 } from '../../../shared/geometry/matrix44.js';
-import { length, scale, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
+import { cross, dot, length, perAxis, scale, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
 import { patientCenter, volumeFromVoxel, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import type { MeshArrays } from '../../../shared/polygons.js';
 import { RenderFlags } from '../../../shared/render-params/flags.js';
 import type { Color, ImageSize, RenderParams } from '../../../shared/render-params/schema.js';
+import type { Mesh } from '../../meshes/mesh.js';
 import type { Camera } from '../camera.js';
 import { describeLighting, type Lighting } from '../lighting.js';
 import type { Placement } from './polygons.js';
+import { NEAR_MM } from './projection.js';
 
 const DEFAULT_COLOR: Color = [220, 220, 220];
 const DEFAULT_LINE_WIDTH = 2;
@@ -30,6 +32,8 @@ export interface Part {
   colors?: Uint8Array;
   opacity: number;
   isLit: boolean;
+  /** The sign of the area on the screen of those triangles that others always hide; 0 if any may show. */
+  hiddenTurn: number;
   /** In pixels of this frame. Where lines thin with distance, at a depth of 1 mm. */
   lineRadius: number;
 }
@@ -71,6 +75,16 @@ function screenFromVolume(volumeFromGrid: Matrix44, camera: Camera, size: ImageS
   return fromCorner.mul(volumeFromGrid.mul(new Matrix44(perColumn, perRow, direction.middle, eye)).inverse());
 }
 
+/** A ray that starts outside a closed surface meets a triangle that faces it before any that faces away. */
+function turnOfBackFaces({ isClosed, params: { bounds } }: Mesh, screenFromMesh: Matrix44): number {
+  const depths = Array.from(
+    { length: 8 },
+    (_, corner) => screenFromMesh.mul(perAxis((axis) => bounds![(corner >> axis) & 1 ? 'max' : 'min'][axis]))[2],
+  );
+  if (!isClosed || Math.min(...depths) < 2 * NEAR_MM) return 0;
+  return Math.sign(dot(cross(screenFromMesh.getXVector(), screenFromMesh.getYVector()), screenFromMesh.getZVector()));
+}
+
 /** Undefined where there is nothing to draw. `size` is that of the frame, which may be smaller than asked. */
 export function describePolygons(
   placements: Placement[],
@@ -88,10 +102,14 @@ export function describePolygons(
   const linesInPixels = (params.flags & RenderFlags.PolygonLinesInScreenSpace) !== 0;
   const pixelsPerLineUnit = linesInPixels ? width / params.renderImageSize.width : 1 / mmPerPixel;
 
+  const { slabMm } = camera;
+
   let [vertexCount, primitiveCount] = [0, 0];
   const parts = shown.map(({ mesh, transform, color, opacity, lighting, lineWidth }): Part => {
     const placed = transform ? new Matrix44(transform) : new Matrix44();
     const volumeFromMesh = mesh.params.space === 'patient' ? volumeFromPatient.mul(placed) : placed;
+    const screenFromMesh = toScreen.mul(volumeFromMesh);
+    const isSolid = (opacity ?? 1) === 1 && slabMm === Infinity;
     const [firstVertex, firstPrimitive] = [vertexCount, primitiveCount];
     vertexCount += mesh.params.vertexCount;
     primitiveCount += mesh.params.triangleCount + mesh.params.lineCount;
@@ -101,17 +119,17 @@ export function describePolygons(
       firstPrimitive,
       triangleCount: mesh.params.triangleCount,
       endPrimitive: primitiveCount,
-      screenFromMesh: Float64Array.from(toScreen.mul(volumeFromMesh).toArray()),
+      screenFromMesh: Float64Array.from(screenFromMesh.toArray()),
       normalMatrix: Float64Array.from(placed.inverse().transpose().toArray()),
       color: color ?? DEFAULT_COLOR,
       colors: params.flags & RenderFlags.VertexColorMap ? mesh.arrays.colors : undefined,
       opacity: opacity ?? 1,
       isLit: lighting ?? true,
+      hiddenTurn: isSolid ? turnOfBackFaces(mesh, screenFromMesh) : 0,
       lineRadius: ((lineWidth ?? DEFAULT_LINE_WIDTH) / 2) * pixelsPerLineUnit,
     };
   });
 
-  const { slabMm } = camera;
   const isGrey = !isPerspective && params.renderType !== 'parallel';
   // A slice has no thickness, and would show a line only where it lies exactly in it.
   const lineSlack = Math.max((Math.min(...volume.spacing) - slabMm) / 2, SLAB_SLACK_MM);

@@ -1,6 +1,8 @@
 import type { Fragment } from './fragments.js';
 import { partOf, type Part, type PolygonScene } from './scene.js';
 
+const UNSEEN_LEVEL = 0.25;
+
 /** Colours fragments by the same equation as the volume. Both sides of a triangle are lit alike. */
 export class Shader {
   /** Of the last fragment: red, green and blue in levels, which a bright light can take past 255. */
@@ -11,7 +13,12 @@ export class Shader {
   private b = 0;
   private c = 0;
 
-  constructor(private readonly scene: PolygonScene) {}
+  private readonly leastMirroring: number;
+
+  constructor(private readonly scene: PolygonScene) {
+    const [, , reflection, shininess] = scene.material;
+    this.leastMirroring = (UNSEEN_LEVEL / reflection) ** (1 / shininess);
+  }
 
   shade(fragment: Fragment): void {
     const part = partOf(this.scene, fragment.primitive);
@@ -57,7 +64,8 @@ export class Shader {
     const facing = Math.abs(x * light[0] + y * light[1] + z * light[2]) / length;
     const mirroring = Math.abs(x * halfway[0] + y * halfway[1] + z * halfway[2]) / length;
     const diffuse = (material[0] + material[1] * facing) / 255;
-    const white = material[2] * mirroring ** material[3];
+    // A power is slow, and most are too small to see.
+    const white = mirroring < this.leastMirroring ? 0 : material[2] * mirroring ** material[3];
     for (let channel = 0; channel < 3; channel++) color[channel] = color[channel]! * diffuse + white;
   }
 }
