@@ -78,6 +78,12 @@ export type {
 export type { Histogram, SeriesInfo, VolumeParams } from '../shared/volume-params.js';
 export { Adaptor, type Adjustment, type Handled, type RenderParamsReceiver } from './adaptors/adaptor.js';
 export { AutoNavAdaptor } from './adaptors/auto-nav-adaptor.js';
+export {
+  ConnectivityAdaptor,
+  FreehandCutAdaptor,
+  type ConnectivityOptions,
+  type FreehandCutOptions,
+} from './adaptors/label-adaptors.js';
 export { LightAdaptor } from './adaptors/light-adaptor.js';
 export { PanAdaptor } from './adaptors/pan-adaptor.js';
 export { RotateAdaptor } from './adaptors/rotate-adaptor.js';

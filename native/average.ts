@@ -1,8 +1,10 @@
 import { segmentDepth, stepsPerSegment } from './beam';
+import { hasHidden } from './labels/labels';
+import { dropHidden } from './labels/projected';
 import { all, highestLane, mulAdd } from './lanes';
 import { farDepths, nearDepths, Sample, sampleAll } from './packet';
 import { after, reserveRecords } from './scratch';
-import { colorsOfSamples } from './window';
+import { background, colorsOfSamples } from './window';
 
 const BATCH_SAMPLES = 32;
 
@@ -18,16 +20,17 @@ export function averagePacket(): v128 {
   const count = <i32>((highestLane(lengths) / segmentDepth) * <f32>stepsPerSegment) + 2;
   const steps = f32x4.div(lengths, all(<f32>count));
   let ranks = all(0.5);
-  let sums = all(0);
+  let sums = all(0), counts = all(<f32>count);
   for (let taken = 0; taken < count; taken += BATCH_SAMPLES) {
     const end = after(samples, min(BATCH_SAMPLES, count - taken));
     for (let sample = samples; sample !== end; sample = after(sample), ranks = f32x4.add(ranks, all(1))) {
       sample.depths = mulAdd(ranks, steps, nearDepths);
     }
     sampleAll(samples, end);
+    if (hasHidden) counts = f32x4.sub(counts, dropHidden(samples, end));
     let batch = all(0);
     for (let sample = samples; sample !== end; sample = after(sample)) batch = f32x4.add(batch, sample.values);
     sums = f32x4.add(sums, batch);
   }
-  return colorsOfSamples(f32x4.div(sums, all(<f32>count)));
+  return v128.bitselect(colorsOfSamples(f32x4.div(sums, counts)), i32x4.splat(background), f32x4.gt(counts, all(0)));
 }

@@ -15,6 +15,8 @@ import { areKept, hasCuts } from './cuts';
 import { longestStepMm, stepVoxels } from './effort';
 import { gridHigh, gridLow, gridX, gridY } from './grid';
 import { interpolation } from './interpolation';
+import { hasLabels } from './labels/labels';
+import { labelledBounds, noteSets } from './labels/survey';
 import { all, clamp, gatherFrom, greater, highestLane, lengthOf, lesser, mulAdd, roundToInts, spread } from './lanes';
 import { levelAt, levelReaching, widenedForCubic, maximaOf, minimaOf, nodesAlong, reachOf } from './octree';
 import { prefetchBox, preparePrefetch } from './prefetch';
@@ -164,21 +166,31 @@ function findNodes(end: Four, length: f32): void {
     four.nodes = i32x4.add(i32x4.add(nodesAt, i32x4.shl(nodeNumbers(inX), 2)), ofRow);
     four.starts = starts;
   }
+  if (hasLabels) for (let four = fours; four !== end; four = after(four)) noteSets(four.first, changetype<usize>(four) + offsetof<Four>('nodes'));
   for (let four = fours; four !== end; four = after(four)) four.nodes = gatherFrom(changetype<usize>(four) + offsetof<Four>('nodes'));
   if (interpolation === CUBIC) for (let four = fours; four !== end; four = after(four)) four.nodes = widenedForCubic(four.nodes);
+}
+
+/** Replaces the nodes by their bounds. */
+@inline
+function boundNodes(end: Four, isLabelled: bool): void {
+  let near = all(0);
+  for (let four = fours; four !== end; four = after(four)) {
+    const minima = minimaOf(four.nodes), maxima = maximaOf(four.nodes);
+    const bounds = isLabelled
+      ? labelledBounds(four.first, minima, maxima, four.starts)
+      : boundsExtinction ? extinctionBounds(minima, maxima) : scoreBounds(minima, maxima, four.starts);
+    four.nodes = v128.and(bounds, four.isNear);
+    near = v128.or(near, four.isNear);
+  }
+  touchesVolume = v128.any_true(near);
 }
 
 /** Lists the segments that may show, from `first` on, and returns the end of the list. */
 function listSegments(end: Four, length: f32, first: Segment): Segment {
   findNodes(end, length);
-  let near = all(0);
-  for (let four = fours; four !== end; four = after(four)) {
-    const minima = minimaOf(four.nodes), maxima = maximaOf(four.nodes);
-    const bounds = boundsExtinction ? extinctionBounds(minima, maxima) : scoreBounds(minima, maxima, four.starts);
-    four.nodes = v128.and(bounds, four.isNear);
-    near = v128.or(near, four.isNear);
-  }
-  touchesVolume = v128.any_true(near);
+  if (hasLabels) boundNodes(end, true);
+  else boundNodes(end, false);
   let segment = first;
   for (let four = fours; four !== end; four = after(four)) {
     for (let lane = 0; lane < 4; lane++) {

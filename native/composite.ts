@@ -1,9 +1,11 @@
 // Lit ray casting of a packet: leap, sample, classify, blend. Shading follows apart, from a queue.
 import { approach, Segment, segmentDepth, segments, segmentsEnd, stepsPerSegment } from './beam';
 import { faintShare, stopShare } from './effort';
+import { hasLabels } from './labels/labels';
+import { beginBatch, noteSegment } from './labels/lit';
 import { all, highestLane, mulAdd, roundToInts } from './lanes';
 import { crosses, mmPerDepth, Sample, sampleAll } from './packet';
-import { after, reserveRecords } from './scratch';
+import { after, countOf, reserveRecords } from './scratch';
 import { blue, clearColors, green, lightQueue, prepareShading, red } from './shading';
 import { blendSteps, clearness, MAX_SAMPLES, prepareSpans, setClearness } from './spans';
 import { background } from './window';
@@ -65,6 +67,7 @@ export function castSegments(firstSegment: Segment, endSegment: Segment): void {
     for (; changetype<usize>(end) < changetype<usize>(full) && shown !== endSegment; shown = after(shown)) {
       const segment = shown.number, from = all(<f32>segment * length);
       approach(segment);
+      if (hasLabels) noteSegment(segment, segment !== reached, countOf(first, end));
       end.depths = from;
       end = after(end, <i32>(segment !== reached));
       if (shown.bound >= faintBound) {
@@ -78,6 +81,7 @@ export function castSegments(firstSegment: Segment, endSegment: Segment): void {
     }
     sampleAll(isFirstBatch ? first : after(first), end);
     const last = after(end, -1);
+    if (hasLabels) beginBatch(first, last);
     blendSteps(first, last);
     first.depths = last.depths;
     first.values = last.values;

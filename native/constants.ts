@@ -29,3 +29,12 @@ export const LINEAR = 1;
 export const CUBIC = 2;
 
 export const MAX_CUT_PLANES = 16;
+
+export const LABEL_ENTRIES = 256;
+/** A set of transfer functions is a byte with a bit for each. One that also meets hidden voxels has this bit too. */
+export const HIDDEN_BIT = 1 << 8;
+
+/** What the leaves of an octree bound. */
+export const LEAVES_OF_VALUES = 0;
+export const LEAVES_OF_VISIBLE = 1;
+export const LEAVES_OF_LABELS = 2;

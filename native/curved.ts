@@ -1,25 +1,30 @@
 // Curved MPR. Each line of the picture has a plane of its own, so it is drawn line by line, four pixels at a time.
 import { AVERAGE, MINIMUM } from './constants';
 import { gridHigh, gridLow, rowBytes, sliceBytes } from './grid';
+import { prepareCorners } from './labels/corners';
+import { hasHidden } from './labels/labels';
+import { keepVisible } from './labels/projected';
 import { all, clamp, mulAdd, spread } from './lanes';
-import { Cells, locate, prepareSampling, valuesIn } from './sampling';
+import { Sample } from './packet';
+import { locate, prepareSampling, valuesIn } from './sampling';
 import { reserve, reserveRecords } from './scratch';
 import { background, blackSample, colorsOfLevels, levelsPerSample } from './window';
 
 let mode = 0;
 let layers = 0;
 let fadePerLayer: f32 = 0;
-let cells = changetype<Cells>(0);
+let cells = changetype<Sample>(0);
 let lineAt: usize = 0;
 let lineEnd: usize = 0;
 
 /** A slab is `layerCount` samples deep. Returns the address of the line, which has four bytes a pixel. */
 export function beginLines(pixels: i32, kind: i32, layerCount: i32, fades: bool): usize {
   prepareSampling();
+  prepareCorners();
   mode = kind;
   layers = layerCount;
   fadePerLayer = fades ? <f32>1 / <f32>layerCount : 0;
-  cells = reserveRecords<Cells>(1);
+  cells = reserveRecords<Sample>(1);
   lineAt = reserve(pixels * 4);
   lineEnd = lineAt + <usize>(pixels * 4);
   return lineAt;
@@ -38,11 +43,13 @@ function levelsThrough(x: v128, y: v128, z: v128, perLayer: v128): v128 {
     const depth = all(<f32>layer);
     const atX = mulAdd(depth, spread(perLayer, 0), x), atY = mulAdd(depth, spread(perLayer, 1), y), atZ = mulAdd(depth, spread(perLayer, 2), z);
     const heldX = heldInside(0, atX), heldY = heldInside(1, atY), heldZ = heldInside(2, atZ);
-    const isInside = v128.and(f32x4.eq(atX, heldX), v128.and(f32x4.eq(atY, heldY), f32x4.eq(atZ, heldZ)));
+    let isInside = v128.and(f32x4.eq(atX, heldX), v128.and(f32x4.eq(atY, heldY), f32x4.eq(atZ, heldZ)));
     if (!v128.any_true(isInside)) continue;
     locate(cells, heldX, heldY, heldZ);
+    cells.values = valuesIn(cells, rowBytes, sliceBytes);
+    if (hasHidden) isInside = v128.and(isInside, keepVisible(cells));
     const gain = levelsPerSample * (1 - (<f32>layer + 0.5) * fadePerLayer);
-    const levels = f32x4.mul(f32x4.sub(valuesIn(cells, rowBytes, sliceBytes), all(blackSample)), all(gain));
+    const levels = f32x4.mul(f32x4.sub(cells.values, all(blackSample)), all(gain));
     const joined = mode === AVERAGE ? f32x4.add(result, levels) : mode === MINIMUM ? f32x4.pmin(result, levels) : f32x4.pmax(result, levels);
     result = v128.bitselect(joined, result, isInside);
     count = f32x4.add(count, v128.and(all(1), isInside));

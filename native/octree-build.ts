@@ -1,12 +1,21 @@
-import { LEAF_CELLS, LEAF_SHIFT, NODE_BYTES } from './constants';
+import { LEAF_CELLS, LEAF_SHIFT, LEAVES_OF_LABELS, LEAVES_OF_VALUES, LEAVES_OF_VISIBLE, NODE_BYTES } from './constants';
 import { gridX, gridY, gridZ, rowAt, rowBytes } from './grid';
+import { hiddenOfEight, labelAddress, prepareHidden } from './labels/labels';
 import { LEAF_REACH, levelAt, nodesAlong } from './octree';
 import { reserve } from './scratch';
 
 /** For each x, a node that bounds all that one row of nodes covers in y and z. */
 let columnsAt: usize = 0;
 
-function boundVoxelColumns(nodeY: i32, nodeZ: i32): void {
+let leaves = LEAVES_OF_VALUES;
+
+export function setLeaves(kind: i32): void {
+  leaves = kind;
+  prepareHidden();
+}
+
+@inline
+function boundVoxelColumns(nodeY: i32, nodeZ: i32, kind: i32): void {
   const firstY = max((nodeY << LEAF_SHIFT) - LEAF_REACH, 0), lastY = min(((nodeY + 1) << LEAF_SHIFT) + LEAF_REACH, gridY - 1);
   const firstZ = max((nodeZ << LEAF_SHIFT) - LEAF_REACH, 0), lastZ = min(((nodeZ + 1) << LEAF_SHIFT) + LEAF_REACH, gridZ - 1);
   const row = rowBytes;
@@ -16,9 +25,10 @@ function boundVoxelColumns(nodeY: i32, nodeZ: i32): void {
     for (let z = firstZ; z <= lastZ; z++) {
       let at = rowAt(firstY, z) + x;
       for (let y = firstY; y <= lastY; y++, at += row) {
-        const voxels = v128.load(at);
-        low = i16x8.min_s(low, voxels);
-        high = i16x8.max_s(high, voxels);
+        const voxels = kind === LEAVES_OF_LABELS ? v128.load8x8_u(labelAddress(at)) : v128.load(at);
+        const hidden = kind === LEAVES_OF_VISIBLE ? hiddenOfEight(at) : i16x8.splat(0);
+        low = i16x8.min_s(low, kind === LEAVES_OF_VISIBLE ? v128.bitselect(low, voxels, hidden) : voxels);
+        high = i16x8.max_s(high, kind === LEAVES_OF_VISIBLE ? v128.bitselect(high, voxels, hidden) : voxels);
       }
     }
     low = v128.not(low);
@@ -62,7 +72,9 @@ export function buildOctreeLayer(level: i32, nodeZ: i32): void {
   for (let nodeY = 0; nodeY < countY; nodeY++) {
     const nodesAt = levelAt(level) + <usize>((nodeZ * countY + nodeY) * countX * NODE_BYTES);
     if (level === 0) {
-      boundVoxelColumns(nodeY, nodeZ);
+      if (leaves === LEAVES_OF_VALUES) boundVoxelColumns(nodeY, nodeZ, LEAVES_OF_VALUES);
+      else if (leaves === LEAVES_OF_VISIBLE) boundVoxelColumns(nodeY, nodeZ, LEAVES_OF_VISIBLE);
+      else boundVoxelColumns(nodeY, nodeZ, LEAVES_OF_LABELS);
       joinColumns(nodesAt, countX, gridX, LEAF_CELLS, LEAF_REACH, LEAF_CELLS + LEAF_REACH);
     } else {
       boundChildColumns(level, nodeY, nodeZ);

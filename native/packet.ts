@@ -24,6 +24,9 @@ import { after } from './scratch';
 export class Sample extends Cells {
   depths: v128;
   values: v128;
+  /** Only near a boundary between labels: the function of each corner. See labels/corners.ts. */
+  nearBits: v128;
+  farBits: v128;
 }
 
 /** The lanes whose rays cross the volume, and the depths between which they are in it. */

@@ -2,6 +2,8 @@
 // those whose bound is a higher grey level than one of its rays has found. Last, it closes in on each ray's peak.
 import { approach, MAX_SEGMENTS, segmentDepth, segments, segmentsEnd, SPARE_SEGMENTS, stepsPerSegment } from './beam';
 import { mostSplits } from './effort';
+import { hasHidden } from './labels/labels';
+import { lowerHiddenScores } from './labels/projected';
 import { addressAt, all, lowestLane, roundToInts } from './lanes';
 import { crosses, Sample, sampleAll } from './packet';
 import { colorsOfScores, scoresOf } from './score';
@@ -47,6 +49,7 @@ export function levelBounds(): void {
 
 function score(end: Sample): void {
   sampleAll(samples, end);
+  if (hasHidden) lowerHiddenScores(samples, end, bestScores);
   let scores = bestScores, depths = bestDepths;
   for (let sample = samples; sample !== end; sample = after(sample)) {
     const own = scoresOf(sample.values, sample.depths);

@@ -4,13 +4,15 @@ import { MAX_TILE_SIDE } from './constants';
 import { areKept, hasCuts } from './cuts';
 import { gridHigh, gridLow } from './grid';
 import { interpolate } from './interpolation';
+import { hasLabels } from './labels/labels';
+import { overlayRow } from './labels/overlay';
 import { all, clamp, mulAdd, spread } from './lanes';
 import { Cells, locate } from './sampling';
 import { after, reserveRecords } from './scratch';
 import { background, colorsOfSamples } from './window';
 
 @unmanaged
-class FourPixels extends Cells {
+export class FourPixels extends Cells {
   isInside: v128;
 }
 
@@ -47,4 +49,5 @@ export function resliceRow(pixelsAt: usize, left: f32, down: f32, width: i32): v
     const colors = v128.any_true(isInside) ? colorsOfSamples(interpolate(four)) : outside;
     v128.store(at, v128.bitselect(colors, outside, isInside));
   }
+  if (hasLabels) overlayRow(pixelsAt, start, row, width);
 }

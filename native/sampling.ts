@@ -46,7 +46,7 @@ export function addressOf(cells: Cells, lane: usize): usize {
 }
 
 @inline
-function pairsAt(a: usize, b: usize, c: usize, d: usize, offset: usize): v128 {
+export function pairsAt(a: usize, b: usize, c: usize, d: usize, offset: usize): v128 {
   return gather(a + offset, b + offset, c + offset, d + offset);
 }
 

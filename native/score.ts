@@ -5,7 +5,8 @@ import { WEIGHT_UNIT } from './sampling';
 import { blackSample, colorsOfLevels, levelsPerSample, TOP_LEVEL, whiteSample } from './window';
 
 let seeksMinimum = false;
-let zeroSample = all(0);
+/** It has a score of 0. */
+export let zeroSample = all(0);
 let gainAtFront = all(0);
 let gainPerDepth = all(0);
 let weightAtFront: f32 = 1;

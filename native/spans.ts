@@ -2,6 +2,8 @@
 import { NEAREST } from './constants';
 import { heavyShare, lightShare, mostSplits, overshootPerRise, stopShare } from './effort';
 import { interpolation } from './interpolation';
+import { hasLabels } from './labels/labels';
+import { classifyLabelled, isMixed, readAllCorners, siftSpans } from './labels/lit';
 import { all, highestLane, mulAdd } from './lanes';
 import { mmPerDepth, Sample, sampleAll } from './packet';
 import { after, reserve, reserveRecords } from './scratch';
@@ -13,7 +15,7 @@ export const MAX_SPLITS = 8;
 
 /** The stretch of four rays from one sample to the next. */
 @unmanaged
-class Span extends Substance {
+export class Span extends Substance {
   opacity: v128;
   middles: v128;
   start: Sample;
@@ -91,7 +93,8 @@ export function classifySpan(span: Span): void {
 }
 
 function classifyAll(first: Span, end: Span): void {
-  for (let span = first; span !== end; span = after(span)) classifySpan(span);
+  if (isMixed) classifyLabelled(first, end);
+  else for (let span = first; span !== end; span = after(span)) classifySpan(span);
   for (let span = first; span !== end; span = after(span)) {
     const from = span.start.depths, to = span.end.depths;
     span.opacity = opacityOf(f32x4.mul(span.extinction, f32x4.mul(f32x4.sub(to, from), mmPerDepth)));
@@ -139,6 +142,7 @@ function refine(end: Span): usize {
   }
   if (newSpan !== end) {
     sampleAll(splits, newSample);
+    if (isMixed) readAllCorners(splits, newSample);
     classifyAll(end, newSpan);
   }
   return at;
@@ -185,7 +189,8 @@ function blend(endAt: usize): void {
 
 /** Blends the steps between the samples from `first` to `last`. */
 export function blendSteps(first: Sample, last: Sample): void {
-  const end = listShown(first, last);
+  let end = listShown(first, last);
+  if (hasLabels) end = siftSpans(first, spans, end);
   if (end === spans) return;
   classifyAll(spans, end);
   blend(refine(end));

@@ -3,6 +3,10 @@ import { averagePacket, prepareAverages } from './average';
 import { BEAMS_PER_BUNDLE, bundleTouchesVolume, planBeams, prepareBeams, surveyBeam, surveyBundle } from './beam';
 import { compositePacket, prepareCompositing } from './composite';
 import { AVERAGE, COMPOSITE, MAX_TILE_SIDE, MINIMUM, SLICE } from './constants';
+import { prepareCorners } from './labels/corners';
+import { hasHidden } from './labels/labels';
+import { prepareLitLabels } from './labels/lit';
+import { prepareSurvey } from './labels/survey';
 import { all } from './lanes';
 import { hasLayers, layerCountAt, layeredPacket } from './layers';
 import { aimPacket, crosses } from './packet';
@@ -33,6 +37,9 @@ export function beginFrame(kind: i32): usize {
   preparePeaks();
   prepareAverages();
   prepareReslicing();
+  prepareCorners();
+  prepareSurvey(mode);
+  prepareLitLabels();
   return (pixelsAt = reserve(MAX_TILE_SIDE * ROW_BYTES));
 }
 
@@ -85,7 +92,8 @@ function drawBeam(column: i32, row: i32, side: i32): void {
 }
 
 function drawBundle(firstColumn: i32, firstRow: i32, side: i32, beamSide: i32): void {
-  if (mode === AVERAGE) return castPackets(firstColumn, firstRow, side);
+  // An average skips nothing, but the survey tells it where hidden voxels are.
+  if (mode === AVERAGE && !hasHidden) return castPackets(firstColumn, firstRow, side);
   if (!surveyBundle(left + <f32>firstColumn, top + <f32>firstRow, side)) return leaveBlank(firstColumn, firstRow, side);
   for (let row = firstRow; row < min(firstRow + side, height); row += beamSide) {
     for (let column = firstColumn; column < min(firstColumn + side, width); column += beamSide) drawBeam(column, row, beamSide);

@@ -3,7 +3,7 @@
 // each sample and the next, and so cannot step over a narrow range, however steep the edge that it crosses.
 import { addressIn, all, gatherAt, highHalves, lowHalves, mulAdd, roundToInts, zipHigh, zipLow } from './lanes';
 import { WEIGHT_UNIT } from './sampling';
-import { reserve } from './scratch';
+import { after, reserve, reserveRecords } from './scratch';
 
 const SUM_SHIFT = 4;
 const EXTINCTION_OFFSET = 12;
@@ -84,6 +84,85 @@ export function reservePeaksUpTo(): usize {
 
 export function reservePeaksFrom(): usize {
   return addressIn((peaksFromAt = reserveEntries(PEAK_SHIFT)), 0);
+}
+
+/** The settings of one table, where labels choose among several. */
+@unmanaged
+class Table {
+  lowestShown: v128;
+  highestShown: v128;
+  lowestSolid: v128;
+  highestSolid: v128;
+  binsPerSample: v128;
+  binOfZero: v128;
+  binCounts: v128;
+  sumsPerExtinction: v128;
+  sumsAt: v128;
+  unlitSumsAt: v128;
+  peaksUpToAt: v128;
+  peaksFromAt: v128;
+  hasClearTop: bool;
+  hasGaps: bool;
+}
+
+const MAX_TABLES = 8;
+let tables = changetype<Table>(0);
+let tableCount = 0;
+let tableInUse = -1;
+
+/** Gives the table that has just been set the next number. */
+export function keepTable(): void {
+  if (tableCount === 0) tables = reserveRecords<Table>(MAX_TABLES);
+  const table = after(tables, tableCount++);
+  table.lowestShown = lowestShown;
+  table.highestShown = highestShown;
+  table.lowestSolid = lowestSolid;
+  table.highestSolid = highestSolid;
+  table.binsPerSample = binsPerSample;
+  table.binOfZero = binOfZero;
+  table.binCounts = binCounts;
+  table.sumsPerExtinction = sumsPerExtinction;
+  table.sumsAt = sumsAt;
+  table.unlitSumsAt = unlitSumsAt;
+  table.peaksUpToAt = peaksUpToAt;
+  table.peaksFromAt = peaksFromAt;
+  table.hasClearTop = hasClearTop;
+  table.hasGaps = hasGaps;
+}
+
+function loadTable(index: i32): void {
+  const table = after(tables, (tableInUse = index));
+  lowestShown = table.lowestShown;
+  highestShown = table.highestShown;
+  lowestSolid = table.lowestSolid;
+  highestSolid = table.highestSolid;
+  binsPerSample = table.binsPerSample;
+  binOfZero = table.binOfZero;
+  binCounts = table.binCounts;
+  sumsPerExtinction = table.sumsPerExtinction;
+  sumsAt = table.sumsAt;
+  unlitSumsAt = table.unlitSumsAt;
+  peaksUpToAt = table.peaksUpToAt;
+  peaksFromAt = table.peaksFromAt;
+  hasClearTop = table.hasClearTop;
+  hasGaps = table.hasGaps;
+}
+
+@inline
+export function useTable(index: i32): void {
+  if (index !== tableInUse) loadTable(index);
+}
+
+/** Until the next `useTable`, every value may show, and what is solid in any table is solid. */
+export function useAllValues(): void {
+  tableInUse = -1;
+  lowestShown = all(-Infinity);
+  highestShown = all(Infinity);
+  for (let table = tables; table !== after(tables, tableCount); table = after(table)) {
+    lowestSolid = f32x4.pmin(lowestSolid, table.lowestSolid);
+    highestSolid = f32x4.pmax(highestSolid, table.highestSolid);
+    hasClearTop = hasClearTop || table.hasClearTop;
+  }
 }
 
 /** The edges between bins that enclose these samples. They may lie outside the table. */

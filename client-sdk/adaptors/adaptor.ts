@@ -75,11 +75,14 @@ export abstract class Adaptor {
   /** One piece of a drag. */
   protected dragged(from: ScreenPoint, to: ScreenPoint): Handled {}
 
+  /** @internal */
+  protected requireReceiver(): RenderParamsReceiver {
+    if (this.receiver) return this.receiver;
+    throw new VoxcastError('invalid-state', 'The adaptor steers nothing. Call setRenderParamsReceiver first.');
+  }
+
   protected adjust(adjustment: Adjustment): Handled {
-    const { receiver } = this;
-    if (!receiver) {
-      throw new VoxcastError('invalid-state', 'The adaptor steers nothing. Call setRenderParamsReceiver first.');
-    }
+    const receiver = this.requireReceiver();
     const apply = (params: RenderParams): Handled => {
       const update = adjustment(params, receiver.getVolumeData?.()?.params);
       return update && receiver.setRenderParams(update);

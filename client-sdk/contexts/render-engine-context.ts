@@ -18,18 +18,11 @@ import { wireFusionOptions, type FusionOptions } from '../fusion/options.js';
 import { wirePlanes, wireSlices, type ReformatPlanes } from '../curved-planes.js';
 import { finishJob, startJob } from '../jobs.js';
 import { placementsOf, toWire, type PolygonParams } from '../polygons/polygon-params.js';
+import { rangesOf, transferFunctionUpdate } from '../../shared/render-params/transfer-functions.js';
 import type { OctreeContext } from './octree-context.js';
 import { handleOn, ResourceContext } from './resource-context.js';
 import { VolumeDataContext } from './volume-data-context.js';
-
-/** @internal */
-export function transferFunctionUpdate(index: number, ranges: RenderRange[]): { renderRanges: RenderRange[] } {
-  if (index !== 0) {
-    throw new VoxcastError('invalid-argument', `There is no transfer function ${String(index)}. Use 0, the only one.`);
-  }
-  if (!ranges) throw new VoxcastError('invalid-argument', 'A transfer function is an array of ranges.');
-  return { renderRanges: ranges };
-}
+import type { SegmentationContext } from './segmentation-context.js';
 
 /** Renders frames on request. Calls take effect in the order that they are made, awaited or not. */
 export class RenderEngineContext extends ResourceContext {
@@ -140,9 +133,21 @@ export class RenderEngineContext extends ResourceContext {
     return new VolumeDataContext(this.connection, await finishJob(this.connection, 'getCurvedReformat', jobId));
   }
 
-  /** Function 0 is `renderRanges`. */
-  async setTransferFunction(index: number, ranges: RenderRange[]): Promise<void> {
+  /** Draws the volume with these labels of it, or with none, until another volume is set. */
+  async setSegmentation(segmentation: SegmentationContext | null): Promise<void> {
+    await this.connection.call('setSegmentation', {
+      engine: this.handle,
+      segmentation: segmentation === null ? null : handleOn(this.connection, segmentation, 'segmentation'),
+    });
+  }
+
+  /** Function 0 is `renderRanges`. Labels can choose 1 to 7, which follow it until they are set, and after `null`. */
+  async setTransferFunction(index: number, ranges: RenderRange[] | null): Promise<void> {
     await this.setRenderParams(transferFunctionUpdate(index, ranges));
+  }
+
+  async getTransferFunction(index: number): Promise<RenderRange[]> {
+    return rangesOf(await this.getRenderParams(), index);
   }
 
   /**

@@ -23,7 +23,7 @@ export interface LabelSurfaceOptions {
   smooth?: boolean;
 }
 
-type Method = Exclude<keyof typeof segmentationMethods, 'createSegmentation'>;
+type Method = Exclude<keyof typeof segmentationMethods, 'createSegmentation' | 'setSegmentation'>;
 type Params<Name extends Method> = Omit<ArgsOf<Name>, 'segmentation'>;
 
 /**

@@ -5,10 +5,11 @@ import { streamOptionsSchema, type StreamEvent, type StreamOptions } from '../..
 import type { CurveOptions } from '../../shared/protocol/methods/vessels.js';
 import { maskedState, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
 import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
+import { rangesOf, transferFunctionUpdate } from '../../shared/render-params/transfer-functions.js';
 import { validate } from '../../shared/validate.js';
 import type { ConnectionStatus } from '../connection.js';
 import type { OctreeContext } from '../contexts/octree-context.js';
-import { transferFunctionUpdate, type RenderEngineContext } from '../contexts/render-engine-context.js';
+import type { RenderEngineContext } from '../contexts/render-engine-context.js';
 import { ServerContext } from '../contexts/server-context.js';
 import type { VolumeDataContext } from '../contexts/volume-data-context.js';
 import { Emitter } from '../emitter.js';
@@ -70,7 +71,7 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
     this.emit('change', undefined);
   }
 
-  setTransferFunction(index: number, ranges: RenderRange[]): void {
+  setTransferFunction(index: number, ranges: RenderRange[] | null): void {
     this.setRenderParams(transferFunctionUpdate(index, ranges));
   }
 
@@ -100,7 +101,7 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
   }
 
   getTransferFunction(index: number): RenderRange[] {
-    return transferFunctionUpdate(index, this.getRenderParams().renderRanges).renderRanges;
+    return rangesOf(this.getRenderParams(), index);
   }
 
   /** The volume shown; of several phases, the first. */

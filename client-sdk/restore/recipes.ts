@@ -4,7 +4,7 @@ import type { ArgsOf, MethodName, ResultOf } from '../../shared/protocol/table.j
 import { mergeRenderParams } from '../../shared/render-params/merge.js';
 
 /** The parts of a resource's state, in the order that they are restored. */
-export const SLOTS = ['volume', 'params', 'playback', 'curve', 'fusion', 'polygons'] as const;
+export const SLOTS = ['volume', 'params', 'playback', 'curve', 'fusion', 'polygons', 'labels'] as const;
 export type Slot = (typeof SLOTS)[number];
 
 /** How a call takes part in a restore: it makes resources, or it sets part of one's state. */
@@ -31,7 +31,7 @@ const meshing: Omit<Recipe<unknown, MadeMesh>, 'merge'> = {
 const volumeSlot = ({ engine }: { engine: number }): { owner: number; slot: Slot; resets: Slot[] } => ({
   owner: engine,
   slot: 'volume',
-  resets: ['playback', 'curve', 'fusion'],
+  resets: ['playback', 'curve', 'fusion', 'labels'],
 });
 const playback: Pick<Recipe<{ engine: number }>, 'sets'> = {
   sets: ({ engine }) => ({ owner: engine, slot: 'playback' }),
@@ -65,6 +65,10 @@ export const RECIPES: { [Name in MethodName]?: Recipe<ArgsOf<Name>, ResultOf<Nam
   setFramesPerPhase: playback,
   setPhase: playback,
   setCurvedMPRPath: { sets: ({ engine }) => ({ owner: engine, slot: 'curve' }) },
+  setSegmentation: {
+    sets: ({ engine }) => ({ owner: engine, slot: 'labels' }),
+    uses: ({ segmentation }) => (segmentation === null ? [] : [segmentation]),
+  },
   setFusion: {
     sets: ({ engine }) => ({ owner: engine, slot: 'fusion' }),
     uses: ({ volume }) => (volume === null ? [] : [volume]),

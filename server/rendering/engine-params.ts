@@ -13,6 +13,7 @@ import type { Look } from './presets/look.js';
 
 const DEFAULTS: RenderParams = {
   ...presetNamed('ct-angio').look,
+  transferFunctions: [],
   renderType: 'parallel',
   transform: new Matrix44().toArray(),
   zoom: 1,

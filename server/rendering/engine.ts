@@ -9,6 +9,7 @@ import type { RenderParams } from '../../shared/render-params/schema.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { eitherSignal, type Work } from '../threads/task.js';
 import { leaseImageBlock, type ImageAllocator } from '../volumes/allocators.js';
+import type { Segmentation } from '../volumes/labels/segmentation.js';
 import type { Volume } from '../volumes/volume.js';
 import { Autopilot, type Navigator } from './autopilot.js';
 import { Balancer } from './balancer.js';
@@ -17,6 +18,7 @@ import { bendScene, drawBentScene } from './curved/curved-scene.js';
 import { encodePicture, type Picture } from './encoder.js';
 import { EngineParams } from './engine-params.js';
 import { drawLayer, type Fusion, type FusionLayer } from './fusion.js';
+import { Labeller } from './labelling.js';
 import { inRealValues } from './looks.js';
 import { Phases } from './phases.js';
 import { pick } from './picking.js';
@@ -55,6 +57,7 @@ export class Engine {
   private state = new EngineParams();
   private phases = new Phases();
   private fusion?: Fusion;
+  private labeller?: Labeller;
   /** One a phase, since a table goes by its volume's stored values. */
   private readonly tables = new Map<Volume, TransferTable>();
   private readonly polygons: Polygons;
@@ -117,6 +120,18 @@ export class Engine {
     this.phases = phases;
     // An overlay belongs to one patient's scan, and must not stay over the next.
     this.setFusion(undefined);
+    this.setSegmentation(undefined);
+  }
+
+  setSegmentation(segmentation: Segmentation | undefined): void {
+    if (segmentation && (this.requireVolume() !== segmentation.volume || this.phases.volumes.length > 1)) {
+      const message = 'The labels are of another volume. Give the engine theirs alone, with setVolumeData, first.';
+      throw new VoxcastError('invalid-argument', message);
+    }
+    const earlier = this.labeller;
+    this.labeller = segmentation && new Labeller(segmentation, () => this.changed());
+    earlier?.release();
+    this.changed();
   }
 
   setFusion(fusion: Fusion | undefined): void {
@@ -168,22 +183,22 @@ export class Engine {
     );
     const layer = this.fusion?.layerOver(volume, params, coarseness, curve);
     const polygons = this.polygons.frameFor(volume, params, inColor);
-    const scene =
-      request.mayIndex && compression === 'none' && !layer && !polygons ? indexedIfPossible(inColor) : inColor;
-    if (scene.table) this.tables.set(volume, scene.table);
+    const mayIndex = request.mayIndex && compression === 'none' && !layer && !polygons;
+    if (inColor.table) this.tables.set(volume, inColor.table);
 
     const stopping = eitherSignal(this.lifetime.signal, signal);
     const work = { priority: stage, signal: stopping.signal };
     const previous = this.lastDrawn;
-    const drawn = volume.use(async () => {
+    const drawn = this.withLabels(volume, inColor, params, async (labelled) => {
+      const scene = mayIndex ? indexedIfPossible(labelled) : labelled;
       await previous;
       await this.flyOn();
       if (scene.usesOctree) await volume.ensureOctree(work);
-      return this.draw(scene, work, layer, polygons);
+      return { scene, ...(await this.draw(scene, work, layer, polygons)) };
     });
     this.lastDrawn = drawn.then(stopping.end, stopping.end);
     void layer?.volume.use(() => this.lastDrawn);
-    const { picture, free, renderMs } = await drawn;
+    const { scene, picture, free, renderMs } = await drawn;
     if (coarseness) this.balancer.observe(params, coarseness, renderMs);
 
     const frame = { width: picture.width, height: picture.height, compression, stage, phase, renderMs };
@@ -202,9 +217,9 @@ export class Engine {
     if (!(column >= -0.5 && column <= width && row >= -0.5 && row <= height)) {
       throw new VoxcastError('invalid-argument', `[${column}, ${row}] is not a pixel of a ${width}×${height} picture.`);
     }
-    const scene = describeScene(volume, params, undefined, this.tables.get(volume));
+    const plain = describeScene(volume, params, undefined, this.tables.get(volume));
     const urgent = { ...work, priority: 'interactive' } as const;
-    return volume.use(async () => {
+    return this.withLabels(volume, plain, params, async (scene) => {
       if (scene.usesOctree) await volume.ensureOctree(urgent);
       const [hit] = await pick(this.pool, scene, [[column + 0.5 - width / 2, row + 0.5 - height / 2]], urgent);
       if (!hit) return null;
@@ -220,6 +235,16 @@ export class Engine {
     this.watchers.clear();
     this.polygons.set([]);
     this.setVolumes([]);
+  }
+
+  /** Keeps the volume, and any labels as they are, while `use` runs on the scene. */
+  private withLabels<Result>(
+    volume: Volume,
+    scene: Scene,
+    params: RenderParams,
+    use: (scene: Scene) => Promise<Result>,
+  ): Promise<Result> {
+    return volume.use(() => this.labeller?.show(scene, params, use) ?? use(scene));
   }
 
   private changed(numbered?: NumberedChange): void {

@@ -35,7 +35,12 @@ export function toNormalized(look: Look, volume: Volume): Look {
 /** The parameters with their window and transfer function in real values, however they were given. */
 export function inRealValues(params: RenderParams, volume: Volume): RenderParams {
   if (params.flags & RenderFlags.DontNormalizeTf) return params;
-  return mapValues(params, (normalized) => volume.params.valueRange[0] + normalized * normalizedStep(volume));
+  const toReal = (normalized: number): number => volume.params.valueRange[0] + normalized * normalizedStep(volume);
+  const transferFunctions = params.transferFunctions.map(({ index, ranges }) => ({
+    index,
+    ranges: ranges && mapValues({ ...params, renderRanges: ranges }, toReal).renderRanges,
+  }));
+  return { ...mapValues(params, toReal), transferFunctions };
 }
 
 /** The share of the voxels above the background that lie below a scale's 1. Hot spots are far rarer than tissue. */

@@ -16,6 +16,7 @@ import type { Volume } from '../volumes/volume.js';
 import { describeCamera, type Camera } from './camera.js';
 import { describeCuts, type Cuts } from './cuts.js';
 import { effortFor, type Effort, type Savings } from './effort.js';
+import type { Labelling } from './labelling.js';
 import { describeLighting, type Lighting } from './lighting.js';
 import { inRealValues } from './looks.js';
 import { buildPalette, packPixel } from './palette.js';
@@ -40,6 +41,7 @@ export interface Scene {
   /** For lit ray casting. */
   table?: TransferTable;
   lighting?: Lighting;
+  labelling?: Labelling;
   /** For slices and projections. */
   grey?: GreyWindow;
   /** Set where a pixel is drawn as one byte, an index into these colours. Otherwise it is RGBA. */
@@ -107,7 +109,7 @@ const EVERY_LEVEL = new Uint32Array(GREY_LEVELS).map((_, level) => level);
 /** The same picture at one byte a pixel, if its palette has all of its colours. */
 export function indexedIfPossible(scene: Scene): Scene {
   const background = scene.grey?.palette.indexOf(scene.background) ?? -1;
-  if (!scene.grey || background < 0) return scene;
+  if (!scene.grey || background < 0 || scene.labelling?.overlayColors) return scene;
   return { ...scene, background, grey: { ...scene.grey, palette: EVERY_LEVEL }, indexedColors: scene.grey.palette };
 }
 

@@ -1,5 +1,6 @@
 import type { Thread } from '../threads/task.js';
 import { kernelsFor, type Kernels } from '../volumes/kernels.js';
+import { stageLabels } from '../volumes/labels/octrees.js';
 import type { PixelField } from './camera.js';
 import type { Effort } from './effort.js';
 import type { Scene } from './scene.js';
@@ -17,7 +18,7 @@ export function setEffort(kernels: Kernels, effort: Effort): void {
 
 /** Kernels that are set up to draw a scene on this thread. */
 export function stageScene(scene: Scene, thread: Thread): Kernels {
-  const { camera, effort, table, lighting, grey } = scene;
+  const { camera, effort, labelling, lighting, grey } = scene;
   const kernels = kernelsFor(scene.storage, thread);
   const copyTo = (address: number, words: Int32Array | Uint32Array | Float32Array): void =>
     // WebAssembly returns addresses as signed numbers.
@@ -31,7 +32,7 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
   kernels.setInterpolation(scene.interpolation, scene.coding.low, scene.coding.high);
   kernels.setBackground(scene.background);
   setEffort(kernels, effort);
-  if (table) {
+  for (const table of labelling?.tables ?? (scene.table ? [scene.table] : [])) {
     kernels.setTransferTable(
       table.firstValue,
       table.binsPerValue,
@@ -44,6 +45,12 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
     copyTo(kernels.reservePeaksUpTo(), table.peaksUpTo);
     copyTo(kernels.reservePeaksFrom(), table.peaksFrom);
     if (table.unlitSums) copyTo(kernels.reserveUnlitSums(), table.unlitSums);
+    if (labelling) kernels.keepTable();
+  }
+  if (labelling) {
+    stageLabels(kernels, labelling.storage, labelling.bits, labelling.set);
+    copyTo(kernels.reserveAlikeUpTo(), new Uint32Array(labelling.alikeUpTo.buffer));
+    if (labelling.overlayColors) copyTo(kernels.reserveOverlayColors(), labelling.overlayColors);
   }
   if (lighting) {
     kernels.setValueSpan(scene.coding.high - scene.coding.low);

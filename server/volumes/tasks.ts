@@ -1,6 +1,7 @@
 import { histogramTask, surveyTask } from './histogram.js';
 import { exportLabelsTask, probeLabelsTask, startLabelsTask } from './labels/access.js';
 import { flipLabelsTask } from './labels/difference.js';
+import { labelOctreeTask } from './labels/octrees.js';
 import { capEndsTask, readSlicesTask, recodeSlicesTask } from './load.js';
 import { octreeTask } from './octree.js';
 import { probeTask } from './probe.js';
@@ -17,6 +18,7 @@ export const volumeTasks = [
   exportSlicesTask,
   startLabelsTask,
   flipLabelsTask,
+  labelOctreeTask,
   probeLabelsTask,
   exportLabelsTask,
 ];

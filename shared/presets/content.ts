@@ -26,7 +26,8 @@ const DELIVERY =
   RenderParamsMask.MinQualityBias |
   RenderParamsMask.StereoMode;
 const FLIGHT = RenderParamsMask.AutoNav | RenderParamsMask.AutoNavSpeed;
-const LOOK = RenderParamsMask.All & ~CAMERA & ~FLIGHT & ~DELIVERY;
+/** Functions 1 to 7 mean something only with the labels that choose them. */
+const LOOK = RenderParamsMask.All & ~RenderParamsMask.TransferFunctions & ~CAMERA & ~FLIGHT & ~DELIVERY;
 
 /** The fields that go into a file: the masked ones, or without a mask the look. */
 export function fieldsToSave(params: RenderParamsUpdate, { camera }: WritePresetOptions): Partial<RenderParams> {

@@ -11,6 +11,12 @@ export function mergeRenderParams<Params extends Partial<RenderParams>>(
   later: Partial<RenderParams>,
 ): Params {
   const merged = { ...earlier, ...later };
+  if (later.transferFunctions) {
+    const all = [...(earlier.transferFunctions ?? []), ...later.transferFunctions];
+    merged.transferFunctions = [...new Map(all.map((each) => [each.index, each])).values()].sort(
+      (a, b) => a.index - b.index,
+    );
+  }
   if (later.flags === undefined) return merged;
   const decided = decidedFlags(later);
   merged.flags = ((earlier.flags ?? 0) & ~decided) | (later.flags & decided);

@@ -50,6 +50,17 @@ const rangeSchema = z.strictObject({
     }),
 });
 
+const rangesSchema = z.array(rangeSchema).max(8);
+
+const numberedFunctionSchema = z.strictObject({
+  index: z
+    .int()
+    .min(1)
+    .max(TRANSFER_FUNCTION_COUNT - 1),
+  /** `null` has the function follow `renderRanges`, as it does at first. */
+  ranges: rangesSchema.nullable(),
+});
+
 const lightSchema = z.strictObject({
   /** The way that the light travels: in the camera's axes (right, down, ahead), or in volume space. */
   direction: vectorSchema.refine((vector) => Math.hypot(...vector) > 1e-6, { message: 'the direction has no length' }),
@@ -80,7 +91,8 @@ export const renderParamsSchema = z.strictObject({
   renderRangeMin: value,
   renderRangeMax: value,
   colorMap: z.array(color).min(2).max(256).nullable(),
-  renderRanges: z.array(rangeSchema).max(8),
+  renderRanges: rangesSchema,
+  transferFunctions: z.array(numberedFunctionSchema).max(TRANSFER_FUNCTION_COUNT - 1),
   ambience: level,
   brightness: level,
   reflection: level,

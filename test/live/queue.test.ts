@@ -139,8 +139,8 @@ test('transfer function 0 is renderRanges, and there is no other', async () => {
   const engine = queue.getRenderEngineContext();
   await engine.setTransferFunction(0, []);
   expect(queue.getRenderParams().renderRanges).toEqual([]);
-  expect(() => queue.setTransferFunction(1, green)).toThrow(/no transfer function 1/);
-  expect((await failureOf(engine.setTransferFunction(7, green))).code).toBe('invalid-argument');
+  expect(() => queue.setTransferFunction(8, green)).toThrow(/no transfer function 8/);
+  expect((await failureOf(engine.setTransferFunction(-1, green))).code).toBe('invalid-argument');
 });
 
 test('init again shows another volume with the same parameters', async () => {

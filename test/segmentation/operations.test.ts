@@ -1,9 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { fitView, volumeToScreen } from '../../client-sdk/index.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
+import { blockNrrd, put } from '../viewer/support.js';
 import { inBall, labelsOf, phantom, sampled, wrongVoxels } from './support.js';
 
-const { server, newClient } = await startDaemon();
+const { server, newClient, data } = await startDaemon();
+put(data, 'block.nrrd', blockNrrd());
 const grid = { dimension: [61, 41, 21], spacing: [1, 1.25, 2] };
 const [large, small] = [inBall([-12, 0, 0], 14), inBall([18, 0, 0], 8)];
 const twoBalls = () => phantom(server, grid, (...point) => (large(...point) ? 300 : small(...point) ? 700 : -1000));
@@ -208,7 +210,7 @@ describe('history and jobs', () => {
     const other = await newClient();
     const [ours, theirs] = await Promise.all(
       [server, other].map(async (client) => {
-        const volume = await client.loadVolume('demo:torso');
+        const volume = await client.loadVolume('block.nrrd');
         const segmentation = await client.createSegmentation(volume);
         await volume.releaseSessionResources();
         return segmentation;

@@ -5,8 +5,18 @@ import { Letters } from './letters.js';
 import { MeasurementMarks } from './measurements.js';
 import type { Overlay } from './overlay.js';
 import { ScaleBar } from './scale-bar.js';
+import { ScissorsLoop } from './scissors.js';
 
 /** From the bottom up. */
-export const OVERLAYS: Overlay[] = [Crosshairs, MeasurementMarks, ScaleBar, ColorBar, Letters, Heading, Values];
+export const OVERLAYS: Overlay[] = [
+  Crosshairs,
+  MeasurementMarks,
+  ScissorsLoop,
+  ScaleBar,
+  ColorBar,
+  Letters,
+  Heading,
+  Values,
+];
 /** What stays when annotations are hidden: a picture must not lose its left and right. */
-export const ESSENTIAL_OVERLAYS: Overlay[] = [Letters];
+export const ESSENTIAL_OVERLAYS: Overlay[] = [ScissorsLoop, Letters];

@@ -1,6 +1,7 @@
 import { displayPanel } from './display.js';
 import { fusionPanel } from './fusion/index.js';
 import { infoPanel } from './info.js';
+import { labelsPanel } from './labels/index.js';
 import { measurementsPanel } from './measurements.js';
 import { moviePanel } from './movie/index.js';
 import type { Panel } from './panel.js';
@@ -15,6 +16,7 @@ export const PANELS: Panel[] = [
   presetsPanel,
   transferPanel,
   displayPanel,
+  labelsPanel,
   measurementsPanel,
   fusionPanel,
   moviePanel,

@@ -2,6 +2,7 @@ import { computed } from '@preact/signals';
 import { activeToolId } from '../state/layout.js';
 import { lightTool, panTool, scrollTool, windowTool, zoomTool } from './camera.js';
 import { crosshairTool } from './crosshair.js';
+import { scissorsTool, structureTool } from './labels.js';
 import { angleTool, lengthTool } from './measure.js';
 import type { Tool } from './tool.js';
 
@@ -15,6 +16,8 @@ export const TOOLS: Tool[] = [
   lightTool,
   lengthTool,
   angleTool,
+  scissorsTool,
+  structureTool,
 ];
 
 export const activeTool = computed(() => TOOLS.find(({ id }) => id === activeToolId.value)!);

@@ -24,6 +24,7 @@ export const measureReachTask: Task<Dilation, void> = {
     const limit = SliceDistances.squaredLimit(radiusMm);
     return (k) => {
       const sliceAt = k * columns * rows;
+      reaches.fill(0, sliceAt, sliceAt + columns * rows);
       const squares = distances.measure(mask.subarray(sliceAt), bits, radiusMm);
       for (let at = 0; at < squares.length; at++) {
         if (squares[at] === FAR) continue;
@@ -58,14 +59,14 @@ export const spreadReachTask: Task<Dilation, void> = {
 export async function markNear(
   pool: ThreadPool,
   { dimension, spacing }: VolumeGeometry,
-  source: Pick<Dilation, 'mask' | 'bits' | 'radiusMm'>,
+  source: Pick<Dilation, 'mask' | 'bits' | 'radiusMm'> & Partial<Pick<Dilation, 'reaches'>>,
   work: Work,
 ): Promise<void> {
   if (source.radiusMm / spacing[2] > MAX_REACH_SLICES) {
     const message = `${source.radiusMm} mm is more than ${MAX_REACH_SLICES} slices of this volume. Give a smaller radius.`;
     throw new VoxcastError('limit-exceeded', message);
   }
-  const input = { ...source, dimension, spacing, reaches: emptyMask(dimension) };
+  const input = { ...source, dimension, spacing, reaches: source.reaches ?? emptyMask(dimension) };
   await pool.run(measureReachTask, input, dimension[2], stageOf(work, 0, 0.7));
   await pool.run(spreadReachTask, input, dimension[1], stageOf(work, 0.7, 1));
 }

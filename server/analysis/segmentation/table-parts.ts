@@ -13,6 +13,8 @@ export const SOLID_HU = -500;
 export const FAINT_HU = -800;
 /** Fat to muscle. */
 const TISSUE_HU = [-200, 100] as const;
+/** Denser than any ear or nose. */
+const DENSE_HU = 200;
 const MIN_TISSUE_SHARE = 0.2;
 /** Solid is straight where it goes on for this far along the patient, or for a third of a short scan. */
 const STRAIGHT_MM = 36;
@@ -33,13 +35,18 @@ export interface Scan {
 type VoxelTest = (i: number, j: number, k: number) => boolean;
 
 /** Tests of single voxels, and the length of the scan along the patient. */
-function testsFor({ storage, coding, geometry }: Scan): Record<'isTissue' | 'isFaint' | 'isStraight', VoxelTest> & {
+function testsFor({ storage, coding, geometry }: Scan): Record<
+  'isTissue' | 'isFaint' | 'isDense' | 'isStraight',
+  VoxelTest
+> & {
   lengthMm: number;
 } {
   const [columns, rows, slices] = geometry.dimension;
   const views = Array.from({ length: slices }, (_, k) => sliceView(storage, k));
   const valueAt = (i: number, j: number, k: number): number => views[k]![indexInSlice(storage.layout, i, j)]!;
-  const [solid, faint, fat, muscle] = [SOLID_HU, FAINT_HU, ...TISSUE_HU].map((hu) => storedValue(coding, hu));
+  const [solid, faint, dense, fat, muscle] = [SOLID_HU, FAINT_HU, DENSE_HU, ...TISSUE_HU].map((hu) =>
+    storedValue(coding, hu),
+  );
   const voxelsPerMm = voxelFromVolume(geometry).mulDirection([0, 0, 1]);
   const lengthMm = Math.min(...geometry.dimension.map((voxels, axis) => voxels / Math.abs(voxelsPerMm[axis]!)));
   const probes = (sign: number): Vector3[] =>
@@ -56,6 +63,7 @@ function testsFor({ storage, coding, geometry }: Scan): Record<'isTissue' | 'isF
     lengthMm,
     isTissue: (i, j, k) => valueAt(i, j, k) >= fat! && valueAt(i, j, k) <= muscle!,
     isFaint: (i, j, k) => valueAt(i, j, k) > faint!,
+    isDense: (i, j, k) => valueAt(i, j, k) > dense!,
     isStraight: (i, j, k) => goesOn(up, i, j, k) || goesOn(down, i, j, k),
   };
 }
@@ -97,7 +105,7 @@ export function sectionAxes(geometry: VolumeGeometry): Vector3 {
   return [...[0, 1, 2].filter((axis) => axis !== longAxis), longAxis] as Vector3;
 }
 
-/** Marks what could be table: not body, not enclosed by it, and close to it only if straight. An item is a cross-section. */
+/** Marks what could be table: not body, not enclosed by it, and close to it only if dense or straight. An item is a cross-section. */
 export const markOutsideTask: Task<Scan & { body: Uint8Array }, void> = {
   name: 'mark-outside',
   prepare(scan) {
@@ -108,7 +116,7 @@ export const markOutsideTask: Task<Scan & { body: Uint8Array }, void> = {
     const [columns, rows] = inOrder(dimension);
     const [columnMm, rowMm] = inOrder(spacing);
     const [columnStep, rowStep, sectionStep] = inOrder([1, dimension[0], dimension[0] * dimension[1]]);
-    const { isFaint, isStraight } = testsFor(scan);
+    const { isFaint, isDense, isStraight } = testsFor(scan);
     const voxel: Vector3 = [0, 0, 0];
     const extents = (count: number): [first: Float32Array, last: Float32Array] => [
       new Float32Array(count).fill(Infinity),
@@ -135,7 +143,7 @@ export const markOutsideTask: Task<Scan & { body: Uint8Array }, void> = {
           const besideMm = Math.max(firstColumns[row]! - column, column - lastColumns[row]!) * columnMm;
           const beyondMm = Math.max(firstRows[column]! - row, row - lastRows[column]!) * rowMm;
           if (besideMm < 0 && beyondMm < 0) continue;
-          if (Math.min(besideMm, beyondMm) > FEATURE_MM || isStraight(voxel[0], voxel[1], voxel[2])) mask[at] = MARKED;
+          if (Math.min(besideMm, beyondMm) > FEATURE_MM || isDense(...voxel) || isStraight(...voxel)) mask[at] = MARKED;
         }
       }
     };

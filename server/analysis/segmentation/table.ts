@@ -4,7 +4,7 @@ import type { RemoveTableParams } from '../../../shared/protocol/methods/segment
 import { stageOf, type Work } from '../../threads/task.js';
 import type { Edit, Labels } from '../../volumes/labels/segmentation.js';
 import { markNear } from './dilation.js';
-import { mark, MARKED, NEAR, REACHED, whereMask } from './mask.js';
+import { emptyMask, mark, MARKED, NEAR, REACHED, whereMask } from './mask.js';
 import { paint } from './paint.js';
 import { tableOf, valuesBetween } from './selection.js';
 import { FAINT_HU, keepPartsTask, markOutsideTask, sectionAxes, SOLID_HU, spareBodyTask } from './table-parts.js';
@@ -25,22 +25,28 @@ export async function removeTable(labels: Labels, { label }: RemoveTableParams, 
   }
   const scan = { storage, coding, geometry: params };
   const [everyLabel, slices] = [tableOf(() => true), params.dimension[2]];
+  const reaches = emptyMask(params.dimension);
   const stage = (rank: number): Work => stageOf(work, rank / 10, (rank + 1) / 10);
 
   const mask = await mark(labels, valuesBetween(coding, undefined, SOLID_HU), everyLabel, stage(0));
-  await markNear(pool, params, { mask, bits: MARKED, radiusMm: CORE_DEPTH_MM }, stage(1));
+  await markNear(pool, params, { mask, reaches, bits: MARKED, radiusMm: CORE_DEPTH_MM }, stage(1));
   const cores = whereMask(mask, (bits) => bits === 0);
   const body = await mark(labels, cores, everyLabel, stage(2));
   if (!(await pool.runOnce(keepPartsTask, { ...scan, mask: body, of: 'body' }, stage(3)))) {
     return unchanged('No table was looked for: no body was found to tell it from.');
   }
-  await markNear(pool, params, { mask: body, bits: REACHED, radiusMm: CORE_DEPTH_MM + SKIN_MARGIN_MM }, stage(4));
+  await markNear(
+    pool,
+    params,
+    { mask: body, reaches, bits: REACHED, radiusMm: CORE_DEPTH_MM + SKIN_MARGIN_MM },
+    stage(4),
+  );
 
   await pool.run(markOutsideTask, { ...scan, mask, body }, params.dimension[sectionAxes(params)[2]]!, stage(5));
   if (!(await pool.runOnce(keepPartsTask, { ...scan, mask, of: 'table' }, stage(6)))) {
     return unchanged('No table was found.');
   }
-  await markNear(pool, params, { mask, bits: REACHED, radiusMm: TABLE_MARGIN_MM }, stage(7));
+  await markNear(pool, params, { mask, reaches, bits: REACHED, radiusMm: TABLE_MARGIN_MM }, stage(7));
   await pool.run(spareBodyTask, { ...scan, mask, body }, slices, stage(8));
   const table = whereMask(mask, (bits) => bits & NEAR);
   return paint(labels, table, { label }, stage(9), 'Table');

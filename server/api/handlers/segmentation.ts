@@ -10,6 +10,7 @@ import { choose } from '../../formats/choice.js';
 import { quote } from '../../formats/faults.js';
 import { writeAtomically } from '../../formats/files/atomic-write.js';
 import { readLabelStyles } from '../../formats/grid/label-styles.js';
+import { Engine } from '../../rendering/engine.js';
 import { stageOf, type Work } from '../../threads/task.js';
 import { probeLabelsTask } from '../../volumes/labels/access.js';
 import { labelFileContent } from '../../volumes/labels/export.js';
@@ -19,17 +20,25 @@ import { Volume } from '../../volumes/volume.js';
 import type { Call, Handlers } from '../call.js';
 import { resolvePath, writableFolder } from '../paths.js';
 
-/** `name` is what the history calls it. */
+/** `name` is what the history calls it. `masks` is the most bytes a voxel that it works with. */
 function operation<Params>(
   name: string,
   plan: (labels: Labels, params: Params, work: Work, call: Call) => Promise<Edit>,
+  masks = 0,
 ): (args: Params & { segmentation: number }, call: Call) => Promise<LabelChange> {
-  return (args, call) =>
-    call.handles
-      .get(args.segmentation, Segmentation)
-      .edit(name, (labels, work) => plan(labels, args, work, call), call.work)
-      // Masks have a byte for each voxel.
-      .finally(() => call.services.pool.reclaimMemory());
+  return (args, call) => {
+    const charged = async (labels: Labels, work: Work): Promise<Edit> => {
+      const [columns, rows, slices] = labels.volume.params.dimension;
+      const refund = call.services.budget.charge(masks * columns * rows * slices);
+      try {
+        return await plan(labels, args, work, call);
+      } finally {
+        refund();
+        if (masks > 0) labels.pool.reclaimMemory();
+      }
+    };
+    return call.handles.get(args.segmentation, Segmentation).edit(name, charged, call.work);
+  };
 }
 
 async function load(labels: Labels, { path }: { path: string }, work: Work, call: Call): Promise<Edit> {
@@ -65,6 +74,11 @@ export const segmentationHandlers: Handlers<keyof typeof segmentationMethods> = 
     return { segmentation: call.keep(segmentation) };
   },
 
+  setSegmentation: ({ engine, segmentation }, { handles }) =>
+    handles
+      .get(engine, Engine)
+      .setSegmentation(segmentation === null ? undefined : handles.get(segmentation, Segmentation)),
+
   getLabels({ segmentation: handle }, { handles }) {
     const segmentation = handles.get(handle, Segmentation);
     return segmentation.read(({ legend }) =>
@@ -90,11 +104,11 @@ export const segmentationHandlers: Handlers<keyof typeof segmentationMethods> = 
   redoLabels: ({ segmentation }, { handles, work }) => handles.get(segmentation, Segmentation).travel('redo', work),
 
   labelByThreshold: operation('threshold', threshold),
-  growRegion: operation('growRegion', growRegion),
+  growRegion: operation('growRegion', growRegion, 2),
   cutLabels: operation('cut', cut),
-  dilateLabel: operation('dilate', dilate),
-  erodeLabel: operation('erode', erode),
-  removeTable: operation('removeTable', removeTable),
+  dilateLabel: operation('dilate', dilate, 2),
+  erodeLabel: operation('erode', erode, 2),
+  removeTable: operation('removeTable', removeTable, 3),
   clearLabels: operation('clear', (labels, params: { labels?: number[] }, work) => clear(labels, params.labels, work)),
   loadLabels: operation('load', load),
 

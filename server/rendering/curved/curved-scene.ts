@@ -6,6 +6,7 @@ import type { ThreadPool } from '../../threads/pool.js';
 import type { Task, Work } from '../../threads/task.js';
 import { kernelsFor } from '../../volumes/kernels.js';
 import type { PolygonFrame } from '../polygons/polygons.js';
+import { stageLabels } from '../../volumes/labels/octrees.js';
 import type { Scene } from '../scene.js';
 import { drawScene } from '../tiles.js';
 import { alongFirst, indexAt, lengthOf, rungAt, type Curve } from './curve.js';
@@ -79,6 +80,7 @@ export const curvedTask: Task<{ scene: Scene; bend: Bend; pixels: Uint8Array }, 
     const { buffer } = scene.storage.memory;
     const { window, palette, fades } = scene.grey!;
     const kernels = kernelsFor(scene.storage, thread);
+    if (scene.labelling) stageLabels(kernels, scene.labelling.storage, scene.labelling.bits, scene.labelling.set);
     kernels.setWindow(...window);
     kernels.setBackground(scene.background);
     new Uint32Array(buffer, kernels.reservePalette() >>> 0, palette.length).set(palette);

@@ -12,6 +12,7 @@ import { startLabelsTask } from './access.js';
 import { flipLabelsTask, joinDifferences, type SliceDifference } from './difference.js';
 import { History, type Restyling, type Step } from './history.js';
 import { Legend } from './legend.js';
+import { LabelOctrees } from './octrees.js';
 import { ReadWriteLock } from './read-write-lock.js';
 import { planLabelLayout, type LabelStorage } from './storage.js';
 
@@ -43,6 +44,7 @@ export class Segmentation {
   readonly mlPerVoxel: number;
   private references = 1;
   private readonly history = new History();
+  private readonly octrees = new LabelOctrees();
   /** Orders the client's calls. */
   private readonly calls = new ReadWriteLock();
   /** Keeps frames apart from the moments in which labels change. */
@@ -96,6 +98,12 @@ export class Segmentation {
   /** The same for a frame, which does not wait for operations that are still being worked out. */
   show<Result>(draw: (labels: Labels) => Promise<Result>): Promise<Result> {
     return this.holding(this.frames.read(() => draw(this.alive)));
+  }
+
+  /** Call within `show`. */
+  ensureOctrees(): Promise<void> {
+    const { pool, storage, legend } = this.alive;
+    return this.octrees.ensure(pool, storage, legend);
   }
 
   getHistory(): Promise<LabelHistory> {
@@ -156,6 +164,7 @@ export class Segmentation {
       const { pool, storage, legend } = this.alive;
       const { slices, gains } = step.difference;
       await pool.run(flipLabelsTask, { storage, slices }, slices.length, { priority: 'interactive' });
+      this.octrees.outdate(slices);
       const counts = legend.counts.map((count, label) => count + sign * gains[label]!);
       this.state = { ...this.alive, legend: legend.with(step.styles, counts) };
       step.styles = legend.stylesBefore(step.styles);

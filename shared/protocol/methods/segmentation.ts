@@ -76,6 +76,7 @@ export type LabelFormat = z.infer<typeof labelFormatSchema>;
 
 export const segmentationMethods = {
   createSegmentation: method({ volume: handleSchema }).returns<{ segmentation: number }>(),
+  setSegmentation: method({ engine: handleSchema, segmentation: segmentation.nullable() }).returns<void>(),
 
   getLabels: method({ segmentation }).returns<LabelInfo[]>(),
   getLabelsAt: method({ segmentation, points: z.array(vectorSchema) }).returns<(number | null)[]>(),

@@ -1,0 +1,146 @@
+// Labels in lit pictures. A batch of steps within one function is drawn as if there were no labels. Only in a mixed
+// batch do the samples read theirs, and only a span that touches a boundary is taken apart.
+import { NEAREST } from '../constants';
+import { interpolation } from '../interpolation';
+import { all, clamp, lerp, mulAdd } from '../lanes';
+import { Sample, sampleAll } from '../packet';
+import { after, countOf, reserveRecords } from '../scratch';
+import { classifySpan, Span } from '../spans';
+import { classify, hasUnlit, mayShow, Substance, useAllValues, useTable } from '../transfer';
+import { areAll, HALF, readCorners, sharesOf, sideOf, valuesOf } from './corners';
+import { isOneFunction } from './labels';
+import { setOfSegment } from './survey';
+
+/** Two samples that are outside a side, but have this much of it between them, may straddle a thin part of it. */
+const STRADDLING_SHARES: f32 = 1.2 * HALF;
+/** Per millimetre. What is fainter cannot be seen when it is thin. */
+const SOLID_EXTINCTION: f32 = 0.2;
+
+export let isMixed = false;
+
+let batchSet = 0;
+/** A bit for each sample of the batch that comes after a leap. */
+let leaps: u64 = 0;
+let part = changetype<Substance>(0);
+
+export function prepareLitLabels(): void {
+  part = reserveRecords<Substance>(1);
+}
+
+/** Call for each segment that goes into a batch. `rank` is that of its first sample. */
+@inline
+export function noteSegment(segment: i32, followsLeap: bool, rank: i32): void {
+  batchSet |= setOfSegment(segment);
+  leaps |= <u64>followsLeap << <u64>rank;
+}
+
+export function readAllCorners(first: Sample, end: Sample): void {
+  for (let sample = first; sample !== end; sample = after(sample)) readCorners(sample);
+}
+
+/** Chooses the table by which the batch's spans are listed. */
+export function beginBatch(first: Sample, last: Sample): void {
+  const set = batchSet;
+  batchSet = 0;
+  isMixed = !isOneFunction(set);
+  if (!isMixed) return useTable(ctz(set));
+  // The batch before has left its last sample without a cell.
+  sampleAll(first, after(first));
+  readAllCorners(first, after(last));
+  useAllValues();
+}
+
+/** The function bit that all corners of a span share, which is 0 if they are hidden; or -1 if they differ. */
+@inline
+function commonBit(span: Span): i32 {
+  const start = span.start, end = span.end, bit = i8x16.extract_lane_u(start.nearBits, 0);
+  return areAll(start.nearBits, start.farBits, bit) && areAll(end.nearBits, end.farBits, bit) ? bit : -1;
+}
+
+@inline
+function mayShowIn(span: Span): bool {
+  const bit = commonBit(span);
+  if (bit <= 0) return bit < 0;
+  useTable(ctz(bit));
+  const from = span.start.values, to = span.end.values;
+  return span.suspects !== 0 || v128.any_true(mayShow(f32x4.pmin(from, to), f32x4.pmax(from, to)));
+}
+
+/** Drops the spans that cannot show. The two ends of a leap say nothing of what lies between, as it may be hidden. */
+export function siftSpans(firstSample: Sample, first: Span, end: Span): Span {
+  const leapt = leaps;
+  leaps = 0;
+  if (leapt <= 1 && !isMixed) return end;
+  let kept = first;
+  for (let span = first; span !== end; span = after(span)) {
+    if ((leapt >> <u64>countOf(firstSample, span.end)) & 1 || (isMixed && !mayShowIn(span))) continue;
+    kept.start = span.start;
+    kept.end = span.end;
+    kept.suspects = span.suspects;
+    kept = after(kept);
+  }
+  return kept;
+}
+
+@inline
+function setOfCorners(span: Span): i32 {
+  const bits = v128.or(v128.or(span.start.nearBits, span.start.farBits), v128.or(span.end.nearBits, span.end.farBits));
+  let folded = i64x2.extract_lane(bits, 0) | i64x2.extract_lane(bits, 1);
+  folded |= folded >> 32;
+  folded |= folded >> 16;
+  return <i32>(folded | (folded >> 8)) & 0xff;
+}
+
+/** Adds the stretch of a span that lies on the side of one function. */
+@inline
+function addSide(span: Span, bit: i32): void {
+  const start = span.start, end = span.end, half = all(HALF);
+  const startNear = sideOf(start.nearBits, bit), startFar = sideOf(start.farBits, bit);
+  const endNear = sideOf(end.nearBits, bit), endFar = sideOf(end.farBits, bit);
+  const startShares = sharesOf(start, startNear, startFar), endShares = sharesOf(end, endNear, endFar);
+  const startsIn = f32x4.ge(startShares, half), endsIn = f32x4.ge(endShares, half), touches = v128.or(startsIn, endsIn);
+  const straddles = v128.andnot(f32x4.ge(f32x4.add(startShares, endShares), all(STRADDLING_SHARES)), touches);
+  if (!v128.any_true(v128.or(touches, straddles))) return;
+
+  const atStart = valuesOf(start, startNear, startFar, startShares), atEnd = valuesOf(end, endNear, endFar, endShares);
+  const first = v128.bitselect(atStart, atEnd, f32x4.ge(startShares, all(1)));
+  const last = v128.bitselect(atEnd, atStart, f32x4.ge(endShares, all(1)));
+  const crossing = clamp(f32x4.div(f32x4.sub(half, startShares), f32x4.sub(endShares, startShares)), all(0), all(1));
+  const from = v128.andnot(crossing, startsIn), to = v128.bitselect(all(1), crossing, endsIn);
+  const side = part;
+  useTable(ctz(bit));
+  if (interpolation === NEAREST) classify(side, last, last);
+  else classify(side, lerp(first, last, from), lerp(first, last, to));
+  span.suspects |= i32x4.bitmask(v128.and(straddles, f32x4.gt(side.extinction, all(SOLID_EXTINCTION))));
+
+  const extinction = f32x4.mul(side.extinction, f32x4.sub(to, from)), gains = f32x4.div(extinction, side.weight);
+  span.extinction = f32x4.add(span.extinction, extinction);
+  span.red = mulAdd(side.red, gains, span.red);
+  span.green = mulAdd(side.green, gains, span.green);
+  span.blue = mulAdd(side.blue, gains, span.blue);
+  if (!hasUnlit) return;
+  span.unlitShare = mulAdd(side.unlitShare, gains, span.unlitShare);
+  span.unlitRed = mulAdd(side.unlitRed, gains, span.unlitRed);
+  span.unlitGreen = mulAdd(side.unlitGreen, gains, span.unlitGreen);
+  span.unlitBlue = mulAdd(side.unlitBlue, gains, span.unlitBlue);
+}
+
+function classifyBoundary(span: Span): void {
+  span.extinction = span.red = span.green = span.blue = all(0);
+  span.unlitShare = span.unlitRed = span.unlitGreen = span.unlitBlue = all(0);
+  for (let left = setOfCorners(span); left !== 0; left &= left - 1) addSide(span, left & -left);
+  span.weight = f32x4.pmax(span.extinction, all(1e-20));
+}
+
+/** For a mixed batch, whose samples have their corners. */
+export function classifyLabelled(first: Span, end: Span): void {
+  for (let span = first; span !== end; span = after(span)) {
+    const bit = commonBit(span);
+    if (bit <= 0) {
+      classifyBoundary(span);
+      continue;
+    }
+    useTable(ctz(bit));
+    classifySpan(span);
+  }
+}

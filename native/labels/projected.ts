@@ -1,0 +1,65 @@
+// Hidden voxels in projections.
+import { segmentDepth } from '../beam';
+import { HIDDEN_BIT } from '../constants';
+import { all, highestLane, lowestLane } from '../lanes';
+import { Sample } from '../packet';
+import { scoresOf, zeroSample } from '../score';
+import { after } from '../scratch';
+import { HALF, readCorners, sharesOf, sideOf, valuesOf } from './corners';
+import { EVERY_FUNCTION } from './labels';
+import { setOfSegment } from './survey';
+
+/** Blends the sample's values from its visible corners alone, and returns the lanes in which it is visible. */
+@inline
+export function keepVisible(sample: Sample): v128 {
+  readCorners(sample);
+  const near = sideOf(sample.nearBits, EVERY_FUNCTION), far = sideOf(sample.farBits, EVERY_FUNCTION);
+  if (i8x16.all_true(v128.and(near, far)) || !v128.any_true(v128.or(near, far))) return near;
+  const shares = sharesOf(sample, near, far);
+  sample.values = valuesOf(sample, near, far, shares);
+  return f32x4.ge(shares, all(HALF));
+}
+
+/**
+ * Takes from samples what hidden voxels add to their scores. Hiding never raises a score, so that those below the
+ * best so far need no look.
+ */
+export function lowerHiddenScores(first: Sample, end: Sample, bestScores: v128): void {
+  let best = bestScores;
+  for (let sample = first; sample !== end; sample = after(sample)) {
+    const plain = sample.values, plainScores = scoresOf(plain, sample.depths);
+    if (!v128.any_true(f32x4.gt(plainScores, best))) continue;
+    const isVisible = keepVisible(sample);
+    const own = v128.bitselect(sample.values, zeroSample, isVisible), ownScores = scoresOf(own, sample.depths);
+    sample.values = v128.bitselect(own, plain, f32x4.lt(ownScores, plainScores));
+    best = f32x4.pmax(best, f32x4.pmin(ownScores, plainScores));
+  }
+}
+
+/** Samples that are checked against the survey together. */
+const GROUP_SAMPLES = 4;
+
+@inline
+function setBetween(first: Sample, last: Sample): i32 {
+  const lastSegment = <i32>(highestLane(last.depths) / segmentDepth);
+  let set = 0;
+  for (let segment = <i32>(lowestLane(first.depths) / segmentDepth); segment <= lastSegment; segment++) set |= setOfSegment(segment);
+  return set;
+}
+
+/** Sets the values of hidden samples to 0, and returns how many each ray has. They must be in order of depth. */
+export function dropHidden(first: Sample, end: Sample): v128 {
+  let counts = all(0);
+  if ((setBetween(first, after(end, -1)) & HIDDEN_BIT) === 0) return counts;
+  for (let group = first; changetype<usize>(group) < changetype<usize>(end); group = after(group, GROUP_SAMPLES)) {
+    const groupEnd = changetype<Sample>(min(changetype<usize>(after(group, GROUP_SAMPLES)), changetype<usize>(end)));
+    const set = setBetween(group, after(groupEnd, -1));
+    if ((set & HIDDEN_BIT) === 0) continue;
+    for (let sample = group; sample !== groupEnd; sample = after(sample)) {
+      const isVisible = set === HIDDEN_BIT ? all(0) : keepVisible(sample);
+      sample.values = v128.and(sample.values, isVisible);
+      counts = f32x4.add(counts, v128.andnot(all(1), isVisible));
+    }
+  }
+  return counts;
+}

@@ -1,0 +1,115 @@
+import { COMPOSITE, HIDDEN_BIT, SLICE } from '../../native/constants.js';
+import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
+import { rangesOf } from '../../shared/render-params/transfer-functions.js';
+import { ALL_LABELS, type Legend } from '../volumes/labels/legend.js';
+import type { Labels, Segmentation } from '../volumes/labels/segmentation.js';
+import type { LabelStorage } from '../volumes/labels/storage.js';
+import { packPixel } from './palette.js';
+import type { Scene } from './scene.js';
+import { buildTransferTable, type TransferTable } from './transfer-table.js';
+
+/** What labels do to one frame. native/labels/labels.ts explains the numbers. */
+export interface Labelling {
+  storage: LabelStorage;
+  bits: Uint8Array;
+  alikeUpTo: Uint8Array;
+  set: number;
+  /** For lit pictures: one for each bit. */
+  tables?: TransferTable[];
+  /** For slices: the RGBA of each label. */
+  overlayColors?: Uint32Array;
+}
+
+function withBits({ storage, legend }: Labels, bitOf: (label: number) => number): Labelling {
+  const [bits, alikeUpTo] = [new Uint8Array(ALL_LABELS.length), new Uint8Array(ALL_LABELS.length)];
+  let [set, later] = [0, -1];
+  for (const label of legend.withVoxels.reverse()) {
+    bits[label] = legend.styleOf(label).hidden ? 0 : bitOf(label);
+    alikeUpTo[label] = bits[later] === bits[label] ? alikeUpTo[later]! : label;
+    set |= bits[label] || HIDDEN_BIT;
+    later = label;
+  }
+  return { storage, bits, alikeUpTo, set };
+}
+
+/** A slab of no thickness is drawn as a slice, but is a projection: it has no overlays, and hides what is hidden. */
+function overlayColorsOf(legend: Legend, { renderType }: RenderParams, background: number): Uint32Array {
+  const colors = new Uint32Array(ALL_LABELS.length);
+  for (const label of legend.withVoxels) {
+    const { color, overlayOpacity, hidden } = legend.styleOf(label);
+    const alpha = hidden ? 0 : Math.round(255 * overlayOpacity);
+    if (renderType !== 'mpr') colors[label] = hidden ? background : 0;
+    else if (alpha > 0) colors[label] = (packPixel(color) & 0xffffff) | (alpha << 24);
+  }
+  return colors;
+}
+
+/** Adds a segmentation's labels to the scenes of one engine. It holds a reference to it. */
+export class Labeller {
+  /** By their ranges as JSON. Those of the last frame are kept. */
+  private tables = new Map<string, TransferTable>();
+
+  constructor(
+    private readonly segmentation: Segmentation,
+    private readonly onChange: () => void,
+  ) {
+    segmentation.retain().watchers.add(onChange);
+  }
+
+  release(): void {
+    this.segmentation.watchers.delete(this.onChange);
+    this.segmentation.release();
+  }
+
+  /** Runs `use` on the scene with its labels, which stand still until it ends. `params` are in real values. */
+  show<Result>(plain: Scene, params: RenderParams, use: (scene: Scene) => Promise<Result>): Promise<Result> {
+    return this.segmentation.show(async (labels) => {
+      const scene = this.label(plain, labels, params);
+      if (scene.labelling) await this.segmentation.ensureOctrees();
+      return use(scene);
+    });
+  }
+
+  /** Labels that change nothing cost nothing: the scene then stays that of the volume. */
+  private label(scene: Scene, labels: Labels, params: RenderParams): Scene {
+    const drawnWith = (labelling: Labelling): Scene => ({
+      ...scene,
+      storage: labels.storage,
+      usesOctree: false,
+      labelling,
+    });
+    if (scene.mode === COMPOSITE) {
+      const labelling = this.lit(labels, params);
+      return labelling.set === 1 ? { ...scene, table: labelling.tables![0] } : drawnWith(labelling);
+    }
+    const labelling = withBits(labels, () => 1);
+    if (scene.mode !== SLICE) return labelling.set === 1 ? scene : drawnWith(labelling);
+    const overlayColors = overlayColorsOf(labels.legend, params, scene.background);
+    const set = params.renderType === 'mpr' ? 1 : labelling.set;
+    return overlayColors.some(Boolean) ? drawnWith({ ...labelling, set, overlayColors }) : scene;
+  }
+
+  /** Functions that are the same array share a bit, so that there is no boundary between them. */
+  private lit(labels: Labels, params: RenderParams): Labelling {
+    const used: RenderRange[][] = [];
+    const labelling = withBits(labels, (label) => {
+      const ranges = rangesOf(params, labels.legend.styleOf(label).transferFunction);
+      return 1 << (used.includes(ranges) ? used.indexOf(ranges) : used.push(ranges) - 1);
+    });
+    const known = this.tables;
+    this.tables = new Map();
+    const tables = used.map((ranges) => {
+      const key = JSON.stringify(ranges);
+      const table = known.get(key) ?? buildTransferTable(ranges, labels.volume.coding);
+      this.tables.set(key, table);
+      return table;
+    });
+    if (!tables.some(({ unlitSums }) => unlitSums)) return { ...labelling, tables };
+    // The kernels look for an unlit share in all tables or in none.
+    const complete = (table: TransferTable): TransferTable => ({
+      ...table,
+      unlitSums: table.unlitSums ?? new Int32Array(table.sums.length),
+    });
+    return { ...labelling, tables: tables.map(complete) };
+  }
+}

@@ -1,0 +1,87 @@
+import { BORDER, LEAF_CELLS, LEAVES_OF_LABELS, LEAVES_OF_VISIBLE } from '../../../native/constants.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import type { Task, Thread } from '../../threads/task.js';
+import { kernelsFor, type Kernels } from '../kernels.js';
+import { octreeLevels } from '../layout.js';
+import { ALL_LABELS, type Legend } from './legend.js';
+import type { LabelStorage } from './storage.js';
+
+/** A leaf also bounds voxels outside it, though none as far as this. */
+const SPARE_LAYERS = 2;
+
+/** Tells the kernels of the labels. `bits` has each label's function as a bit, or 0 if it is hidden. */
+export function stageLabels(kernels: Kernels, { memory, layout }: LabelStorage, bits: Uint8Array, set = 0): void {
+  kernels.setLabels(layout.labelsAt, layout.labelOctreeAt - layout.octreeAt, set);
+  new Uint8Array(memory.buffer, kernels.reserveFunctionBits() >>> 0, bits.length).set(bits);
+}
+
+export interface OctreeLayers {
+  storage: LabelStorage;
+  visible: Uint8Array;
+  of: 'values' | 'labels';
+  level: number;
+  firstLayer: number;
+}
+
+function kernelsToBuild({ storage, visible, of }: OctreeLayers, thread: Thread): Kernels {
+  const kernels = kernelsFor(storage, thread);
+  stageLabels(kernels, storage, visible);
+  if (of === 'labels') kernels.setOctree(storage.layout.labelOctreeAt);
+  kernels.setLeaves(of === 'labels' ? LEAVES_OF_LABELS : LEAVES_OF_VISIBLE);
+  return kernels;
+}
+
+/** An item is one layer of nodes. */
+export const labelOctreeTask: Task<OctreeLayers, void> = {
+  name: 'build-label-octree',
+  prepare(input, thread) {
+    const kernels = kernelsToBuild(input, thread);
+    return (item) => kernels.buildOctreeLayer(input.level, input.firstLayer + item);
+  },
+};
+
+/**
+ * A segmentation's two octrees: of its labels, and of the values that are not hidden. They are brought up to date when
+ * a frame needs them, and only in the slices that have changed.
+ */
+export class LabelOctrees {
+  private readonly stale = { values: [0, Infinity], labels: [0, Infinity] };
+  private hiddenWhenBuilt: number[] = [];
+  private building?: Promise<void>;
+
+  /** `slices` are in order. */
+  outdate(slices: { k: number }[]): void {
+    this.building = undefined;
+    if (slices.length === 0) return;
+    for (const of of ['values', 'labels'] as const) {
+      const [from, to] = this.stale[of];
+      this.stale[of] = [Math.min(from!, slices[0]!.k), Math.max(to!, slices.at(-1)!.k)];
+    }
+  }
+
+  /** The labels must stand still meanwhile. Frames share the work, so it is not cancelled. */
+  ensure(pool: ThreadPool, storage: LabelStorage, legend: Legend): Promise<void> {
+    return (this.building ??= this.build(pool, storage, legend).catch((error: unknown) => {
+      this.building = undefined;
+      throw error;
+    }));
+  }
+
+  private async build(pool: ThreadPool, storage: LabelStorage, legend: Legend): Promise<void> {
+    const hidden = legend.withVoxels.filter((label) => legend.styleOf(label).hidden);
+    if (hidden.join() !== this.hiddenWhenBuilt.join()) this.stale.values = [0, Infinity];
+    this.hiddenWhenBuilt = hidden;
+    const visible = Uint8Array.from(ALL_LABELS, (label) => Number(!hidden.includes(label)));
+    for (const of of ['values', 'labels'] as const) {
+      const [from, to] = this.stale[of].map((k) => Math.floor((k + BORDER) / LEAF_CELLS)) as [number, number];
+      if (from > to) continue;
+      for (const [level, [, , layers]] of octreeLevels(storage.layout.dimension).entries()) {
+        const firstLayer = level === 0 ? Math.max(from - SPARE_LAYERS, 0) : 0;
+        const endLayer = level === 0 ? Math.min(to + SPARE_LAYERS + 1, layers) : layers;
+        const input = { storage, visible, of, level, firstLayer };
+        await pool.run(labelOctreeTask, input, endLayer - firstLayer, { priority: 'final' });
+      }
+      this.stale[of] = [Infinity, -Infinity];
+    }
+  }
+}

@@ -1,0 +1,118 @@
+import { BedSingle, Download, Redo2, Scissors, Undo2, Upload } from 'lucide-preact';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { labelsOf, type Action } from '../../state/labels.js';
+import { activeToolId } from '../../state/layout.js';
+import { kindOfScan } from '../../state/look.js';
+import { scissorsTool, structureTool } from '../../tools/labels.js';
+import { Button, Choice, IconButton } from '../../ui/buttons.js';
+import { NumberField, Section } from '../../ui/fields.js';
+import { chooseFiles } from '../../ui/files.js';
+import { stepFor } from '../../ui/format.js';
+import type { Panel, StudyProps } from '../panel.js';
+import { LabelList } from './list.js';
+
+const ACTIONS: [Action, string][] = [
+  ['remove', 'Remove'],
+  ['keep', 'Keep only'],
+  ['label', 'Label'],
+];
+const TOOLS = [
+  [scissorsTool, 'Loop'],
+  [structureTool, 'Structure'],
+] as const;
+const BONE_HU = 200;
+
+function Choosing({ study }: StudyProps): VNode {
+  const labels = labelsOf(study);
+  const { params } = study.volume;
+  const [lowest, highest] = params.valueRange;
+  const [min, setMin] = useState(kindOfScan(params) === 'CT' ? Math.min(BONE_HU, highest) : (lowest + highest) / 2);
+  const [max, setMax] = useState(highest);
+  const step = stepFor(highest - lowest);
+  const { undo, redo } = labels.history.value;
+  const threshold = (): void =>
+    void labels.edit('Thresholding', (each, options) => each.threshold({ min, max, ...labels.painting, ...options }));
+  return (
+    <Section
+      title="Segment"
+      action={
+        <div>
+          <IconButton
+            icon={Undo2}
+            label="Undo"
+            shortcut="u"
+            disabled={!undo[0]}
+            onClick={() => labels.travel('undo')}
+          />
+          <IconButton
+            icon={Redo2}
+            label="Redo"
+            shortcut="e"
+            disabled={!redo[0]}
+            onClick={() => labels.travel('redo')}
+          />
+        </div>
+      }
+    >
+      {kindOfScan(params) === 'CT' && (
+        <Button icon={BedSingle} onClick={() => labels.removeTable()}>
+          Remove the table
+        </Button>
+      )}
+      <Choice
+        label="Action"
+        options={ACTIONS}
+        value={labels.action.value}
+        onChange={(action) => (labels.action.value = action)}
+      />
+      <div class="row">
+        {TOOLS.map(([{ id, icon }, title]) => (
+          <Button key={id} icon={icon} pressed={activeToolId.value === id} onClick={() => (activeToolId.value = id)}>
+            {title}
+          </Button>
+        ))}
+      </div>
+      <div class="row">
+        <NumberField label="From" unit={params.units} value={min} {...{ step, max }} onChange={setMin} />
+        <NumberField label="To" unit={params.units} value={max} {...{ step, min }} onChange={setMax} />
+      </div>
+      <Button onClick={threshold}>Apply to these values</Button>
+    </Section>
+  );
+}
+
+function Files({ study }: StudyProps): VNode {
+  const labels = labelsOf(study);
+  const disabled = labels.all.value.length === 0;
+  const choose = (): void =>
+    void chooseFiles({ accept: '.nrrd,.nii,.gz,.mha' }).then(([file]) => file && labels.import(file));
+  return (
+    <Section title="Label files">
+      <div class="row">
+        <Button icon={Download} disabled={disabled} onClick={() => labels.export('nrrd')}>
+          NRRD
+        </Button>
+        <Button icon={Download} disabled={disabled} onClick={() => labels.export('nii.gz')}>
+          NIfTI
+        </Button>
+        <Button icon={Upload} onClick={choose}>
+          Import
+        </Button>
+      </div>
+      <p class="note">Labels last until another series is opened or the connection ends. Export them to keep them.</p>
+    </Section>
+  );
+}
+
+function Body({ study }: StudyProps): VNode {
+  return (
+    <>
+      <Choosing study={study} />
+      <LabelList study={study} />
+      <Files study={study} />
+    </>
+  );
+}
+
+export const labelsPanel: Panel = { id: 'labels', title: 'Labels', icon: Scissors, Body };
