@@ -33,10 +33,23 @@ export function trilinear({ samples, dimension: [columns, rows, slices] }) {
   };
 }
 
+function tricubic(linear, { samples }) {
+  const [lowest, highest] = [samples.reduce((a, b) => Math.min(a, b)), samples.reduce((a, b) => Math.max(a, b))];
+  const spline = (position, valueOf) => {
+    const [a, b, c, d] = [-1, 0, 1, 2].map((step) => valueOf(Math.floor(position) + step));
+    const t = position - Math.floor(position);
+    return b + (t / 2) * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
+  };
+  const unbounded = (x, y, z) => spline(z, (k) => spline(y, (j) => spline(x, (i) => linear(i, j, k))));
+  return (x, y, z) => Math.min(Math.max(unbounded(x, y, z), lowest), highest);
+}
+
 /** A volume as a function of position. */
-export function fieldOf(phantom) {
+export function fieldOf(phantom, interpolation = 'linear') {
   const grid = gridOf(phantom);
-  const valueAt = trilinear(phantom);
+  const linear = trilinear(phantom);
+  const nearest = (x, y, z) => linear(Math.round(x), Math.round(y), Math.round(z));
+  const valueAt = interpolation === 'nearest' ? nearest : linear;
   /** In volume space, from central differences one voxel to each side. */
   const gradientAt = (x, y, z) =>
     combine(grid.duals, [
@@ -44,5 +57,5 @@ export function fieldOf(phantom) {
       valueAt(x, y + 1, z) - valueAt(x, y - 1, z),
       valueAt(x, y, z + 1) - valueAt(x, y, z - 1),
     ]);
-  return { ...grid, valueAt, gradientAt };
+  return { ...grid, valueAt: interpolation === 'cubic' ? tricubic(linear, phantom) : valueAt, gradientAt };
 }

@@ -10,7 +10,7 @@ import { clip, march, rayThrough } from './rays.js';
  * With a `size`, it is the same view at the size of an interactive frame.
  */
 export function renderExact(phantom, params, { size = params.renderImageSize, stepsPerVoxel = 12 } = {}) {
-  const field = fieldOf(phantom);
+  const field = fieldOf(phantom, params.interpolation);
   const isLit = ['parallel', 'perspective'].includes(params.renderType);
   const colorAlong = (isLit ? compositor : projector)(field, params);
   const { width, height } = size;

@@ -33,6 +33,9 @@ export function clip(field, params, { start, direction }) {
     [origin[axis] + 0.5, along[axis]],
     [voxels - 0.5 - origin[axis], -along[axis]],
   ]);
+  for (const { plane } of (params.cutPlanes ?? []).filter(({ enabled }) => enabled !== false)) {
+    bounds.push([dot(plane, start) + plane[3], dot(plane, direction)]);
+  }
   let [near, far] = [0, slabOf(params)];
   for (const [offset, slope] of bounds) {
     if (slope > 0) near = Math.max(near, -offset / slope);
