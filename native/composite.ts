@@ -4,6 +4,7 @@ import { faintShare, stopShare } from './effort';
 import { hasLabels } from './labels/labels';
 import { beginBatch, noteSegment } from './labels/lit';
 import { all, highestLane, mulAdd, roundToInts } from './lanes';
+import { hasOcclusion, occlude } from './occlusion';
 import { crosses, mmPerDepth, Sample, sampleAll } from './packet';
 import { after, countOf, reserveRecords } from './scratch';
 import { blue, clearColors, green, lightQueue, prepareShading, red } from './shading';
@@ -39,6 +40,7 @@ function levelsOf(colors: v128, gains: v128, backgroundShares: v128, channel: i3
 /** A ray that has stopped is taken to go on through more of the same. */
 @inline
 export function pixels(): v128 {
+  if (hasOcclusion) occlude();
   const hasStopped = v128.and(f32x4.lt(clearness, all(stopShare)), crosses);
   const gains = f32x4.div(all(1), f32x4.sub(all(1), v128.and(clearness, hasStopped)));
   const shares = v128.bitselect(v128.andnot(clearness, hasStopped), all(1), crosses);

@@ -8,6 +8,7 @@ export { setInterpolation } from './interpolation';
 export { coverTile, reserveLayerCounts, reserveLayers, useLayers } from './layers';
 export { reserveAlikeUpTo, reserveFunctionBits, setLabels } from './labels/labels';
 export { reserveOverlayColors } from './labels/overlay';
+export { setGridRow, setOcclusion } from './occlusion';
 export { setOctree } from './octree';
 export { buildOctreeLayer, setLeaves } from './octree-build';
 export { probeMiddle, probeOpacity, probePeak } from './probe';

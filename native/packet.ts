@@ -18,6 +18,7 @@ import { interpolate, interpolation } from './interpolation';
 import { all, clamp, mulAdd, spread } from './lanes';
 import { Cells, locate, valuesIn } from './sampling';
 import { after } from './scratch';
+import { Triple } from './triples';
 
 /** One place on each of the four rays. */
 @unmanaged
@@ -98,6 +99,20 @@ function parkMisses(): void {
   farDepths = v128.and(farDepths, crosses);
 }
 
+/** Finds where the rays are in the volume. False if none is. */
+@inline
+function clip(farthest: f32): bool {
+  nearDepths = all(0);
+  farDepths = all(farthest);
+  clipAlong(0, originX, directionX);
+  clipAlong(1, originY, directionY);
+  clipAlong(2, originZ, directionZ);
+  if (hasCuts) clipByCuts();
+  crosses = f32x4.le(nearDepths, farDepths);
+  if (!i32x4.all_true(crosses)) parkMisses();
+  return v128.any_true(crosses);
+}
+
 /** Aims the rays through four pixels. False if all miss the volume. */
 export function aimPacket(rights: v128, downs: v128): bool {
   originX = component(0, origin, originPerColumn, originPerRow, rights, downs);
@@ -110,16 +125,29 @@ export function aimPacket(rights: v128, downs: v128): bool {
   const y = component(1, directionMm, directionMmPerColumn, directionMmPerRow, rights, downs);
   const z = component(2, directionMm, directionMmPerColumn, directionMmPerRow, rights, downs);
   mmPerDepth = f32x4.sqrt(mulAdd(x, x, mulAdd(y, y, f32x4.mul(z, z))));
+  return clip(depthMm);
+}
 
-  nearDepths = all(0);
-  farDepths = all(depthMm);
-  clipAlong(0, originX, directionX);
-  clipAlong(1, originY, directionY);
-  clipAlong(2, originZ, directionZ);
-  if (hasCuts) clipByCuts();
-  crosses = f32x4.le(nearDepths, farDepths);
-  if (!i32x4.all_true(crosses)) parkMisses();
-  return v128.any_true(crosses);
+/** Aims rays from any grid positions. `course` is what they travel in the grid for each millimetre. */
+export function aimAlong(start: Triple, course: Triple, reachMm: f32): bool {
+  originX = start.x;
+  originY = start.y;
+  originZ = start.z;
+  directionX = course.x;
+  directionY = course.y;
+  directionZ = course.z;
+  mmPerDepth = all(1);
+  return clip(reachMm);
+}
+
+export function copyRays(start: Triple, course: Triple): void {
+  start.set(originX, originY, originZ);
+  course.set(directionX, directionY, directionZ);
+}
+
+/** For the packet's own rays, after others have been cast in their lanes. */
+export function restoreCrosses(lanes: v128): void {
+  crosses = lanes;
 }
 
 /** Narrows the rays to a stretch of their way through the volume. */

@@ -7,6 +7,7 @@ import { all, greater, lerp, mulAdd } from './lanes';
 import { depthsBehindCuts, locateAll, Sample } from './packet';
 import { Gradients, gradientsIn } from './sampling';
 import { after, reserveRecords } from './scratch';
+import { forgetSurface, noteSurface, tracksSurface } from './surface';
 
 /** The queue is lit once it is this long. One batch of steps can add the rest. */
 const LONG_QUEUE = 24;
@@ -110,6 +111,13 @@ export function prepareShading(): void {
 @inline
 export function clearColors(): void {
   red = green = blue = all(0);
+  if (tracksSurface) forgetSurface();
+}
+
+export function scaleColors(factors: v128): void {
+  red = f32x4.mul(red, factors);
+  green = f32x4.mul(green, factors);
+  blue = f32x4.mul(blue, factors);
 }
 
 @inline
@@ -202,6 +210,11 @@ export function lightQueue(): void {
   if (interpolation === NEAREST) for (let glow = first; glow !== end; glow = after(glow)) snap(glow);
   findGradients(first, end);
   lightAll(first, end);
+  if (tracksSurface) {
+    for (let glow = first, gradient = gradients; glow !== end; glow = after(glow), gradient = after(gradient)) {
+      noteSurface(glow.depths, glow.shares, gradient);
+    }
+  }
   queueEnd = first;
 }
 

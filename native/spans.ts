@@ -3,7 +3,7 @@ import { NEAREST } from './constants';
 import { heavyShare, lightShare, mostSplits, overshootPerRise, stopShare } from './effort';
 import { interpolation } from './interpolation';
 import { hasLabels } from './labels/labels';
-import { classifyLabelled, isMixed, readAllCorners, siftSpans } from './labels/lit';
+import { beginUnsurveyedBatch, classifyLabelled, isMixed, readAllCorners, siftSpans } from './labels/lit';
 import { all, highestLane, mulAdd } from './lanes';
 import { mmPerDepth, Sample, sampleAll } from './packet';
 import { after, reserve, reserveRecords } from './scratch';
@@ -194,4 +194,15 @@ export function blendSteps(first: Sample, last: Sample): void {
   if (end === spans) return;
   classifyAll(spans, end);
   blend(refine(end));
+}
+
+/** The share of light that gets from the sample `first` to `last`. It leaves the packet's pixels as they are. */
+export function clearnessOver(first: Sample, last: Sample): v128 {
+  if (hasLabels) beginUnsurveyedBatch(first, last);
+  let end = listShown(first, last);
+  if (hasLabels) end = siftSpans(first, spans, end);
+  classifyAll(spans, end);
+  let clear = all(1);
+  for (let span = spans; span !== end; span = after(span)) clear = f32x4.sub(clear, f32x4.mul(clear, span.opacity));
+  return clear;
 }

@@ -9,6 +9,7 @@ import { prepareLitLabels } from './labels/lit';
 import { prepareSurvey } from './labels/survey';
 import { all } from './lanes';
 import { hasLayers, layerCountAt, layeredPacket } from './layers';
+import { hasOcclusion, notePixels } from './occlusion';
 import { aimPacket, crosses } from './packet';
 import { forgetPeaks, levelBounds, peakPacket, preparePeaks } from './peak';
 import { prepareReslicing, resliceRow } from './reslice';
@@ -46,7 +47,9 @@ export function beginFrame(kind: i32): usize {
 /** A packet is a square of 2 × 2 pixels. */
 @inline
 function aimAt(column: i32, row: i32): bool {
-  return aimPacket(f32x4.add(all(left + <f32>column), f32x4(0, 1, 0, 1)), f32x4.add(all(top + <f32>row), f32x4(0, 0, 1, 1)));
+  const rights = f32x4.add(all(left + <f32>column), f32x4(0, 1, 0, 1)), downs = f32x4.add(all(top + <f32>row), f32x4(0, 0, 1, 1));
+  if (hasOcclusion) notePixels(rights, downs);
+  return aimPacket(rights, downs);
 }
 
 @inline

@@ -11,7 +11,7 @@ export let hasHidden = false;
 export let toLabelNodes: usize = 0;
 
 let labelOfAddressZero: usize = 0;
-let setOfAll = 0;
+export let setOfAll = 0;
 let bitsAt: usize = 0;
 let alikeUpToAt: usize = 0;
 

@@ -8,7 +8,7 @@ import { after, countOf, reserveRecords } from '../scratch';
 import { classifySpan, Span } from '../spans';
 import { classify, hasUnlit, mayShow, Substance, useAllValues, useTable } from '../transfer';
 import { areAll, HALF, readCorners, sharesOf, sideOf, valuesOf } from './corners';
-import { isOneFunction } from './labels';
+import { isOneFunction, setOfAll } from './labels';
 import { setOfSegment } from './survey';
 
 /** Two samples that are outside a side, but have this much of it between them, may straddle a thin part of it. */
@@ -48,6 +48,12 @@ export function beginBatch(first: Sample, last: Sample): void {
   sampleAll(first, after(first));
   readAllCorners(first, after(last));
   useAllValues();
+}
+
+/** For rays that belong to no beam, and so may meet any function. */
+export function beginUnsurveyedBatch(first: Sample, last: Sample): void {
+  batchSet = setOfAll;
+  beginBatch(first, last);
 }
 
 /** The function bit that all corners of a span share, which is 0 if they are hidden; or -1 if they differ. */

@@ -22,6 +22,8 @@ const DEFAULTS: RenderParams = {
   slabThickness: 10,
   cutPlanes: [],
   gradInsenSlab: 0,
+  ambientOcclusion: 0,
+  shadows: 0,
   interpolation: 'linear',
   stereoMode: 'none',
   stereoSeparation: 0,

@@ -1,6 +1,5 @@
 import { VoxcastError } from '../../shared/errors.js';
 import type { FrameRequest } from '../../shared/frame.js';
-import { volumeFromVoxel } from '../../shared/geometry/volume-space.js';
 import type { WireFrame } from '../../shared/protocol/indexed-frame.js';
 import type { RayHit } from '../../shared/protocol/methods/engines.js';
 import { RenderFlags } from '../../shared/render-params/flags.js';
@@ -8,22 +7,21 @@ import { maskOf, RenderParamsMask } from '../../shared/render-params/mask.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { eitherSignal, type Work } from '../threads/task.js';
-import { leaseImageBlock, type ImageAllocator } from '../volumes/allocators.js';
+import type { ImageAllocator } from '../volumes/allocators.js';
 import type { Segmentation } from '../volumes/labels/segmentation.js';
 import type { Volume } from '../volumes/volume.js';
 import { Autopilot, type Navigator } from './autopilot.js';
 import { Balancer } from './balancer.js';
 import type { Curve } from './curved/curve.js';
-import { bendScene, drawBentScene } from './curved/curved-scene.js';
-import { encodePicture, type Picture } from './encoder.js';
+import { encodePicture } from './encoder.js';
 import { EngineParams } from './engine-params.js';
-import { drawLayer, type Fusion, type FusionLayer } from './fusion.js';
+import type { Fusion } from './fusion.js';
 import { Labeller } from './labelling.js';
 import { inRealValues } from './looks.js';
 import { Phases } from './phases.js';
-import { pick } from './picking.js';
-import { Polygons, type Placement, type PolygonFrame } from './polygons/polygons.js';
-import { bytesPerPixel, describeScene, indexedIfPossible, type Scene } from './scene.js';
+import { Polygons, type Placement } from './polygons/polygons.js';
+import type { SceneOptions } from './scene.js';
+import { Shot } from './shot.js';
 import type { TransferTable } from './transfer-table.js';
 
 /** The fields that the transfer table is built from. */
@@ -38,6 +36,10 @@ export interface HeldFrame {
 export interface RenderRequest extends FrameRequest {
   /** The receiver can expand a frame that comes with a palette. */
   mayIndex?: boolean;
+  /** An interactive frame has at least this many pixels from one ray to the next. */
+  minCoarseness?: number;
+  /** As in `SceneOptions`. */
+  refinement?: number;
 }
 
 /** A change that the client knows by its number. */
@@ -166,66 +168,32 @@ export class Engine {
   }
 
   /** Renders the state as it is at this call; later changes do not reach the frame. */
-  async render(request: RenderRequest, signal?: AbortSignal, minCoarseness = 1): Promise<HeldFrame> {
-    const { stage = 'final', compression = 'none', quality } = request;
-    // A normalised value means the same in every phase.
-    const real = inRealValues(this.params, this.requireVolume());
-    const params = { ...real, flags: real.flags | RenderFlags.DontNormalizeTf };
+  async render(request: RenderRequest, signal?: AbortSignal): Promise<HeldFrame> {
+    const { stage = 'final', compression = 'none', quality, minCoarseness = 1, refinement } = request;
+    const params = this.realParams();
     const { phase, volume } = this.phases.next();
     const coarseness =
       stage === 'interactive' ? Math.max(this.balancer.coarsenessFor(params), minCoarseness) : undefined;
-    const { curve } = this.state;
-    const inColor = bendScene(
-      describeScene(volume, params, coarseness, this.tables.get(volume)),
-      curve,
-      volume.params,
-      params,
-    );
-    const layer = this.fusion?.layerOver(volume, params, coarseness, curve);
-    const polygons = this.polygons.frameFor(volume, params, inColor);
-    const mayIndex = request.mayIndex && compression === 'none' && !layer && !polygons;
-    if (inColor.table) this.tables.set(volume, inColor.table);
+    const shot = this.shotOf(volume, params, { coarseness, refinement });
 
     const stopping = eitherSignal(this.lifetime.signal, signal);
-    const work = { priority: stage, signal: stopping.signal };
-    const previous = this.lastDrawn;
-    const drawn = this.withLabels(volume, inColor, params, async (labelled) => {
-      const scene = mayIndex ? indexedIfPossible(labelled) : labelled;
-      await previous;
-      await this.flyOn();
-      if (scene.usesOctree) await volume.ensureOctree(work);
-      return { scene, ...(await this.draw(scene, work, layer, polygons)) };
-    });
-    this.lastDrawn = drawn.then(stopping.end, stopping.end);
-    void layer?.volume.use(() => this.lastDrawn);
-    const { scene, picture, free, renderMs } = await drawn;
+    const turn = this.lastDrawn.then(() => this.flyOn());
+    const mayIndex = compression === 'none' && request.mayIndex === true;
+    const drawing = shot.draw(this.images, { priority: stage, signal: stopping.signal }, turn, mayIndex);
+    this.lastDrawn = Promise.allSettled([turn, drawing]).then(stopping.end);
+    const { picture, palette, renderMs, free } = await drawing;
     if (coarseness) this.balancer.observe(params, coarseness, renderMs);
 
     const frame = { width: picture.width, height: picture.height, compression, stage, phase, renderMs };
-    const palette = scene.indexedColors && new Uint8Array(scene.indexedColors.buffer);
     if (compression === 'none') return { frame: { ...frame, encodeMs: 0, palette, data: picture.pixels }, free };
     const started = performance.now();
     const data = await encodePicture(picture, compression, stage, quality).finally(free);
     return { frame: { ...frame, encodeMs: performance.now() - started, data }, free: ignore };
   }
 
-  async shootRay([column, row]: [number, number], work: Work): Promise<RayHit | null> {
-    const volume = this.volumeShown;
-    const real = inRealValues(this.params, this.requireVolume());
-    const params = { ...real, flags: real.flags | RenderFlags.DontNormalizeTf };
-    const { width, height } = params.renderImageSize;
-    if (!(column >= -0.5 && column <= width && row >= -0.5 && row <= height)) {
-      throw new VoxcastError('invalid-argument', `[${column}, ${row}] is not a pixel of a ${width}×${height} picture.`);
-    }
-    const plain = describeScene(volume, params, undefined, this.tables.get(volume));
-    const urgent = { ...work, priority: 'interactive' } as const;
-    return this.withLabels(volume, plain, params, async (scene) => {
-      if (scene.usesOctree) await volume.ensureOctree(urgent);
-      const [hit] = await pick(this.pool, scene, [[column + 0.5 - width / 2, row + 0.5 - height / 2]], urgent);
-      if (!hit) return null;
-      const [value] = await volume.probe([hit.voxel], urgent);
-      return { position: volumeFromVoxel(volume.params).mul(hit.voxel), value: value! };
-    });
+  shootRay(pixel: [column: number, row: number], work: Work): Promise<RayHit | null> {
+    const shot = this.shotOf(this.volumeShown, { ...this.realParams(), quality: 'best' }, {});
+    return shot.shootRay(pixel, { ...work, priority: 'interactive' });
   }
 
   release(): void {
@@ -237,14 +205,18 @@ export class Engine {
     this.setVolumes([]);
   }
 
-  /** Keeps the volume, and any labels as they are, while `use` runs on the scene. */
-  private withLabels<Result>(
-    volume: Volume,
-    scene: Scene,
-    params: RenderParams,
-    use: (scene: Scene) => Promise<Result>,
-  ): Promise<Result> {
-    return volume.use(() => this.labeller?.show(scene, params, use) ?? use(scene));
+  /** A normalised value means the same in every phase. */
+  private realParams(): RenderParams {
+    const real = inRealValues(this.params, this.requireVolume());
+    return { ...real, flags: real.flags | RenderFlags.DontNormalizeTf };
+  }
+
+  private shotOf(volume: Volume, params: RenderParams, options: SceneOptions): Shot {
+    const { fusion, labeller } = this;
+    const subject = { volume, params, curve: this.state.curve, fusion, labeller, polygons: this.polygons.shown };
+    const shot = new Shot(this.pool, subject, { ...options, table: this.tables.get(volume) });
+    if (shot.scene.table) this.tables.set(volume, shot.scene.table);
+    return shot;
   }
 
   private changed(numbered?: NumberedChange): void {
@@ -257,27 +229,6 @@ export class Engine {
     if (!transform) return;
     this.state = this.state.withChange({ transform });
     for (const watcher of this.watchers) watcher(undefined, true);
-  }
-
-  private async draw(
-    scene: Scene,
-    work: Work,
-    layer?: FusionLayer,
-    polygons?: PolygonFrame,
-  ): Promise<{ picture: Picture; free: () => void; renderMs: number }> {
-    const { width, height } = scene;
-    const byteLength = width * height * bytesPerPixel(scene);
-    const started = performance.now();
-    const { block, free } = leaseImageBlock(this.images, byteLength);
-    const pixels = block.subarray(0, byteLength);
-    try {
-      await drawBentScene(this.pool, scene, pixels, work, polygons);
-      if (layer) await drawLayer(this.pool, this.images, layer, pixels, work);
-    } catch (error) {
-      free();
-      throw error;
-    }
-    return { picture: { width, height, pixels }, free, renderMs: performance.now() - started };
   }
 }
 

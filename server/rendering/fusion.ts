@@ -78,11 +78,19 @@ export class Fusion {
       renderRangeMin: window[0],
       renderRangeMax: window[1],
       colorMap,
+      ambientOcclusion: 0,
+      shadows: 0,
       renderRanges: options.renderRanges ?? glowOf(colorMap, window, volume.params.valueRange[1]),
       backColor: mode === 'mix' ? params.backColor : [0, 0, 0],
     };
     const move = overlayFromBase(base.params, volume.params, options.registration);
-    const scene = bendScene(describeScene(volume, own, coarseness, this.table), curve, volume.params, own, move);
+    const scene = bendScene(
+      describeScene(volume, own, { coarseness, table: this.table }),
+      curve,
+      volume.params,
+      own,
+      move,
+    );
     this.table ??= scene.table;
     return { volume, scene, blending: { mode, blend } };
   }

@@ -51,7 +51,7 @@ export const pickTask: Task<{ scene: Scene; aims: Aim[] }, Hit | null> = {
   name: 'pick',
   prepare({ scene, aims }, thread) {
     const { mode, camera, coding } = scene;
-    const kernels = stageScene(scene, thread);
+    const kernels = stageScene({ ...scene, occlusion: undefined }, thread);
     const seeksPeak = mode === MAXIMUM || mode === MINIMUM;
     // The window would hide which of two values that both show as white is the higher.
     if (seeksPeak && !scene.grey?.fades) {

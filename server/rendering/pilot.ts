@@ -23,7 +23,7 @@ const UNSEEN_ERROR = 0.1;
 export const pilotTask: Task<{ scene: Scene; trials: Effort[] }, number[]> = {
   name: 'pilot',
   prepare({ scene, trials }, thread) {
-    const kernels = stageScene(scene, thread);
+    const kernels = stageScene({ ...scene, occlusion: undefined }, thread);
     const drawn = new Uint8Array(scene.storage.memory.buffer, kernels.beginFrame(scene.mode) >>> 0, MAX_TILE_SIDE * 8);
     const draw = (site: number, effort: Effort): number[] => {
       setEffort(kernels, effort);

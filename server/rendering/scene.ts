@@ -19,6 +19,7 @@ import { effortFor, type Effort, type Savings } from './effort.js';
 import type { Labelling } from './labelling.js';
 import { describeLighting, type Lighting } from './lighting.js';
 import { inRealValues } from './looks.js';
+import { describeOcclusion, isOccluded, type Occlusion } from './occlusion.js';
 import { buildPalette, packPixel } from './palette.js';
 import { buildTransferTable, type TransferTable } from './transfer-table.js';
 
@@ -41,6 +42,7 @@ export interface Scene {
   /** For lit ray casting. */
   table?: TransferTable;
   lighting?: Lighting;
+  occlusion?: Occlusion;
   labelling?: Labelling;
   /** For slices and projections. */
   grey?: GreyWindow;
@@ -72,11 +74,17 @@ function describeGrey(params: RenderParams, coding: Coding, inverted = false): G
   };
 }
 
-/**
- * `coarseness` makes it an interactive frame, with that many pixels from one ray to the next.
- * `table` is one built earlier for the same transfer function and volume.
- */
-export function describeScene(volume: Volume, given: RenderParams, coarseness?: number, table?: TransferTable): Scene {
+export interface SceneOptions {
+  /** Makes it an interactive frame, with this many pixels from one ray to the next. */
+  coarseness?: number;
+  /** One built earlier for the same transfer function and volume. */
+  table?: TransferTable;
+  /** A factor on the number of rays for ambient occlusion and shadows. */
+  refinement?: number;
+}
+
+export function describeScene(volume: Volume, given: RenderParams, options: SceneOptions = {}): Scene {
+  const { coarseness, table, refinement = 1 } = options;
   const params = inRealValues(given, volume);
   const shrink = coarseness ?? 1;
   const width = Math.ceil(params.renderImageSize.width / shrink);
@@ -97,10 +105,13 @@ export function describeScene(volume: Volume, given: RenderParams, coarseness?: 
     background: packPixel(params.backColor),
   };
   if (mode !== COMPOSITE) return { ...scene, grey: describeGrey(params, volume.coding, volume.params.inverted) };
+  const lighting = describeLighting(volume.params, params, camera.forward);
+  const hasOcclusion = coarseness === undefined && isOccluded(params);
   return {
     ...scene,
     table: table ?? buildTransferTable(params.renderRanges, volume.coding),
-    lighting: describeLighting(volume.params, params, camera.forward),
+    lighting,
+    occlusion: hasOcclusion ? describeOcclusion(volume.params, params, lighting, refinement) : undefined,
   };
 }
 

@@ -59,6 +59,10 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
     kernels.setUnlitFaces(scene.cuts.unlitMm, scene.cuts.isUnlitSquarely, -camera.nearMm);
     kernels.setGradientMetric(...lighting.metric);
   }
+  if (scene.occlusion) {
+    kernels.setOcclusion(...scene.occlusion.settings);
+    scene.occlusion.rows.forEach((vector, row) => kernels.setGridRow(row, ...vector));
+  }
   if (grey) {
     kernels.setWindow(...grey.window);
     copyTo(kernels.reservePalette(), grey.palette);

@@ -98,6 +98,8 @@ export const renderParamsSchema = z.strictObject({
   reflection: level,
   shininess: level,
   lightParams: lightSchema,
+  ambientOcclusion: z.number().min(0).max(1),
+  shadows: z.number().min(0).max(1),
   backColor: color,
   flags: flagBits,
   flagsMask: flagBits,

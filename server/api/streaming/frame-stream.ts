@@ -4,6 +4,7 @@ import type { StreamEvent, StreamOptions } from '../../../shared/protocol/method
 import { mergeRenderParams } from '../../../shared/render-params/merge.js';
 import type { RenderParams } from '../../../shared/render-params/schema.js';
 import type { Engine, HeldFrame, NumberedChange } from '../../rendering/engine.js';
+import { isOccluded, REFINEMENTS } from '../../rendering/occlusion.js';
 import { changedParams, FrameSender, MAX_PACKETS_IN_FLIGHT } from './frame-sender.js';
 import type { LinkGauge } from './link-gauge.js';
 import { Thrift } from './thrift.js';
@@ -26,6 +27,8 @@ export class FrameStream {
   private ticket?: number;
   /** While set, a request for a final frame comes after an interactive one: it must not freeze a drag. */
   private hasChangedSinceTicket = false;
+  /** The rank of the next final frame among the `REFINEMENTS` of the present state. */
+  private refinements = 0;
   private final?: AbortController;
   private changedAt = performance.now();
   /** When the last frame was due to begin; the frame-rate cap counts from here. */
@@ -77,6 +80,7 @@ export class FrameStream {
     this.tell({ kind: 'params', serial: numbered?.serial, changed: changedParams(known, this.engine.params) });
     this.told = this.engine.params;
     this.owed = 'interactive';
+    this.refinements = 0;
     // A flight moves on with every frame. If that put off a final frame, there would never be one.
     if (!isFlight) {
       this.final?.abort();
@@ -146,7 +150,7 @@ export class FrameStream {
     const saving = params.desiredFps > 0 ? thrift.saving : undefined;
     const quality = Math.ceil(best * (saving?.qualityShare ?? 1));
     const rendering = held(
-      engine.render({ stage: 'interactive', compression, quality }, undefined, saving?.minCoarseness),
+      engine.render({ stage: 'interactive', compression, quality, minCoarseness: saving?.minCoarseness }),
     );
     return async () => {
       const { frame, free } = await rendering;
@@ -162,7 +166,9 @@ export class FrameStream {
     const { params } = this.engine;
     const { signal } = (this.final = new AbortController());
     const { compression = 'jpeg', quality } = this.options.final ?? {};
-    const rendering = held(this.engine.render({ stage: 'final', compression, quality }, signal));
+    const rendering = held(
+      this.engine.render({ stage: 'final', compression, quality, refinement: this.refine() }, signal),
+    );
     // An encoder cannot be stopped, but an abandoned frame need not be waited for.
     const abandoned = new Promise<undefined>((resolve) => signal.addEventListener('abort', () => resolve(undefined)));
     return async () => {
@@ -172,6 +178,18 @@ export class FrameStream {
       this.sender.send(made.frame, params, offset, this.ticket, made.free);
       this.ticket = undefined;
     };
+  }
+
+  /** How fine the shadows of the final frame that begins now are. While finer ones remain, another frame is owed. */
+  private refine(): number {
+    if (!isOccluded(this.engine.params)) return 1;
+    // A frame that was asked for is never one of the rough ones.
+    const rank = this.ticket ? Math.max(this.refinements, REFINEMENTS.indexOf(1)) : this.refinements;
+    if (rank < REFINEMENTS.length - 1) {
+      this.refinements = rank + 1;
+      this.owed = 'final';
+    }
+    return REFINEMENTS[rank]!;
   }
 
   private fail(error: unknown): void {

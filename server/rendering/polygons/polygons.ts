@@ -24,6 +24,11 @@ export interface PolygonFrame {
   bin(tileSide: number, work: Work): Promise<BinnedPolygons>;
 }
 
+export interface PolygonsShown {
+  /** Undefined where there is nothing to draw. */
+  frameFor(volume: Volume, params: RenderParams, frame: Scene): PolygonFrame | undefined;
+}
+
 /** What an engine shows besides its volume, and the room to prepare one frame of it at a time. */
 export class Polygons {
   private placements: Placement[] = [];
@@ -54,10 +59,15 @@ export class Polygons {
     this.placements = placements;
   }
 
-  /** As they are now; later changes do not reach the frame. Undefined where there is nothing to draw. */
-  frameFor(volume: Volume, params: RenderParams, frame: Scene): PolygonFrame | undefined {
-    const scene = describePolygons(this.placements, volume.params, params, frame);
-    return scene && { bin: (tileSide, work) => this.bin(scene, tileSide, work) };
+  /** As they are now; later changes do not reach them. */
+  get shown(): PolygonsShown {
+    const { placements } = this;
+    return {
+      frameFor: (volume, params, frame) => {
+        const scene = describePolygons(placements, volume.params, params, frame);
+        return scene && { bin: (tileSide, work) => this.bin(scene, tileSide, work) };
+      },
+    };
   }
 
   private async bin(scene: PolygonScene, tileSide: number, work: Work): Promise<BinnedPolygons> {

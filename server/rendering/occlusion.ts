@@ -1,0 +1,44 @@
+import type { Vector3 } from '../../shared/geometry/vector.js';
+import { voxelFromVolume, volumeFromVoxel, type VolumeGeometry } from '../../shared/geometry/volume-space.js';
+import type { RenderParams, RenderQuality } from '../../shared/render-params/schema.js';
+import type { Lighting } from './lighting.js';
+
+const AMBIENT_RAYS: Record<RenderQuality, number> = { low: 4, medium: 8, high: 16, best: 64 };
+/** The light is small, so fewer rays find how much of it is hidden. They are longer, too. */
+const SHADOW_RAYS_PER_AMBIENT_RAY = 1 / 4;
+
+/** The numbers of rays, as shares of the usual, in the frames that a resting view gets one after another. */
+export const REFINEMENTS = [1 / 4, 1, 4];
+
+export interface Occlusion {
+  settings: [ambient: number, ambientRays: number, shadow: number, shadowRays: number, ...light: Vector3];
+  /** Of the matrix from volume space to the grid. */
+  rows: Vector3[];
+}
+
+export function isOccluded({ renderType, ambientOcclusion, shadows }: RenderParams): boolean {
+  return (renderType === 'parallel' || renderType === 'perspective') && (ambientOcclusion > 0 || shadows > 0);
+}
+
+export function describeOcclusion(
+  volume: VolumeGeometry,
+  params: RenderParams,
+  lighting: Lighting,
+  refinement: number,
+): Occlusion {
+  const { ambientOcclusion, shadows, ambience, brightness } = params;
+  const rays = AMBIENT_RAYS[params.quality] * refinement;
+  // A shadow takes away the direct light and leaves the ambient.
+  const shadow = (shadows * brightness) / (ambience + brightness || 1);
+  const rows = voxelFromVolume(volume).transpose();
+  return {
+    settings: [
+      ambientOcclusion,
+      ambientOcclusion > 0 ? Math.ceil(rays) : 0,
+      shadow,
+      shadow > 0 ? Math.ceil(rays * SHADOW_RAYS_PER_AMBIENT_RAY) : 0,
+      ...volumeFromVoxel(volume).mulDirection(lighting.direction),
+    ],
+    rows: [rows.getXVector(), rows.getYVector(), rows.getZVector()],
+  };
+}
