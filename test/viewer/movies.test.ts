@@ -80,5 +80,9 @@ describeInBrowser('cine, fusion and movies in the viewer', () => {
     await eventually(solid.bright).toEqual(before);
     const saved = readMovieFromJson(await downloaded('Save key frames'));
     expect([saved.getNumFrames(), saved.getDuration()]).toEqual([2, 0.4]);
+
+    await press('Add a turn');
+    await page.getByRole('group', { name: 'Key frame 1' }).getByRole('button', { name: 'Delete' }).click();
+    await eventually(() => page.locator('.key-frame').count()).toBe(6);
   });
 });

@@ -31,6 +31,8 @@ const RULES: { [Field in keyof RenderParams]?: Rule<RenderParams[Field]> } = {
   cutPlanes: (from, to, share) =>
     from.map((cut, at) => (to[at] ? { ...cut, plane: mixDirection(cut.plane, to[at].plane, share) } : cut)),
   gradInsenSlab: mix,
+  frontSlabPolygonTransparency: mix,
+  rearSlabPolygonTransparency: mix,
   // 0 stands for automatic, and is no distance.
   stereoSeparation: (from, to, share) => (from > 0 && to > 0 ? mix(from, to, share) : from),
 };
