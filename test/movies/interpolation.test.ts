@@ -160,6 +160,11 @@ test('cut planes slide, turn about the line where they meet, and appear in a ste
   expect(movie.getFrame(1).cutPlanes).toHaveLength(3);
 });
 
+test('shadows and the transfer function of a label move too', () => {
+  const at = (level) => ({ shadows: level, transferFunctions: [{ index: 2, ranges: [ramp([0, 0], [9, level])] }] });
+  expect(movieOf('linear', at(0), at(1)).getFrame(0.5)).toEqual(at(0.5));
+});
+
 test('a window steps where its numbers change their meaning', () => {
   const flagsMask = RenderFlags.DontNormalizeTf;
   const [real, normalized] = [

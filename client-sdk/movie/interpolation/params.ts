@@ -19,6 +19,11 @@ const RULES: { [Field in keyof RenderParams]?: Rule<RenderParams[Field]> } = {
   renderRangeMax: mix,
   colorMap: (from, to, share) => (from && to ? mixColorMaps(from, to, share) : from),
   renderRanges: mixRanges,
+  transferFunctions: (from, to, share) =>
+    from.map((own) => {
+      const next = to.find(({ index }) => index === own.index)?.ranges;
+      return own.ranges && next ? { ...own, ranges: mixRanges(own.ranges, next, share) } : own;
+    }),
   ambience: mix,
   brightness: mix,
   reflection: mix,
@@ -31,6 +36,8 @@ const RULES: { [Field in keyof RenderParams]?: Rule<RenderParams[Field]> } = {
   cutPlanes: (from, to, share) =>
     from.map((cut, at) => (to[at] ? { ...cut, plane: mixDirection(cut.plane, to[at].plane, share) } : cut)),
   gradInsenSlab: mix,
+  ambientOcclusion: mix,
+  shadows: mix,
   frontSlabPolygonTransparency: mix,
   rearSlabPolygonTransparency: mix,
   // 0 stands for automatic, and is no distance.
@@ -39,7 +46,7 @@ const RULES: { [Field in keyof RenderParams]?: Rule<RenderParams[Field]> } = {
 
 const WINDOW = ['renderRangeMin', 'renderRangeMax'];
 /** Their numbers mean something else once values are normalised. */
-const IN_VOXEL_VALUES = [...WINDOW, 'renderRanges'];
+const IN_VOXEL_VALUES = [...WINDOW, 'renderRanges', 'transferFunctions'];
 
 /** What sets a field's pace. The two ends of the window keep one pace, or they could cross. */
 function measureOf(field: string, params: Params): unknown {
