@@ -6,10 +6,12 @@ import { MeasurementMarks } from './measurements.js';
 import type { Overlay } from './overlay.js';
 import { ScaleBar } from './scale-bar.js';
 import { ScissorsLoop } from './scissors.js';
+import { VesselLine } from './vessel.js';
 
 /** From the bottom up. */
 export const OVERLAYS: Overlay[] = [
   Crosshairs,
+  VesselLine,
   MeasurementMarks,
   ScissorsLoop,
   ScaleBar,

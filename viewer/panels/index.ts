@@ -9,6 +9,7 @@ import { presetsPanel } from './presets/index.js';
 import { seriesPanel } from './series/index.js';
 import { surfacesPanel } from './surfaces.js';
 import { transferPanel } from './transfer/index.js';
+import { vesselPanel } from './vessel/index.js';
 
 /** In the order of their tabs. */
 export const PANELS: Panel[] = [
@@ -18,6 +19,7 @@ export const PANELS: Panel[] = [
   displayPanel,
   labelsPanel,
   measurementsPanel,
+  vesselPanel,
   fusionPanel,
   moviePanel,
   surfacesPanel,

@@ -5,6 +5,7 @@ import { crosshairTool } from './crosshair.js';
 import { scissorsTool, structureTool } from './labels.js';
 import { angleTool, lengthTool } from './measure.js';
 import type { Tool } from './tool.js';
+import { flyTool, traceTool } from './vessel.js';
 
 /** In the order of the toolbar. */
 export const TOOLS: Tool[] = [
@@ -18,6 +19,8 @@ export const TOOLS: Tool[] = [
   angleTool,
   scissorsTool,
   structureTool,
+  traceTool,
+  flyTool,
 ];
 
 export const activeTool = computed(() => TOOLS.find(({ id }) => id === activeToolId.value)!);

@@ -1,0 +1,63 @@
+import { expect, test } from 'vitest';
+import { describeInBrowser } from '../support/browser.js';
+import { startDaemon } from '../support/daemon.js';
+import { eventually, put, visit } from './support.js';
+
+const { httpUrl, token, data } = await startDaemon();
+
+/** A cube of 60 mm with a vessel from head to foot through its middle: 12 mm wide, but 6 at a narrowing. */
+function vesselNrrd() {
+  const voxels = Int16Array.from({ length: 60 ** 3 }, (_, at) => {
+    const [x, y, z] = [at, at / 60, at / 3600].map((index) => (Math.floor(index) % 60) - 29.5);
+    const depth = 6 - 3 * Math.exp(-((z / 6) ** 2)) - Math.hypot(x, y);
+    return x < -27 ? -1000 : 360 * Math.min(Math.max(depth + 0.5, 0), 1);
+  });
+  const header = 'NRRD0004\ntype: short\ndimension: 3\nsizes: 60 60 60\nendian: little\nencoding: raw\nspacings: 1 1 1\n\n';
+  return Buffer.concat([Buffer.from(header), Buffer.from(voxels.buffer)]);
+}
+put(data, 'vessel.nrrd', vesselNrrd());
+
+async function open() {
+  const viewer = await visit(`${httpUrl}/#token=${token}&open=vessel.nrrd`);
+  await viewer.shown();
+  return viewer;
+}
+
+describeInBrowser('vessels in the viewer', () => {
+  test('a click in 3D and one in a slice trace a vessel, and open it straightened with its diameter', async () => {
+    const { page, solid, coronal } = await open();
+    await page.keyboard.press('v');
+    await page.mouse.click(...(await solid.at(0.5, 0.25)));
+    await solid.locator('[data-overlay=vessel] circle').waitFor();
+    await page.mouse.click(...(await coronal.at(0.5, 0.75)));
+    const fact = async (name) => parseFloat(await page.locator(`dt:text-is("${name}") + dd`).textContent());
+    expect(await fact('Narrowest')).toBeCloseTo(6, 0);
+    expect(await fact('Diameter')).toBeCloseTo(12, 0);
+
+    const whiteInRow = (share) =>
+      page.locator('[data-vessel]').evaluate((canvas, share) => {
+        const { data } = canvas.getContext('2d').getImageData(0, share * canvas.height, canvas.width, 1);
+        return data.filter((value, at) => at % 4 === 0 && value > 215).length;
+      }, share);
+    await eventually(async () => (await whiteInRow(0.15)) / (await whiteInRow(0.5))).toBeCloseTo(2, 0);
+    await page.getByRole('img', { name: 'Diameter along the vessel' }).click();
+    await eventually(() => fact('Diameter')).toBeCloseTo(6, 0);
+  });
+
+  test('a click puts the camera into the vessel, a held button flies it, and Escape gives the view back', async () => {
+    const { page, solid, axial, coronal, shown } = await open();
+    const [letters, slice] = [await solid.letters(), await axial.heading()];
+    await page.keyboard.press('n');
+    await page.mouse.click(...(await coronal.at(0.5, 0.2)));
+    await eventually(solid.letters).not.toBe(letters);
+    await eventually(axial.heading).not.toBe(slice);
+    await shown();
+    const entered = await axial.heading();
+    await page.mouse.move(...(await solid.at(0.5, 0.5)));
+    await page.mouse.down();
+    await eventually(axial.heading).not.toBe(entered);
+    await page.mouse.up();
+    await page.keyboard.press('Escape');
+    await eventually(solid.letters).toBe(letters);
+  });
+});
