@@ -81,7 +81,8 @@ export function presetParams(name: string, volume?: Volume): Partial<RenderParam
 /** Formats such as NIfTI name no modality, and some CTs are not in Hounsfield units: the values decide too. */
 export function isInHounsfieldUnits({ survey, params: { modality } }: Volume): boolean {
   if (modality === 'CT') return survey.quantile(0.001) < 0;
-  const lowest = survey.quantile(0.01, -1100);
+  // A scan that is cropped to the body has no air but that in the bowel.
+  const lowest = survey.quantile(0.001, -1100);
   return modality === 'OT' && lowest < -850 && Math.abs(survey.quantile(0.5, -300)) < 150;
 }
 

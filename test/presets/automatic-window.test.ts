@@ -33,3 +33,10 @@ test('a window that was set stays when the render type changes', async () => {
   const levels = await greys(scan, { renderRangeMin: 0, renderRangeMax: 50 }, { renderType: 'thick-mip' });
   expect(levels.filter((level) => level === 255).length / levels.length).toBeGreaterThan(0.5);
 });
+
+test('a CT that names no modality is known by the little air that is left in a cropped scan', async () => {
+  const samples = Int16Array.from({ length: 20 ** 3 }, (_, at) => (at < 40 ? -950 : at < 400 ? 800 : 40));
+  const engine = await server.createRenderEngine();
+  await engine.setVolumeData(await server.createVolume(samples, { dimension: [20, 20, 20], spacing: [1, 1, 1] }));
+  expect((await engine.getRenderParams()).renderRanges).toEqual((await server.loadPreset('ct-angio')).renderRanges);
+});
