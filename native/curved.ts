@@ -1,12 +1,14 @@
 // Curved MPR. Each line of the picture has a plane of its own, so it is drawn line by line, four pixels at a time.
 import { AVERAGE, MINIMUM } from './constants';
-import { gridHigh, gridLow, rowBytes, sliceBytes } from './grid';
+import { areKept, hasCuts } from './cuts';
+import { gridHigh, gridLow } from './grid';
+import { interpolate } from './interpolation';
 import { prepareCorners } from './labels/corners';
 import { hasHidden } from './labels/labels';
 import { keepVisible } from './labels/projected';
 import { all, clamp, mulAdd, spread } from './lanes';
 import { Sample } from './packet';
-import { locate, prepareSampling, valuesIn } from './sampling';
+import { locate, prepareSampling } from './sampling';
 import { reserve, reserveRecords } from './scratch';
 import { background, blackSample, colorsOfLevels, levelsPerSample } from './window';
 
@@ -44,9 +46,10 @@ function levelsThrough(x: v128, y: v128, z: v128, perLayer: v128): v128 {
     const atX = mulAdd(depth, spread(perLayer, 0), x), atY = mulAdd(depth, spread(perLayer, 1), y), atZ = mulAdd(depth, spread(perLayer, 2), z);
     const heldX = heldInside(0, atX), heldY = heldInside(1, atY), heldZ = heldInside(2, atZ);
     let isInside = v128.and(f32x4.eq(atX, heldX), v128.and(f32x4.eq(atY, heldY), f32x4.eq(atZ, heldZ)));
+    if (hasCuts) isInside = v128.and(isInside, areKept(atX, atY, atZ, all(0)));
     if (!v128.any_true(isInside)) continue;
     locate(cells, heldX, heldY, heldZ);
-    cells.values = valuesIn(cells, rowBytes, sliceBytes);
+    cells.values = interpolate(cells);
     if (hasHidden) isInside = v128.and(isInside, keepVisible(cells));
     const gain = levelsPerSample * (1 - (<f32>layer + 0.5) * fadePerLayer);
     const levels = f32x4.mul(f32x4.sub(cells.values, all(blackSample)), all(gain));

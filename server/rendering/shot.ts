@@ -9,10 +9,11 @@ import type { Volume } from '../volumes/volume.js';
 import { describeCamera } from './camera.js';
 import type { Curve } from './curved/curve.js';
 import { bendScene, drawBentScene, type BentScene } from './curved/curved-scene.js';
+import { flatSight } from './curved/sight.js';
 import type { Picture } from './encoder.js';
 import { drawLayer, type Fusion } from './fusion.js';
 import type { Labeller } from './labelling.js';
-import { pick } from './picking.js';
+import { pick, type Aim } from './picking.js';
 import type { PolygonsShown } from './polygons/polygons.js';
 import { bytesPerPixel, describeScene, indexedIfPossible, type Scene, type SceneOptions } from './scene.js';
 import { forOneEye } from './stereo.js';
@@ -87,14 +88,19 @@ export class Shot {
   async shootRay([column, row]: [number, number], work: Work): Promise<RayHit | null> {
     const { volume } = this.subject;
     const { width, height, bend } = this.scene;
-    if (bend) throw new VoxcastError('invalid-state', 'A curved picture has no rays. Clear the curved path first.');
     if (!(column >= -0.5 && column <= width && row >= -0.5 && row <= height)) {
       throw new VoxcastError('invalid-argument', `[${column}, ${row}] is not a pixel of a ${width}×${height} picture.`);
+    }
+    const aim: Aim = [column + 0.5 - width / 2, row + 0.5 - height / 2];
+    if (bend) {
+      const params = flatSight(this.subject.params, aim, bend.curve, volume.params);
+      const flat = params && new Shot(this.pool, { ...this.subject, params, curve: undefined }, this.options);
+      return flat ? flat.shootRay([(width - 1) / 2, (height - 1) / 2], work) : null;
     }
     return this.holding(async (labelled) => {
       if (labelled.usesOctree) await volume.ensureOctree(work);
       const { scene } = await this.fromEye(labelled, work);
-      const [hit] = await pick(this.pool, scene, [[column + 0.5 - width / 2, row + 0.5 - height / 2]], work);
+      const [hit] = await pick(this.pool, scene, [aim], work);
       if (!hit) return null;
       const [value] = await volume.probe([hit.voxel], work);
       return { position: volumeFromVoxel(volume.params).mul(hit.voxel), value: value! };

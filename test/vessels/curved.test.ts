@@ -126,6 +126,24 @@ test.each([
   );
 });
 
+test('cut planes and the interpolation apply as in an ordinary slice', async () => {
+  const cutPlanes = [{ plane: [1, 1, 0, 3.3] }];
+  const transform = Matrix44.createTranslateMatrix(0, 0, 0.2);
+  const engine = await engineOn(ramp, { ...SMALL, zoom: 4, renderType: 'mpr', transform, cutPlanes, interpolation: 'nearest' });
+  const flat = await engine.render();
+  await engine.setCurvedMPRPath(AXIAL.map((plane) => transform.mul(plane)));
+  expect((await engine.render()).data).toEqual(flat.data);
+});
+
+test('shootRay finds the point of the scan that a curved pixel shows', async () => {
+  const engine = await engineOn(coil, { zoom: 2, renderImageSize: { width: 41, height: 401 } });
+  await engine.setCurvedMPRPath(getCurvedMPRPlanes(PATH));
+  const onAxis = HELIX.at((HELIX.reach * 100) / HELIX.length);
+  expect(apart((await engine.shootRay([20, 300])).position, onAxis)).toBeLessThan(0.05);
+  expect(apart((await engine.shootRay([32, 300])).position, onAxis)).toBeCloseTo(6, 1);
+  expect(await engine.shootRay([20, 400])).toBeNull();
+});
+
 test('an interactive frame shows the same field, an overlay bends too, and another volume ends the path', async () => {
   const engine = await engineOn(coil, { zoom: 2, renderImageSize: { width: 40, height: 400 }, desiredFps: 0 });
   await engine.setCurvedMPRPath(getCurvedMPRPlanes(PATH));

@@ -4,10 +4,9 @@ import type { VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import { MAX_ZOOM, MIN_ZOOM, type RenderParams, type RenderType } from '../../../shared/render-params/schema.js';
 import type { ThreadPool } from '../../threads/pool.js';
 import type { Task, Work } from '../../threads/task.js';
-import { kernelsFor } from '../../volumes/kernels.js';
 import type { PolygonFrame } from '../polygons/polygons.js';
-import { stageLabels } from '../../volumes/labels/octrees.js';
 import type { Scene } from '../scene.js';
+import { stageScene } from '../stage.js';
 import { drawScene } from '../tiles.js';
 import { alongFirst, indexAt, lengthOf, rungAt, type Curve } from './curve.js';
 import { gridFromVolume, lineSampler, type LinePattern } from './lines.js';
@@ -78,12 +77,8 @@ export const curvedTask: Task<{ scene: Scene; bend: Bend; pixels: Uint8Array }, 
   name: 'draw-curved',
   prepare({ scene, bend: { curve, pattern, lineMm, layers, mode }, pixels }, thread) {
     const { buffer } = scene.storage.memory;
-    const { window, palette, fades } = scene.grey!;
-    const kernels = kernelsFor(scene.storage, thread);
-    if (scene.labelling) stageLabels(kernels, scene.labelling.storage, scene.labelling.bits, scene.labelling.set);
-    kernels.setWindow(...window);
-    kernels.setBackground(scene.background);
-    new Uint32Array(buffer, kernels.reservePalette() >>> 0, palette.length).set(palette);
+    const { fades } = scene.grey!;
+    const kernels = stageScene(scene, thread);
     const drawn = new Uint32Array(
       buffer,
       kernels.beginLines(pattern.pixels, mode, layers, fades && layers > 1) >>> 0,
