@@ -129,7 +129,14 @@ test.each([
 test('cut planes and the interpolation apply as in an ordinary slice', async () => {
   const cutPlanes = [{ plane: [1, 1, 0, 3.3] }];
   const transform = Matrix44.createTranslateMatrix(0, 0, 0.2);
-  const engine = await engineOn(ramp, { ...SMALL, zoom: 4, renderType: 'mpr', transform, cutPlanes, interpolation: 'nearest' });
+  const engine = await engineOn(ramp, {
+    ...SMALL,
+    zoom: 4,
+    renderType: 'mpr',
+    transform,
+    cutPlanes,
+    interpolation: 'nearest',
+  });
   const flat = await engine.render();
   await engine.setCurvedMPRPath(AXIAL.map((plane) => transform.mul(plane)));
   expect((await engine.render()).data).toEqual(flat.data);

@@ -12,7 +12,8 @@ function vesselNrrd() {
     const depth = 6 - 3 * Math.exp(-((z / 6) ** 2)) - Math.hypot(x, y);
     return x < -27 ? -1000 : 360 * Math.min(Math.max(depth + 0.5, 0), 1);
   });
-  const header = 'NRRD0004\ntype: short\ndimension: 3\nsizes: 60 60 60\nendian: little\nencoding: raw\nspacings: 1 1 1\n\n';
+  const header =
+    'NRRD0004\ntype: short\ndimension: 3\nsizes: 60 60 60\nendian: little\nencoding: raw\nspacings: 1 1 1\n\n';
   return Buffer.concat([Buffer.from(header), Buffer.from(voxels.buffer)]);
 }
 put(data, 'vessel.nrrd', vesselNrrd());

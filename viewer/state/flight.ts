@@ -9,8 +9,13 @@ const WALL: Color = [236, 150, 132];
 const CALCIUM: Color = [255, 250, 235];
 /** What a flight changes in the 3D view. */
 const BORROWED =
-  RenderParamsMask.RenderType | RenderParamsMask.Transform | RenderParamsMask.Zoom | RenderParamsMask.ViewAngle |
-  RenderParamsMask.RenderRanges | RenderParamsMask.PhongParameters | RenderParamsMask.AutoNav;
+  RenderParamsMask.RenderType |
+  RenderParamsMask.Transform |
+  RenderParamsMask.Zoom |
+  RenderParamsMask.ViewAngle |
+  RenderParamsMask.RenderRanges |
+  RenderParamsMask.PhongParameters |
+  RenderParamsMask.AutoNav;
 
 /** The 3D view as an endoscope. */
 export class Flight {
@@ -26,7 +31,10 @@ export class Flight {
   /** Puts the camera into a lumen, under a look that shows its walls. */
   async enter(camera: Matrix44): Promise<void> {
     const { server, volume, signal } = this.study;
-    const [[lumen], endoscopy] = await Promise.all([volume.getValuesAt([camera.getOffsetVector()]), server.loadPreset('ct-endoscopy')]);
+    const [[lumen], endoscopy] = await Promise.all([
+      volume.getValuesAt([camera.getOffsetVector()]),
+      server.loadPreset('ct-endoscopy'),
+    ]);
     if (typeof lumen !== 'number' || signal.aborted) return;
     const view = this.study.view('3d');
     this.outside.value ??= view.queue.getRenderParams(BORROWED);
@@ -52,7 +60,12 @@ export class Flight {
       points: stops.map(([value, opacity]) => ({ value, opacity, color })),
     });
     const wall = range(WALL, [Math.min(params.valueRange[0], 0), 0.98], [0.45 * level, 0.9], [0.58 * level, 0]);
-    const calcium = range(CALCIUM, [1.7 * level, 0], [2 * level, 0.9], [Math.max(params.valueRange[1], 2 * level), 0.98]);
+    const calcium = range(
+      CALCIUM,
+      [1.7 * level, 0],
+      [2 * level, 0.9],
+      [Math.max(params.valueRange[1], 2 * level), 0.98],
+    );
     return kindOfScan(params) === 'CT' ? [wall, calcium] : [wall];
   }
 }

@@ -23,7 +23,11 @@ export class Vessel {
       const traced = await this.study.view('3d').queue.getRenderEngineContext().findPath(start, point, options);
       if (this.study.signal.aborted || this.start.peek() !== start) return;
       if (!traced || traced.path.length < 2) {
-        return notify({ kind: 'info', title: 'No vessel joins the two points', details: ['Click another end, or press Escape to start again.'] });
+        return notify({
+          kind: 'info',
+          title: 'No vessel joins the two points',
+          details: ['Click another end, or press Escape to start again.'],
+        });
       }
       batch(() => {
         this.start.value = undefined;

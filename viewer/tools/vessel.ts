@@ -1,5 +1,13 @@
 import { Route, Telescope } from 'lucide-preact';
-import { Adaptor, AutoNavAdaptor, getPathCameras, RotateAdaptor, standardView, type ScreenPoint, type Vector3 } from '../../client-sdk/index.js';
+import {
+  Adaptor,
+  AutoNavAdaptor,
+  getPathCameras,
+  RotateAdaptor,
+  standardView,
+  type ScreenPoint,
+  type Vector3,
+} from '../../client-sdk/index.js';
 import { distance } from '../geometry/vector.js';
 import { flightOf } from '../state/flight.js';
 import { attempt, notify } from '../state/notices.js';

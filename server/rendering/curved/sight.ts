@@ -4,21 +4,19 @@ import type { VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import type { RenderParams } from '../../../shared/render-params/schema.js';
 import type { Aim } from '../picking.js';
 import { alongFirst, indexAt, lengthOf, rungAt, type Curve } from './curve.js';
-import { followsCurve } from './curved-scene.js';
 
-/** A flat view, and a pixel of it, that show what this pixel of a curved one does. Nothing beyond the curve's ends. */
+/** The flat view whose middle shows what a pixel of a curved one does. Nothing beyond the curve's ends. */
 export function flatSight(
   params: RenderParams,
   aim: Aim,
-  curve: Curve | undefined,
+  curve: Curve,
   { spacing }: VolumeGeometry,
-): { params: RenderParams; aim: Aim } | undefined {
+): RenderParams | undefined {
   const { renderType, slabThickness, zoom } = params;
-  if (!curve || !followsCurve(renderType)) return { params, aim };
   const [alongMm, acrossMm] = alongFirst(curve, (aim[0] * spacing[0]) / zoom, (aim[1] * spacing[0]) / zoom);
   if (Math.abs(alongMm) > lengthOf(curve) / 2) return undefined;
   const { position, side, view } = rungAt(curve, indexAt(curve, lengthOf(curve) / 2 + alongMm));
   const front = add(add(position, scale(side, acrossMm)), scale(view, renderType === 'mpr' ? 0 : -slabThickness / 2));
   const right = perpendicular(view, side);
-  return { params: { ...params, transform: new Matrix44(right, cross(view, right), view, front).toArray() }, aim: [0, 0] };
+  return { ...params, stereoMode: 'none', transform: new Matrix44(right, cross(view, right), view, front).toArray() };
 }

@@ -23,16 +23,55 @@ function Traced({ study, traced }: StudyProps & { traced: FindPathResult }): VNo
   const narrowest = radii.indexOf(Math.min(...radii));
   const diameterAt = (place: number): string => `${(2 * radii[place]!).toFixed(1)} mm`;
   return (
-    <Section title="Traced vessel" action={<IconButton icon={Trash2} label="Delete the trace" onClick={() => (vessel.traced.value = undefined)} />}>
+    <Section
+      title="Traced vessel"
+      action={<IconButton icon={Trash2} label="Delete the trace" onClick={() => (vessel.traced.value = undefined)} />}
+    >
       <Unrolled {...{ study, traced }} layout={layout.value} angle={angle.value} slabMm={slabMm.value} />
       <dl class="facts">
-        <div><dt>Length</dt><dd>{length.toFixed(1)} mm</dd></div>
-        <div><dt>Diameter</dt><dd>{diameterAt(vessel.place.value)}</dd></div>
-        <div><dt>Narrowest</dt><dd>{diameterAt(narrowest)}, at {(narrowest * gapMm).toFixed(0)} mm</dd></div>
+        <div>
+          <dt>Length</dt>
+          <dd>{length.toFixed(1)} mm</dd>
+        </div>
+        <div>
+          <dt>Diameter</dt>
+          <dd>{diameterAt(vessel.place.value)}</dd>
+        </div>
+        <div>
+          <dt>Narrowest</dt>
+          <dd>
+            {diameterAt(narrowest)}, at {(narrowest * gapMm).toFixed(0)} mm
+          </dd>
+        </div>
       </dl>
-      <Choice label="Layout" options={[['straightened', 'Straightened'], ['flattened', 'Flattened']] as const} value={layout.value} onChange={(chosen) => (layout.value = chosen)} />
-      <Slider label="Position" unit="mm" max={length} step={gapMm} value={vessel.place.value * gapMm} onChange={(mm) => vessel.goTo(Math.round(mm / gapMm))} />
-      <Slider label="Turn" unit="°" min={-180} max={180} step={5} value={angle.value} onChange={(degrees) => (angle.value = degrees)} />
+      <Choice
+        label="Layout"
+        options={
+          [
+            ['straightened', 'Straightened'],
+            ['flattened', 'Flattened'],
+          ] as const
+        }
+        value={layout.value}
+        onChange={(chosen) => (layout.value = chosen)}
+      />
+      <Slider
+        label="Position"
+        unit="mm"
+        max={length}
+        step={gapMm}
+        value={vessel.place.value * gapMm}
+        onChange={(mm) => vessel.goTo(Math.round(mm / gapMm))}
+      />
+      <Slider
+        label="Turn"
+        unit="°"
+        min={-180}
+        max={180}
+        step={5}
+        value={angle.value}
+        onChange={(degrees) => (angle.value = degrees)}
+      />
       <Slider label="MIP slab" unit="mm" max={20} value={slabMm.value} onChange={(mm) => (slabMm.value = mm)} />
     </Section>
   );
@@ -44,10 +83,20 @@ function Flying({ study }: StudyProps): VNode {
   return (
     <Section title="Flight">
       <div class="row">
-        <Button icon={autoNav ? Pause : Play} onClick={() => view.set({ autoNav: !autoNav })}>{autoNav ? 'Stop' : 'Go'}</Button>
+        <Button icon={autoNav ? Pause : Play} onClick={() => view.set({ autoNav: !autoNav })}>
+          {autoNav ? 'Stop' : 'Go'}
+        </Button>
         <Button onClick={() => (activeToolId.value = traceTool.id)}>Leave</Button>
       </div>
-      <Slider label="Speed" unit="×" min={-4} max={4} step={0.25} value={autoNavSpeed} onChange={(speed) => view.set({ autoNavSpeed: speed })} />
+      <Slider
+        label="Speed"
+        unit="×"
+        min={-4}
+        max={4}
+        step={0.25}
+        value={autoNavSpeed}
+        onChange={(speed) => view.set({ autoNavSpeed: speed })}
+      />
     </Section>
   );
 }
@@ -64,10 +113,20 @@ function VesselBody({ study }: StudyProps): VNode {
     <>
       <Section title="Vessels and airways">
         <div class="row">
-          <Button icon={traceTool.icon} pressed={activeToolId.value === traceTool.id} onClick={() => (activeToolId.value = traceTool.id)}>Trace</Button>
-          <Button icon={flyTool.icon} pressed={activeToolId.value === flyTool.id} onClick={fly}>Fly</Button>
+          <Button
+            icon={traceTool.icon}
+            pressed={activeToolId.value === traceTool.id}
+            onClick={() => (activeToolId.value = traceTool.id)}
+          >
+            Trace
+          </Button>
+          <Button icon={flyTool.icon} pressed={activeToolId.value === flyTool.id} onClick={fly}>
+            Fly
+          </Button>
         </div>
-        {!traced.value && <p class="note">Trace with a click at each end, in any view. To fly, click inside the lumen in a slice.</p>}
+        {!traced.value && (
+          <p class="note">Trace with a click at each end, in any view. To fly, click inside the lumen in a slice.</p>
+        )}
       </Section>
       {flight.outside.value && <Flying study={study} />}
       {traced.value && <Traced study={study} traced={traced.value} />}

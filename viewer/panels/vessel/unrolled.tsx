@@ -68,10 +68,14 @@ function DiameterPlot({ radii, heights }: { radii: number[]; heights: number[] }
       {ticks.map((mm) => (
         <g class="rule" key={mm}>
           <line x1={xOf(mm)} x2={xOf(mm)} y1={MARGIN} y2={HEIGHT - MARGIN} />
-          <text x={xOf(mm)} y={HEIGHT - 6}>{mm}</text>
+          <text x={xOf(mm)} y={HEIGHT - 6}>
+            {mm}
+          </text>
         </g>
       ))}
-      <text x={PLOT_LEFT + PLOT_WIDTH / 2} y={13}>Diameter, mm</text>
+      <text x={PLOT_LEFT + PLOT_WIDTH / 2} y={13}>
+        Diameter, mm
+      </text>
       <polygon class="under" points={`${PLOT_LEFT},${heights[0]} ${line} ${PLOT_LEFT},${heights.at(-1)}`} />
       <polyline class="diameter" points={line} />
     </g>
@@ -89,7 +93,14 @@ export function Unrolled({ study, traced, layout, angle, slabMm }: UnrolledProps
   useEffect(() => attempt('Could not show the vessel', () => queue?.setCurvedMPRPath(planes)), [queue, planes]);
   useEffect(() => {
     const zoom = getZoomForPixelsPerMillimeter(study.volume.params.spacing[0], pixelsPerMm * ratio);
-    queue?.setRenderParams({ zoom, renderType: 'thin-mip', slabThickness: slabMm, renderRangeMin, renderRangeMax, colorMap });
+    queue?.setRenderParams({
+      zoom,
+      renderType: 'thin-mip',
+      slabThickness: slabMm,
+      renderRangeMin,
+      renderRangeMax,
+      colorMap,
+    });
   }, [queue, pixelsPerMm, ratio, slabMm, renderRangeMin, renderRangeMax, String(colorMap)]);
 
   const vessel = vesselOf(study);
@@ -104,7 +115,14 @@ export function Unrolled({ study, traced, layout, angle, slabMm }: UnrolledProps
   return (
     <div class="unrolled">
       <canvas ref={canvas} tabIndex={-1} data-vessel role="img" aria-label="The vessel, laid out from top to bottom" />
-      <svg class="plot" viewBox={`0 0 ${WIDTH} ${HEIGHT}`} role="img" aria-label="Diameter along the vessel" onPointerDown={follow} onPointerMove={follow}>
+      <svg
+        class="plot"
+        viewBox={`0 0 ${WIDTH} ${HEIGHT}`}
+        role="img"
+        aria-label="Diameter along the vessel"
+        onPointerDown={follow}
+        onPointerMove={follow}
+      >
         <DiameterPlot radii={traced.radii} heights={heights} />
         <path class="place" d={`M0 ${y}h20M${PICTURE_WIDTH - 20} ${y}H${WIDTH}`} />
       </svg>
