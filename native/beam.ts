@@ -48,6 +48,7 @@ export let stepsPerSegment = 0;
 /** Those of the beam that may show, front to back. */
 export let segments = changetype<Segment>(0);
 export let segmentsEnd = changetype<Segment>(0);
+export let halfSizesOfSegments = all(0);
 export let bundleTouchesVolume = false;
 
 let boundsExtinction = false;
@@ -77,6 +78,12 @@ export function prepareBeams(composite: bool): void {
   segments = reserveRecords<Segment>(MAX_SEGMENTS + SPARE_SEGMENTS);
   wides = reserveRecords<Segment>(MAX_SEGMENTS / 4 + SPARE_SEGMENTS);
   fours = reserveRecords<Four>(MAX_SEGMENTS / 4 + SPARE_SEGMENTS);
+}
+
+/** The grid position of the middle of one of the beam's segments. */
+@inline
+export function middleOf(segment: i32): v128 {
+  return mulAdd(direction, all((<f32>segment + 0.5) * segmentDepth), origin);
 }
 
 @inline
@@ -123,7 +130,8 @@ function aim(left: f32, top: f32, side: i32, length: f32, farthest: f32): void {
   const toMiddle = <f32>(side - 1) / 2;
   origin = originAt(left + toMiddle, top + toMiddle);
   direction = directionAt(left + toMiddle, top + toMiddle);
-  const extent = extentOf(direction, side, length, farthest);
+  halfSizesOfSegments = halfSizesOf(direction, side, length, farthest);
+  const extent = highestLane(halfSizesOfSegments);
   reach = all(extent);
   const needed = levelReaching(extent);
   if (needed !== level) useLevel(needed);

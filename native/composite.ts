@@ -1,5 +1,5 @@
 // Lit ray casting of a packet: leap, sample, classify, blend. Shading follows apart, from a queue.
-import { approach, Segment, segmentDepth, segments, segmentsEnd, stepsPerSegment } from './beam';
+import { approach, Segment, segmentDepth, segments, stepsPerSegment } from './beam';
 import { faintShare, stopShare } from './effort';
 import { hasLabels } from './labels/labels';
 import { beginBatch, noteSegment } from './labels/lit';
@@ -9,15 +9,19 @@ import { crosses, mmPerDepth, Sample, sampleAll } from './packet';
 import { after, countOf, reserveRecords } from './scratch';
 import { blue, clearColors, green, lightQueue, prepareShading, red } from './shading';
 import { blendSteps, clearness, MAX_SAMPLES, prepareSpans, setClearness } from './spans';
+import { prepareThinning, thinFurther, thinnedEnd } from './thinning';
 import { background } from './window';
 
 /** Steps that are sampled together. More overlap better, but more are wasted when the rays stop among them. */
 const BATCH_STEPS = 10;
 
+export const NO_END = changetype<Segment>(0);
+
 let steps = changetype<Sample>(0);
 
 export function prepareCompositing(): void {
   steps = reserveRecords<Sample>(MAX_SAMPLES);
+  prepareThinning();
   prepareSpans();
   prepareShading();
 }
@@ -54,6 +58,12 @@ export function startRays(): void {
   setClearness(v128.and(all(1), crosses));
 }
 
+/** Whether a place in the list of segments, before `end`, holds one. */
+@inline
+export function isShown(segment: Segment, end: Segment): bool {
+  return segment !== end && (segment !== thinnedEnd || thinFurther());
+}
+
 /** Takes the rays on through a row of the beam's segments. */
 export function castSegments(firstSegment: Segment, endSegment: Segment): void {
   const first = steps, full = after(first, BATCH_STEPS), length = segmentDepth;
@@ -61,12 +71,12 @@ export function castSegments(firstSegment: Segment, endSegment: Segment): void {
   const usualStep = all(length / <f32>stepsPerSegment);
   let reached = -1;
   let brightest: f32 = 1;
-  for (let shown = firstSegment; brightest >= stopShare && shown !== endSegment; brightest = highestLane(clearness)) {
+  for (let shown = firstSegment; brightest >= stopShare && isShown(shown, endSegment); brightest = highestLane(clearness)) {
     // The first sample is the last of the batch before, so that the steps join up.
     const isFirstBatch = reached < 0;
     const exposure = exposureAtFront * brightest, faintBound = <f32>((stepsPerSegment - 1) * (stepsPerSegment - 1)) / exposure;
     let end = isFirstBatch ? first : after(first);
-    for (; changetype<usize>(end) < changetype<usize>(full) && shown !== endSegment; shown = after(shown)) {
+    for (; changetype<usize>(end) < changetype<usize>(full) && isShown(shown, endSegment); shown = after(shown)) {
       const segment = shown.number, from = all(<f32>segment * length);
       approach(segment);
       if (hasLabels) noteSegment(segment, segment !== reached, countOf(first, end));
@@ -93,6 +103,6 @@ export function castSegments(firstSegment: Segment, endSegment: Segment): void {
 
 export function compositePacket(): v128 {
   startRays();
-  castSegments(segments, segmentsEnd);
+  castSegments(segments, NO_END);
   return pixels();
 }

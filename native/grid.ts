@@ -1,5 +1,6 @@
 // The voxels. Grid coordinates count voxels from the corner of the border, so they are never negative.
 import { BORDER } from './constants';
+import { clamp, roundToInts } from './lanes';
 
 export let voxelsAt: usize = 0;
 export let rowBytes: usize = 0;
@@ -26,4 +27,10 @@ export function setVolume(at: usize, row: usize, slice: usize, columns: i32, row
 @inline
 export function rowAt(y: i32, z: i32): usize {
   return voxelsAt + <usize>z * sliceBytes + <usize>y * rowBytes;
+}
+
+/** The cell that holds a position (x, y, z), or the nearest one in the volume. */
+@inline
+export function cellsAt(position: v128): v128 {
+  return roundToInts(f32x4.floor(clamp(position, gridLow, gridHigh)));
 }

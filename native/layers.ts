@@ -1,6 +1,6 @@
 // Polygons, as the daemon has rasterised them: for each packet of a tile, a few layers of colour at known depths.
-import { Segment, segmentDepth, segments, segmentsEnd } from './beam';
-import { castSegments, pixels, startRays } from './composite';
+import { Segment, segmentDepth, segments } from './beam';
+import { castSegments, isShown, NO_END, pixels, startRays } from './composite';
 import { LAYER_FLOATS, MAX_LAYERS, MAX_TILE_SIDE, PACKETS_PER_ROW } from './constants';
 import { stopShare } from './effort';
 import { all, clamp, highestLane, lowestLane, mulAdd, roundToInts } from './lanes';
@@ -56,9 +56,9 @@ function castBetween(from: v128, to: v128): void {
   const firstNumber = <i32>(lowestLane(v128.bitselect(from, all(f32.MAX_VALUE), goes)) / segmentDepth);
   const lastNumber = <i32>(highestLane(v128.and(to, goes)) / segmentDepth);
   let first: Segment = segments;
-  while (first !== segmentsEnd && first.number < firstNumber) first = after(first);
+  while (isShown(first, NO_END) && first.number < firstNumber) first = after(first);
   let end = first;
-  while (end !== segmentsEnd && end.number <= lastNumber) end = after(end);
+  while (isShown(end, NO_END) && end.number <= lastNumber) end = after(end);
   setDepths(from, to);
   castSegments(first, end);
 }

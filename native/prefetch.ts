@@ -1,8 +1,8 @@
 // WebAssembly has no prefetch, and rays that fetch one cache line at a time spend a quarter of their time waiting.
 // But loads that do not depend on each other wait together. So before the rays of a bundle enter a stretch of the
 // volume, one tight loop reads a byte of every line there.
-import { gridHigh, gridLow, rowAt, rowBytes, sliceBytes } from './grid';
-import { addressIn, clamp, highestLane, roundToInts } from './lanes';
+import { cellsAt, rowAt, rowBytes, sliceBytes } from './grid';
+import { addressIn, highestLane } from './lanes';
 import { reserve } from './scratch';
 
 /** In a wider box, rays are so far apart that most of it is never sampled. */
@@ -12,11 +12,6 @@ let sinkAt: usize = 0;
 
 export function preparePrefetch(): void {
   sinkAt = reserve(4);
-}
-
-@inline
-function cellsAt(positions: v128): v128 {
-  return roundToInts(f32x4.floor(clamp(positions, gridLow, gridHigh)));
 }
 
 /** Brings the voxels around a grid position into the cache. */

@@ -16,6 +16,7 @@ import { prepareReslicing, resliceRow } from './reslice';
 import { prepareSampling } from './sampling';
 import { colorsOfScores, prepareScores } from './score';
 import { reserve } from './scratch';
+import { beginThinning } from './thinning';
 import { background } from './window';
 
 const ROW_BYTES = MAX_TILE_SIDE * 4;
@@ -90,7 +91,8 @@ function leaveBlank(firstColumn: i32, firstRow: i32, side: i32): void {
 
 function drawBeam(column: i32, row: i32, side: i32): void {
   if (!surveyBeam(left + <f32>column, top + <f32>row, side)) return leaveBlank(column, row, side);
-  if (mode !== COMPOSITE) levelBounds();
+  if (mode === COMPOSITE) beginThinning(side);
+  else levelBounds();
   castPackets(column, row, side);
 }
 

@@ -64,7 +64,7 @@ const BRISK: Effort = {
   faintShare: 0.035,
   stopShare: 0.02,
 };
-const THRIFTY: Effort = { ...BRISK, heavyShare: 0.15, lightShare: 0.016, faintShare: 0.04, stopShare: 0.03 };
+const THRIFTY: Effort = { ...BRISK, heavyShare: 0.15, mostSplits: 3, lightShare: 0.05, stopShare: 0.04 };
 const DRAFT: Effort = { ...BRISK, stepVoxels: 1.65, longestStepMm: 3, overshoot: 0 };
 const SKETCH: Effort = { ...DRAFT, heavyShare: 0.12, lightShare: 0.025, faintShare: 0.07, stopShare: 0.05 };
 
@@ -99,7 +99,7 @@ function plain(stepVoxels: number, longestStepMm: number): Effort {
 /** What `high` is held to. */
 const HIGH_SAVINGS: Record<RenderStage, Savings> = {
   final: { candidates: [THRIFTY, BRISK, STEADY], yardstick: plain(0.66, 0.5), lasts: false },
-  interactive: { candidates: [SKETCH, DRAFT], yardstick: plain(1.65, 1), lasts: true },
+  interactive: { candidates: [SKETCH, DRAFT], yardstick: plain(1.2, 0.9), lasts: true },
 };
 
 export function effortFor(
