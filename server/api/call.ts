@@ -23,7 +23,7 @@ export interface Services {
   pacs: PacsServers;
   loader: VolumeLoader;
   cache: VolumeCache;
-  /** Volumes are charged by the loader. Whoever makes another large buffer charges it here. */
+  /** The loader's allocators charge it by themselves. Charge it for any other large buffer that outlives its call. */
   budget: MemoryBudget;
   images: ImageAllocator;
   limits: Limits;
@@ -60,6 +60,7 @@ export class Call {
   readonly work: Work & { signal: AbortSignal };
   private readonly controller = new AbortController();
   private readonly kept: number[] = [];
+  private readonly refunds: (() => void)[] = [];
   private readonly cleanups: (() => void)[] = [];
 
   constructor(
@@ -68,7 +69,8 @@ export class Call {
   ) {
     this.services = caller.services;
     this.handles = caller.handles;
-    this.work = { priority: 'job', signal: this.controller.signal, report, client: caller.services.pool };
+    const charge = (bytes: number): void => void this.refunds.push(this.services.budget.charge(bytes));
+    this.work = { priority: 'job', signal: this.controller.signal, report, charge, client: this.services.pool };
   }
 
   /** Gives the client a handle to a resource. It is taken back if the call fails or is cancelled. */
@@ -92,6 +94,8 @@ export class Call {
     } catch (error) {
       this.takeBack();
       throw error;
+    } finally {
+      for (const refund of this.refunds.splice(0)) refund();
     }
   }
 

@@ -1,6 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { toErrorInfo } from '../../shared/errors.js';
 import type { Batch } from './batch.js';
+import { placeOf } from './fault-place.js';
 import type { Order, TurnReport, WorkerSetup } from './messages.js';
 
 /** The place of one thread in the pool. It is empty between a thread's death and the next need for it. */
@@ -24,14 +25,15 @@ export class Seat {
   start(): Worker {
     // The host's flags are not passed on: some, such as --input-type, stop a worker from starting.
     const worker = new Worker(this.entry, { workerData: this.setup, execArgv: [] });
-    let cause = 'it ended';
+    let cause = new Error('it ended');
     worker.on('message', (report: TurnReport) => {
       if (report.trapped) this.replace(report);
       else if (!this.lastWords) this.endTurn(report);
     });
-    worker.on('error', (error: Error) => (cause = error.message));
+    worker.on('error', (error: Error) => (cause = error));
     worker.on('exit', () => {
-      const error = { code: 'internal', message: `A worker thread failed: ${cause}` } as const;
+      const message = `A worker thread failed: ${toErrorInfo(cause).message}`;
+      const error = { code: 'internal', message, details: { place: placeOf(cause) } } as const;
       const report = this.lastWords ?? { results: [], error };
       this.worker = this.lastWords = undefined;
       this.failures++;

@@ -28,6 +28,8 @@ export interface Work {
   signal?: AbortSignal;
   /** Whose it is, where the pool that runs it is not that client's own share. Clients take turns. */
   client?: object;
+  /** Counts working memory against the budget until the call ends. It throws `limit-exceeded` where there is no room. */
+  charge?: (bytes: number) => void;
   /** Told the fraction done, from 0 to 1. */
   report?: (fraction: number) => void;
 }

@@ -1,6 +1,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { cancellation, toErrorInfo } from '../../shared/errors.js';
 import { collectGarbage } from './collector.js';
+import { placeOf } from './fault-place.js';
 import {
   ITEMS_DONE,
   NEXT_ITEM,
@@ -37,7 +38,9 @@ async function takeTurn(task: AnyTask, { input, itemCount, counters }: Turn, set
     }
     return { results };
   } catch (error) {
-    return { results: [], error: toErrorInfo(error), trapped: error instanceof WebAssembly.RuntimeError };
+    const info = toErrorInfo(error);
+    if (info.code === 'internal') info.details = { place: placeOf(error) };
+    return { results: [], error: info, trapped: error instanceof WebAssembly.RuntimeError };
   }
 }
 

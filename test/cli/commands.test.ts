@@ -17,11 +17,11 @@ writeFileSync(join(data, 'notes.txt'), 'Not a scan.');
 
 const voxcast = (...args) => runNode([CLI, ...args], { cwd: data });
 
-test('help names the commands, and docs/cli.md has each option of render and info', async () => {
+test('help names the commands, and docs/cli.md has each of their options', async () => {
   expect((await voxcast('--version')).stdout).toBe(`${manifest.version}\n`);
   const { stdout } = await voxcast('--help');
-  for (const command of ['serve', 'render', 'info']) expect(stdout).toContain(`  ${command} `);
-  for (const command of ['render', 'info']) {
+  for (const command of ['serve', 'token', 'render', 'info']) expect(stdout).toContain(`  ${command} `);
+  for (const command of ['serve', 'token', 'render', 'info']) {
     const help = await voxcast(command, '--help');
     expect(help.status).toBe(0);
     for (const [, option] of help.stdout.matchAll(/^ {2}(?:-\w, )?(--(?!help)[\w-]+)/gm)) {

@@ -66,7 +66,7 @@ export async function markNear(
     const message = `${source.radiusMm} mm is more than ${MAX_REACH_SLICES} slices of this volume. Give a smaller radius.`;
     throw new VoxcastError('limit-exceeded', message);
   }
-  const input = { ...source, dimension, spacing, reaches: source.reaches ?? emptyMask(dimension) };
+  const input = { ...source, dimension, spacing, reaches: source.reaches ?? emptyMask(dimension, work) };
   await pool.run(measureReachTask, input, dimension[2], stageOf(work, 0, 0.7));
   await pool.run(spreadReachTask, input, dimension[1], stageOf(work, 0.7, 1));
 }

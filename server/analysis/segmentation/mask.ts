@@ -10,8 +10,9 @@ export const MARKED = 1;
 export const REACHED = 2;
 export const NEAR = 4;
 
-export function emptyMask([columns, rows, slices]: Vector3): Uint8Array {
+export function emptyMask([columns, rows, slices]: Vector3, work: Work): Uint8Array {
   const bytesNeeded = columns * rows * slices;
+  work.charge?.(bytesNeeded);
   try {
     return new Uint8Array(new SharedArrayBuffer(bytesNeeded));
   } catch {
@@ -39,7 +40,7 @@ export const markTask: Task<{ storage: LabelStorage; selection: Selection; open:
 /** A mask in which the chosen voxels are `MARKED` if `open` has a 1 for their label. */
 export async function mark(labels: Labels, selection: Selection, open: Uint8Array, work: Work): Promise<Uint8Array> {
   const { pool, storage } = labels;
-  const mask = emptyMask(storage.layout.dimension);
+  const mask = emptyMask(storage.layout.dimension, work);
   await pool.run(markTask, { storage, selection, open, mask }, storage.layout.dimension[2], work);
   return mask;
 }

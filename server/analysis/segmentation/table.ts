@@ -25,7 +25,7 @@ export async function removeTable(labels: Labels, { label }: RemoveTableParams, 
   }
   const scan = { storage, coding, geometry: params };
   const [everyLabel, slices] = [tableOf(() => true), params.dimension[2]];
-  const reaches = emptyMask(params.dimension);
+  const reaches = emptyMask(params.dimension, work);
   const stage = (rank: number): Work => stageOf(work, rank / 10, (rank + 1) / 10);
 
   const mask = await mark(labels, valuesBetween(coding, undefined, SOLID_HU), everyLabel, stage(0));

@@ -1,0 +1,40 @@
+import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { connect, type ServerContext } from '../client-sdk/index.js';
+
+const CLI = fileURLToPath(new URL('../server/cli/main.js', import.meta.url));
+
+export interface DaemonProcess {
+  httpUrl: string;
+  connect(): Promise<ServerContext>;
+  metric(name: string): Promise<number>;
+}
+
+/** Runs `action` against `voxcast serve` on loopback. In a process of its own, its memory and event loop are its own. */
+export async function withDaemonProcess<Result>(
+  data: string | undefined,
+  action: (daemon: DaemonProcess) => Promise<Result>,
+): Promise<Result> {
+  const token = randomUUID();
+  const args = [CLI, 'serve', '--host', '127.0.0.1', '--port', '0', ...(data === undefined ? [] : ['--data', data])];
+  const env = { ...process.env, VOXCAST_TOKEN: token };
+  const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
+  const exited = once(child, 'exit');
+  try {
+    const [line] = (await Promise.race([once(createInterface(child.stdout), 'line'), exited])) as unknown[];
+    const url = /ws:\S+/.exec(String(line))?.[0];
+    if (!url) throw new Error('The daemon did not start.');
+    const httpUrl = url.replace('ws', 'http');
+    const metric = async (name: string): Promise<number> => {
+      const response = await fetch(`${httpUrl}/metrics`, { headers: { authorization: `Bearer ${token}` } });
+      return Number(new RegExp(`^${name} (.+)$`, 'm').exec(await response.text())?.[1]);
+    };
+    return await action({ httpUrl, connect: () => connect(url, { token }), metric });
+  } finally {
+    child.kill('SIGINT');
+    await exited;
+  }
+}

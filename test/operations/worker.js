@@ -1,0 +1,21 @@
+import { serveTasks } from '../../dist/server/threads/worker-loop.js';
+import { threadId } from 'node:worker_threads';
+
+/** A module whose one function, `f`, is `unreachable`. */
+const TRAP = Buffer.from('0061736d0100000001040160000003020100070501016600000a05010300000b', 'hex');
+
+/** The items of each task. `cells` is shared with the test. */
+const tasks = {
+  identify: () => threadId,
+  /** Counts itself in, and holds its thread until the test opens the gate. */
+  hold({ cells }) {
+    Atomics.add(cells, 0, 1);
+    Atomics.wait(cells, 1, 0);
+  },
+  /** Gives its place in the order of all such items. */
+  rank: ({ cells }) => Atomics.add(cells, 2, 1),
+  trap: () => new WebAssembly.Instance(new WebAssembly.Module(TRAP)).exports.f(),
+  die: () => process.exit(1),
+};
+
+serveTasks(Object.entries(tasks).map(([name, doItem]) => ({ name, prepare: (input) => () => doItem(input) })));
