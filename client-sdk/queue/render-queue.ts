@@ -14,6 +14,7 @@ import { ServerContext } from '../contexts/server-context.js';
 import type { VolumeDataContext } from '../contexts/volume-data-context.js';
 import { Emitter } from '../emitter.js';
 import { placementsOf, toWire, type PolygonParams, type PolygonPlacement } from '../polygons/polygon-params.js';
+import { ChangePacer } from './change-pacer.js';
 import { FinalRequests } from './final-requests.js';
 import { FrameAssembler, type LiveFrame } from './frame-assembler.js';
 import { ParamsCache } from './params-cache.js';
@@ -39,6 +40,7 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
   private readonly cache = new ParamsCache();
   private readonly assembler = new FrameAssembler();
   private readonly finals = new FinalRequests();
+  private readonly pacer = new ChangePacer();
   private attaching?: Promise<RenderEngineContext>;
   private engine?: RenderEngineContext;
   private latest: LiveFrame | null = null;
@@ -171,12 +173,13 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
   };
 
   private readonly flushIfRoom = (): void => {
-    if (this.cache.changesInFlight < MAX_CHANGES_IN_FLIGHT) this.flush();
+    if (this.cache.changesInFlight < MAX_CHANGES_IN_FLIGHT) this.pacer.pace(this.flush);
   };
 
   private async send(engine: RenderEngineContext): Promise<void> {
     const change = this.cache.take();
     if (!change) return;
+    this.pacer.sent();
     const { serial, params, placements } = change;
     const polygons = placements && this.sendable(placements, engine);
     try {
@@ -207,6 +210,7 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
       this.assembler.addPart(event);
     } else if (event.kind === 'frame') {
       const frame = (this.latest = this.assembler.finish(event));
+      if (frame.stage === 'interactive') this.pacer.observe(frame.renderMs);
       if (event.ticket) this.finals.answer(event.ticket, frame);
       this.emit('frame', frame);
     } else if (event.kind === 'failure') {

@@ -113,6 +113,14 @@ describe('the memory budget', () => {
     await eventually(() => other.loadVolume('c.nrrd'));
   });
 
+  test('holds one phantom for all clients', async () => {
+    const { newClient, metric } = await daemonWith();
+    await (await newClient()).loadVolume('demo:torso');
+    const used = await metric('voxcast_memory_used_bytes');
+    await (await newClient()).loadVolume('demo:torso');
+    expect(await metric('voxcast_memory_used_bytes')).toBe(used);
+  });
+
   test('evicts only as much as it needs, and nothing for what could never fit', async () => {
     const { newClient, metric } = await withRoomForTwo();
     const server = await newClient();

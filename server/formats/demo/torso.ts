@@ -82,5 +82,7 @@ export function torsoSource(): VolumeSource {
     seriesUid: TORSO_PATH,
     warnings: [],
   };
-  return sourceOf(header, torsoReader, null, DIMENSION[2]);
+  // With an origin it is shared among clients, like any scan.
+  const origin = { files: [], stamps: [], key: TORSO_PATH };
+  return { ...sourceOf(header, torsoReader, null, DIMENSION[2]), origin };
 }
