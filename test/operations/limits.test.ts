@@ -1,14 +1,16 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { limitsSchema } from '../../server/api/limits.js';
+import { bytesNeeded } from '../../server/volumes/layout.js';
 import { nrrdOf } from '../formats/support/grids.js';
+import { COLUMNS, ROWS, SLICES } from '../formats/support/phantom.js';
 import { failureOf, scratchFolder } from '../support/daemon.js';
 import { daemonWith, eventually, openWire, ROOT, slowLoader, writeFiles } from './support.js';
 
 const MIB = 2 ** 20;
 const data = scratchFolder();
-writeFiles(data, { 'a.nrrd': nrrdOf(), 'b.nrrd': nrrdOf(), 'c.nrrd': nrrdOf(), 'x.slow': 'x' });
+writeFiles(data, { 'a.nrrd': nrrdOf(), 'b.nrrd': nrrdOf(), 'c.nrrd': nrrdOf(), 'x.slow': 'x', 'huge.raw': '' });
 const past = (limit) => ({ code: 'limit-exceeded', details: { limit } });
 
 test('docs/limits.md states every limit with its default', () => {
@@ -98,8 +100,8 @@ test('a frame that would hold too much is refused, and the next is drawn', async
 });
 
 describe('the memory budget', () => {
-  // Each of these small volumes takes a little over 4 MiB, nearly all of it the threads' scratch space.
-  const withRoomForTwo = () => daemonWith({ data, limits: { memoryBytes: 9 * MIB } });
+  const memoryBytes = 2.5 * bytesNeeded([COLUMNS, ROWS, SLICES], 1);
+  const withRoomForTwo = () => daemonWith({ data, limits: { memoryBytes }, cache: { seconds: 600 } });
 
   test('refuses with the bytes needed while all is in use, and charges a shared volume once', async () => {
     const { newClient, metric } = await withRoomForTwo();
@@ -107,7 +109,11 @@ describe('the memory budget', () => {
     await Promise.all([server.loadVolume('a.nrrd'), server.loadVolume('b.nrrd'), other.loadVolume('a.nrrd')]);
     const used = await metric('voxcast_memory_used_bytes');
     const failure = await failureOf(other.loadVolume('c.nrrd'));
-    expect(failure.details).toEqual({ limit: 'memoryBytes', bytesNeeded: used / 2, bytesAvailable: 9 * MIB - used });
+    expect(failure.details).toEqual({
+      limit: 'memoryBytes',
+      bytesNeeded: used / 2,
+      bytesAvailable: memoryBytes - used,
+    });
     expect(failure.message).toContain(`${used / 2} bytes`);
     await server.close();
     await eventually(() => other.loadVolume('c.nrrd'));
@@ -125,7 +131,9 @@ describe('the memory budget', () => {
     const { newClient, metric } = await withRoomForTwo();
     const server = await newClient();
     for (const path of ['a.nrrd', 'b.nrrd']) await (await server.loadVolume(path)).releaseSessionResources();
-    expect(await failureOf(server.loadVolume('demo:torso'))).toMatchObject(past('memoryBytes'));
+    const huge = { dimension: [512, 512, 512], spacing: [1, 1, 1], files: [{ fileName: 'huge.raw', numBits: 8 }] };
+    truncateSync(join(data, 'huge.raw'), 512 ** 3);
+    expect(await failureOf(server.loadRawFiles(huge))).toMatchObject(past('memoryBytes'));
     expect(await metric('voxcast_shared_volumes')).toBe(2);
     await server.loadVolume('c.nrrd');
     expect(await metric('voxcast_shared_volumes')).toBe(2);
