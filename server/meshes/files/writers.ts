@@ -1,5 +1,5 @@
 // Each format as a row of sections. Any stretch of a section can be written without the rest, by any thread.
-import { cross, length, scale, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
+import type { Vector3 } from '../../../shared/geometry/vector.js';
 import { shapeOf, type MeshArrays, type MeshFormat } from '../../../shared/polygons.js';
 import { STL_FACET_BYTES, STL_HEADER_BYTES, STL_REMARK_BYTES } from './stl-reader.js';
 
@@ -42,23 +42,40 @@ function positionOf({ arrays: { positions }, originMm }: MeshExport, vertex: num
   return position;
 }
 
-function facetOf(mesh: MeshExport, triangle: number): [normal: Vector3, a: Vector3, b: Vector3, c: Vector3] {
-  const [first, second, third] = tripleAt(mesh.arrays.triangles, triangle);
-  const [a, b, c] = [positionOf(mesh, first), positionOf(mesh, second), positionOf(mesh, third)];
-  const across = cross(subtract(b, a), subtract(c, a));
-  return [scale(across, 1 / (length(across) || 1)), a, b, c];
+/** Writes a triangle's unit normal and its three vertices into `facet`. */
+function findFacet(
+  { arrays: { positions, triangles }, originMm }: MeshExport,
+  triangle: number,
+  facet: Float64Array,
+): void {
+  for (let rank = 0; rank < 3; rank++) {
+    const at = triangles[triangle * 3 + rank]! * 3;
+    for (let axis = 0; axis < 3; axis++)
+      facet[3 + rank * 3 + axis] = Math.fround(positions[at + axis]! + originMm[axis]!);
+  }
+  let squares = 0;
+  for (let axis = 0; axis < 3; axis++) {
+    const next = 3 + ((axis + 1) % 3);
+    const last = 3 + ((axis + 2) % 3);
+    facet[axis] =
+      (facet[next + 3]! - facet[next]!) * (facet[last + 6]! - facet[last]!) -
+      (facet[last + 3]! - facet[last]!) * (facet[next + 6]! - facet[next]!);
+    squares += facet[axis]! * facet[axis]!;
+  }
+  for (let axis = 0; axis < 3; axis++) facet[axis]! /= Math.sqrt(squares) || 1;
 }
 
 function binaryStl(mesh: MeshExport): Section[] {
   const { triangleCount } = shapeOf(mesh.arrays);
   const header = Buffer.alloc(STL_HEADER_BYTES, REMARK.padEnd(STL_HEADER_BYTES));
   header.writeUInt32LE(triangleCount, STL_REMARK_BYTES);
+  const facet = new Float64Array(12);
   const writeFacets = (first: number, end: number): Uint8Array => {
     const view = new DataView(new ArrayBuffer((end - first) * STL_FACET_BYTES));
     for (let triangle = first; triangle < end; triangle++) {
-      const [facet, at] = [facetOf(mesh, triangle), (triangle - first) * STL_FACET_BYTES];
-      for (let rank = 0; rank < 12; rank++)
-        view.setFloat32(at + rank * 4, facet[Math.floor(rank / 3)]![rank % 3]!, true);
+      findFacet(mesh, triangle, facet);
+      const at = (triangle - first) * STL_FACET_BYTES;
+      for (let rank = 0; rank < facet.length; rank++) view.setFloat32(at + rank * 4, facet[rank]!, true);
     }
     return new Uint8Array(view.buffer);
   };
@@ -69,8 +86,10 @@ function binaryStl(mesh: MeshExport): Section[] {
 }
 
 function asciiStl(mesh: MeshExport): Section[] {
+  const facet = new Float64Array(12);
   const facetLines = (triangle: number): string => {
-    const [normal, ...corners] = facetOf(mesh, triangle).map(spell);
+    findFacet(mesh, triangle, facet);
+    const [normal, ...corners] = [0, 1, 2, 3].map((rank) => spell(tripleAt(facet, rank)));
     const vertices = corners.map((corner) => `  vertex ${corner}\n`).join('');
     return `facet normal ${normal}\n outer loop\n${vertices} endloop\nendfacet`;
   };

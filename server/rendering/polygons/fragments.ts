@@ -1,57 +1,46 @@
 import { MAX_TILE_SIDE } from '../../../native/constants.js';
 
-export const TILE_PIXELS = MAX_TILE_SIDE ** 2;
+/** From one of a pixel's fragments to its next. It is padded: a power of two maps them all to one cache set. */
+export const RANK_STRIDE = MAX_TILE_SIDE ** 2 + 16;
 /** Of more translucent surfaces on one ray, the farthest are left out. */
 const MAX_FRAGMENTS = 32;
-
-/** Where a ray meets a triangle or a line. */
-export class Fragment {
-  depthMm = 0.5;
-  opacity = 0.5;
-  primitive = 0;
-  /** The shares of the second and the third vertex. */
-  u = 0.5;
-  v = 0.5;
-  /** 0 on a surface. On a line or an outline, a number that those of one part have in common. */
-  stroke = 0;
-}
+const ROOM = RANK_STRIDE * MAX_FRAGMENTS;
 
 /**
  * What the ray of each pixel of a tile meets, nearest first, up to the first that is opaque. Nothing is shaded until
- * all are known, so hidden triangles cost little.
+ * all are known, so hidden triangles cost little. A pixel's first fragment has the pixel's own number.
  */
 export class Fragments {
-  readonly counts = new Uint8Array(TILE_PIXELS);
+  readonly counts = new Uint8Array(RANK_STRIDE);
   /** Nothing shows from this depth on. */
-  readonly limitsMm = new Float32Array(TILE_PIXELS);
-  /** Made as they are first needed, and used again for every tile. */
-  private readonly lists = Array.from({ length: TILE_PIXELS }, () => [new Fragment()]);
+  readonly limitsMm = new Float32Array(RANK_STRIDE);
+
+  readonly depthsMm = new Float32Array(ROOM);
+  readonly opacities = new Float32Array(ROOM);
+  readonly primitives = new Int32Array(ROOM);
+  /** The shares of the second and the third vertex. */
+  readonly us = new Float32Array(ROOM);
+  readonly vs = new Float32Array(ROOM);
+  /** 0 on a surface. On a line or an outline, a number that those of one part have in common. */
+  readonly strokes = new Int32Array(ROOM);
 
   clear(): void {
     this.counts.fill(0);
     this.limitsMm.fill(Infinity);
   }
 
-  /** Only the first `counts[pixel]` are of this tile. */
-  of(pixel: number): Fragment[] {
-    return this.lists[pixel]!;
-  }
-
-  /** Takes in a fragment that is nearer than the pixel's limit. The caller fills in the rest of it. */
-  insert(pixel: number, depthMm: number, opacity: number): Fragment {
-    const list = this.lists[pixel]!;
-    const count = this.counts[pixel]!;
-    let rank = Math.min(count, MAX_FRAGMENTS - 1);
-    while (rank > 0 && list[rank - 1]!.depthMm > depthMm) rank--;
-    const last = opacity >= 1 ? rank : Math.min(count, MAX_FRAGMENTS - 1);
-    if (last === list.length) list.push(new Fragment());
-    const fragment = list[last]!;
-    for (let moved = last; moved > rank; moved--) list[moved] = list[moved - 1]!;
-    list[rank] = fragment;
-    fragment.depthMm = depthMm;
-    fragment.opacity = opacity;
+  /** Takes in a fragment that is nearer than the pixel's limit, and gives its number. The caller fills in the rest. */
+  insert(pixel: number, depthMm: number, opacity: number): number {
+    let last = Math.min(this.counts[pixel]!, MAX_FRAGMENTS - 1);
+    let fragment = pixel + last * RANK_STRIDE;
+    for (; fragment !== pixel && this.depthsMm[fragment - RANK_STRIDE]! > depthMm; fragment -= RANK_STRIDE) {
+      if (opacity < 1) this.move(fragment - RANK_STRIDE, fragment);
+      else last--;
+    }
+    this.depthsMm[fragment] = depthMm;
+    this.opacities[fragment] = opacity;
     this.counts[pixel] = last + 1;
-    if (opacity >= 1 || last === MAX_FRAGMENTS - 1) this.limitsMm[pixel] = list[last]!.depthMm;
+    if (opacity >= 1 || last === MAX_FRAGMENTS - 1) this.limitsMm[pixel] = this.depthsMm[pixel + last * RANK_STRIDE]!;
     return fragment;
   }
 
@@ -60,15 +49,23 @@ export class Fragments {
    * `reachMm`, the more opaque stays. Tells whether that is the new one.
    */
   makeWayFor(pixel: number, stroke: number, depthMm: number, opacity: number, reachMm: number): boolean {
-    const list = this.lists[pixel]!;
-    for (let rank = 0; rank < this.counts[pixel]!; rank++) {
-      const other = list[rank]!;
-      if (other.stroke !== stroke || Math.abs(other.depthMm - depthMm) > reachMm) continue;
-      if (other.opacity >= opacity) return false;
-      list.push(...list.splice(rank, 1));
+    const end = pixel + this.counts[pixel]! * RANK_STRIDE;
+    for (let other = pixel; other < end; other += RANK_STRIDE) {
+      if (this.strokes[other] !== stroke || Math.abs(this.depthsMm[other]! - depthMm) > reachMm) continue;
+      if (this.opacities[other]! >= opacity) return false;
+      for (let next = other + RANK_STRIDE; next < end; next += RANK_STRIDE) this.move(next, next - RANK_STRIDE);
       this.counts[pixel]!--;
       break;
     }
     return true;
+  }
+
+  private move(from: number, to: number): void {
+    this.depthsMm[to] = this.depthsMm[from]!;
+    this.opacities[to] = this.opacities[from]!;
+    this.primitives[to] = this.primitives[from]!;
+    this.us[to] = this.us[from]!;
+    this.vs[to] = this.vs[from]!;
+    this.strokes[to] = this.strokes[from]!;
   }
 }

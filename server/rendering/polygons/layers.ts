@@ -3,7 +3,7 @@ import type { Thread } from '../../threads/task.js';
 import type { Kernels } from '../../volumes/kernels.js';
 import { BinGrids } from './bin-grids.js';
 import type { BinnedPolygons } from './bins.js';
-import { Fragments } from './fragments.js';
+import { Fragments, RANK_STRIDE } from './fragments.js';
 import { Rasterizer } from './raster.js';
 import { partOf } from './scene.js';
 import { Shader } from './shader.js';
@@ -35,7 +35,7 @@ export class LayerPainter {
     const packets = PACKETS_PER_ROW ** 2;
     this.grids = new BinGrids(binned.scene, binned.tileSide);
     this.rasterizer = new Rasterizer(binned.scene, binned, this.fragments);
-    this.shader = new Shader(binned.scene);
+    this.shader = new Shader(binned.scene, this.fragments);
     this.layerCounts = new Uint8Array(memory.buffer, kernels.reserveLayerCounts() >>> 0, packets);
     this.layers = new Float32Array(memory.buffer, kernels.reserveLayers() >>> 0, packets * MAX_LAYERS * LAYER_FLOATS);
   }
@@ -77,20 +77,19 @@ export class LayerPainter {
     const pixel = row * MAX_TILE_SIDE + column;
     const packet = (row >> 1) * PACKETS_PER_ROW + (column >> 1);
     const lane = (row & 1) * 2 + (column & 1);
-    const fragments = this.fragments.of(pixel);
     for (let rank = 0, clearness = 1; rank < this.fragments.counts[pixel]! && clearness > DARK; rank++) {
-      const fragment = fragments[rank]!;
+      const fragment = pixel + rank * RANK_STRIDE;
       const layer = Math.min(rank, MAX_LAYERS - 1);
       const layerAt = (packet * MAX_LAYERS + layer) * LAYER_FLOATS;
       if (layer === this.layerCounts[packet]) this.beginLayer(packet, layerAt);
       const at = layerAt + lane;
-      if (rank === layer) layers[at + DEPTH] = fragment.depthMm - this.binned.scene.rayStartMm;
-      const share = fragment.opacity * (1 - layers[at + OPACITY]!);
+      if (rank === layer) layers[at + DEPTH] = this.fragments.depthsMm[fragment]! - this.binned.scene.rayStartMm;
+      const share = this.fragments.opacities[fragment]! * (1 - layers[at + OPACITY]!);
       shader.shade(fragment);
       for (let channel = 0; channel < 3; channel++)
         layers[at + RED + channel * LANES]! += shader.color[channel]! * share;
       layers[at + OPACITY]! += share;
-      clearness *= 1 - fragment.opacity;
+      clearness *= 1 - this.fragments.opacities[fragment]!;
     }
   }
 

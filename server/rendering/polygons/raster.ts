@@ -118,10 +118,10 @@ export class Rasterizer {
         const share = depthMm < scene.slabMm[0] ? scene.frontShare : depthMm > scene.slabMm[1] ? scene.rearShare : 1;
         if (!(depthMm < limitsMm[pixel]!) || share === 0) continue;
         const fragment = fragments.insert(pixel, depthMm, part.opacity * share);
-        fragment.primitive = primitive;
-        fragment.u = (ofA * a.u + ofB * b.u + ofC * c.u) * gain;
-        fragment.v = (ofA * a.v + ofB * b.v + ofC * c.v) * gain;
-        fragment.stroke = 0;
+        fragments.primitives[fragment] = primitive;
+        fragments.us[fragment] = (ofA * a.u + ofB * b.u + ofC * c.u) * gain;
+        fragments.vs[fragment] = (ofA * a.v + ofB * b.v + ofC * c.v) * gain;
+        fragments.strokes[fragment] = 0;
       }
     }
   }
@@ -161,10 +161,10 @@ export class Rasterizer {
         if (depthMm >= fragments.limitsMm[pixel]!) continue;
         if (!fragments.makeWayFor(pixel, stroke, depthMm, covered, 4 * radiusMm)) continue;
         const fragment = fragments.insert(pixel, depthMm, covered);
-        fragment.primitive = primitive;
-        fragment.u = a.u + (b.u - a.u) * share;
-        fragment.v = a.v + (b.v - a.v) * share;
-        fragment.stroke = stroke;
+        fragments.primitives[fragment] = primitive;
+        fragments.us[fragment] = a.u + (b.u - a.u) * share;
+        fragments.vs[fragment] = a.v + (b.v - a.v) * share;
+        fragments.strokes[fragment] = stroke;
       }
     }
   }

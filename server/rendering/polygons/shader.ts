@@ -1,4 +1,4 @@
-import type { Fragment } from './fragments.js';
+import type { Fragments } from './fragments.js';
 import { partOf, type Part, type PolygonScene } from './scene.js';
 
 const UNSEEN_LEVEL = 0.25;
@@ -15,14 +15,17 @@ export class Shader {
 
   private readonly leastMirroring: number;
 
-  constructor(private readonly scene: PolygonScene) {
+  constructor(
+    private readonly scene: PolygonScene,
+    private readonly fragments: Fragments,
+  ) {
     const [, , reflection, shininess] = scene.material;
     this.leastMirroring = (UNSEEN_LEVEL / reflection) ** (1 / shininess);
   }
 
-  shade(fragment: Fragment): void {
-    const part = partOf(this.scene, fragment.primitive);
-    const element = fragment.primitive - part.firstPrimitive;
+  shade(fragment: number): void {
+    const part = partOf(this.scene, this.fragments.primitives[fragment]!);
+    const element = this.fragments.primitives[fragment]! - part.firstPrimitive;
     const isLine = element >= part.triangleCount;
     const indices = isLine ? part.arrays.lines : part.arrays.triangles;
     const first = isLine ? (element - part.triangleCount) * 2 : element * 3;
@@ -31,10 +34,12 @@ export class Shader {
     this.c = isLine ? this.a : indices[first + 2]! * 3;
     if (part.colors) this.interpolate(part.colors, fragment, this.color);
     else for (let channel = 0; channel < 3; channel++) this.color[channel] = part.color[channel]!;
-    if (part.isLit && fragment.stroke === 0) this.light(part, fragment);
+    if (part.isLit && this.fragments.strokes[fragment] === 0) this.light(part, fragment);
   }
 
-  private interpolate(values: Float32Array | Uint8Array, { u, v }: Fragment, result: Float64Array): void {
+  private interpolate(values: Float32Array | Uint8Array, fragment: number, result: Float64Array): void {
+    const u = this.fragments.us[fragment]!;
+    const v = this.fragments.vs[fragment]!;
     for (let axis = 0; axis < 3; axis++) {
       result[axis] = values[this.a + axis]! * (1 - u - v) + values[this.b + axis]! * u + values[this.c + axis]! * v;
     }
@@ -51,7 +56,7 @@ export class Shader {
     }
   }
 
-  private light({ arrays, normalMatrix: m }: Part, fragment: Fragment): void {
+  private light({ arrays, normalMatrix: m }: Part, fragment: number): void {
     const { normal, color } = this;
     const { material, light, halfway } = this.scene;
     if (arrays.normals) this.interpolate(arrays.normals, fragment, normal);
