@@ -1,6 +1,8 @@
 import { Download, Eye, EyeOff, Pyramid, Trash2, Upload } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { LabelInfo } from '../../client-sdk/index.js';
+import { labelsOf } from '../state/labels.js';
 import { kindOfScan } from '../state/look.js';
 import type { Study } from '../state/study.js';
 import { surfacesOf, type Surface } from '../state/surfaces.js';
@@ -69,6 +71,13 @@ function SurfaceList({ study }: StudyProps): VNode {
     const name = [formatValue(threshold, volume.params), units, 'and above'].filter(Boolean).join(' ');
     void surfaces.add(name, (_, options) => volume.extractSurface({ threshold, ...options }));
   };
+  const labels = labelsOf(study);
+  const extractLabel = ({ label, name, color }: LabelInfo): void =>
+    void surfaces.add(
+      name,
+      async (_, options) => (await labels.segmentation()).extractSurface({ label, ...options }),
+      color,
+    );
   const askForFile = (): void =>
     void chooseFiles({ accept: '.stl,.obj' }).then(([file]) => file && surfaces.addFile(file));
   return (
@@ -84,6 +93,13 @@ function SurfaceList({ study }: StudyProps): VNode {
         <Button icon={Pyramid} onClick={extract}>
           Make from the threshold
         </Button>
+        {labels.all.value
+          .filter(({ hidden, voxels }) => !hidden && voxels > 0)
+          .map((info) => (
+            <Button key={info.label} icon={Pyramid} onClick={() => extractLabel(info)}>
+              Make from {info.name}
+            </Button>
+          ))}
         <Button icon={Upload} onClick={askForFile}>
           Load STL or OBJ
         </Button>
