@@ -57,8 +57,6 @@ describeInBrowser('labels in the viewer', () => {
     await eventually(rows).toEqual(['Label 132 ml']);
     await press('Hide Label 1');
     await eventually(shareShown).toBe(0);
-    await press('Make a surface');
-    await eventually(shareShown).toBeGreaterThan(0.5);
     expect(download.suggestedFilename()).toMatch(/labels\.nrrd$/);
   }, 180_000);
 });

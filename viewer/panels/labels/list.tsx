@@ -1,9 +1,7 @@
-import { Eye, EyeOff, Pyramid, Trash2 } from 'lucide-preact';
+import { Eye, EyeOff, Trash2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { LabelInfo } from '../../../client-sdk/index.js';
 import { labelsOf, type Labels } from '../../state/labels.js';
-import { openPanelId } from '../../state/layout.js';
-import { surfacesOf } from '../../state/surfaces.js';
 import { Button, IconButton } from '../../ui/buttons.js';
 import { Checkbox, Section } from '../../ui/fields.js';
 import { formatNumber } from '../../ui/format.js';
@@ -41,18 +39,9 @@ function Row({ labels, info: { label, name, color, hidden, ml } }: LabelProps): 
   );
 }
 
-function Details({ study, labels, info }: LabelProps & StudyProps): VNode {
-  const radiusMm = Math.ceil(Math.min(...study.volume.params.spacing));
+function Details({ labels, info, radiusMm }: LabelProps & { radiusMm: number }): VNode {
   const { label, name, color, transferFunction } = info;
   const { freeTint } = labels;
-  const makeSurface = (): void => {
-    openPanelId.value = 'surfaces';
-    void surfacesOf(study).add(
-      name,
-      async (_, options) => (await labels.segmentation()).extractSurface({ label, smooth: true, ...options }),
-      color,
-    );
-  };
   const reshape = (title: string, operation: 'dilate' | 'erode') => (): void =>
     void labels.edit(title, (each, options) => each[operation]({ label, radiusMm, ...options }));
   return (
@@ -87,9 +76,6 @@ function Details({ study, labels, info }: LabelProps & StudyProps): VNode {
         <Button onClick={reshape('Growing', 'dilate')}>Grow {radiusMm} mm</Button>
         <Button onClick={reshape('Shrinking', 'erode')}>Shrink {radiusMm} mm</Button>
       </div>
-      <Button icon={Pyramid} onClick={makeSurface}>
-        Make a surface
-      </Button>
     </>
   );
 }
@@ -98,6 +84,7 @@ export function LabelList({ study }: StudyProps): VNode | null {
   const labels = labelsOf(study);
   const all = labels.all.value;
   const selected = all.find(({ label }) => label === labels.selected.value);
+  const radiusMm = Math.ceil(Math.min(...study.volume.params.spacing));
   if (all.length === 0) return null;
   return (
     <Section title="Labels">
@@ -106,7 +93,7 @@ export function LabelList({ study }: StudyProps): VNode | null {
           <Row key={info.label} {...{ labels, info }} />
         ))}
       </div>
-      {selected && <Details {...{ study, labels }} info={selected} />}
+      {selected && <Details {...{ labels, radiusMm }} info={selected} />}
     </Section>
   );
 }
