@@ -1,0 +1,48 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import type { RenderParams, RenderStage, VolumeParams } from '../../client-sdk/index.js';
+
+/** The script stays in the source tree; this file runs from dist/. */
+const SCRIPT = fileURLToPath(new URL('../../../bench/frames/vtk-peer.py', import.meta.url));
+const PYTHONS = ['python3', '/usr/bin/python3', 'python'];
+const CAST_TYPES = ['parallel', 'perspective', 'thick-mip'];
+
+export interface Peer {
+  /** The milliseconds that VTK takes to cast a view; none for what its ray caster does not draw. */
+  time(view: RenderParams, stage: RenderStage, isNewLook: boolean): Promise<number | undefined>;
+  close(): Promise<void>;
+}
+
+/** The command that runs Python with VTK and a display, if this machine has them. */
+export function findVtk(): string[] | undefined {
+  const python = PYTHONS.find((name) => spawnSync(name, ['-c', 'import vtk']).status === 0);
+  if (!python) return undefined;
+  if (process.platform !== 'linux' || process.env.DISPLAY) return [python];
+  const hasXvfb = !spawnSync('xvfb-run', ['--help']).error;
+  return hasXvfb ? ['xvfb-run', '--auto-servernum', '--server-args=-screen 0 1280x1280x24', python] : undefined;
+}
+
+export async function startPeer([program, ...args]: string[], nrrdFile: string, geometry: VolumeParams): Promise<Peer> {
+  const child = spawn(program!, [...args, SCRIPT, nrrdFile, JSON.stringify(geometry)], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const exited = once(child, 'exit');
+  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
+  const answer = async (): Promise<string> => {
+    const line = await lines.next();
+    if (line.done) throw new Error('VTK ended without an answer.');
+    return line.value;
+  };
+  await answer();
+  return {
+    async time(view, stage, isNewLook) {
+      if (!CAST_TYPES.includes(view.renderType)) return undefined;
+      child.stdin.write(`${JSON.stringify({ view, stage, isNewLook })}\n`);
+      return Number(await answer());
+    },
+    async close() {
+      child.stdin.end();
+      await exited;
+    },
+  };
+}
