@@ -4,7 +4,8 @@ import { approach, halfSizesOfSegments, middleOf, Segment, segments, segmentsEnd
 import { CUBIC } from './constants';
 import { interpolation } from './interpolation';
 import { hasLabels } from './labels/labels';
-import { highestLane } from './lanes';
+import { boundsOfAllFunctions } from './labels/survey';
+import { highestLane, lesser } from './lanes';
 import { maximaOf, minimaOf } from './octree';
 import { after, countOf, reserve } from './scratch';
 import { extinctionBounds } from './transfer';
@@ -23,7 +24,7 @@ export function prepareThinning(): void {
 export function beginThinning(beamSide: i32): void {
   // For a single packet, sampling a segment costs no more than checking it.
   const isWorthIt = beamSide > 2 && highestLane(halfSizesOfSegments) <= WIDEST_HALF_SIZE;
-  thinnedEnd = unchecked = isWorthIt && !hasLabels && interpolation !== CUBIC ? segments : segmentsEnd;
+  thinnedEnd = unchecked = isWorthIt && interpolation !== CUBIC ? segments : segmentsEnd;
 }
 
 /** Moves `thinnedEnd` on. False if nothing more may show. */
@@ -38,9 +39,10 @@ export function thinFurther(): bool {
       store<i32>(fourAt + (<usize>lane << 2), boundBox(middleOf(segment), halfSizesOfSegments));
     }
     const nodes = v128.load(fourAt);
-    v128.store(fourAt, extinctionBounds(minimaOf(nodes), maximaOf(nodes)));
+    const minima = minimaOf(nodes), maxima = maximaOf(nodes);
+    v128.store(fourAt, hasLabels ? boundsOfAllFunctions(minima, maxima) : extinctionBounds(minima, maxima));
     for (let lane = 0; lane < count; lane++, next = after(next)) {
-      const bound = load<f32>(fourAt + (<usize>lane << 2));
+      const bound = lesser(load<f32>(fourAt + (<usize>lane << 2)), next.bound);
       end.number = next.number;
       end.bound = bound;
       end = after(end, <i32>(bound > 0));

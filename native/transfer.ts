@@ -38,6 +38,10 @@ export let highestSolid = all(0);
 /** The volume has values above the solid ones. */
 export let hasClearTop = false;
 
+/** Samples outside these are transparent in every table that has been kept. */
+let lowestOfAll = all(Infinity);
+let highestOfAll = all(-Infinity);
+
 let hasGaps = false;
 let binsPerSample = all(0);
 let binOfZero = all(0);
@@ -112,6 +116,8 @@ let tableInUse = -1;
 
 /** Gives the table that has just been set the next number. */
 export function keepTable(): void {
+  lowestOfAll = f32x4.pmin(lowestOfAll, lowestShown);
+  highestOfAll = f32x4.pmax(highestOfAll, highestShown);
   if (tableCount === 0) tables = reserveRecords<Table>(MAX_TABLES);
   const table = after(tables, tableCount++);
   table.lowestShown = lowestShown;
@@ -236,4 +242,11 @@ export function extinctionBounds(minima: v128, maxima: v128): v128 {
 @inline
 export function mayShow(lowest: v128, highest: v128): v128 {
   return v128.and(f32x4.ge(highest, lowestShown), f32x4.le(lowest, highestShown));
+}
+
+/** Whether the span of stored values in some lane meets any table. */
+@inline
+export function mayShowInAny(minima: v128, maxima: v128): bool {
+  const isHighEnough = f32x4.ge(f32x4.mul(maxima, all(WEIGHT_UNIT)), lowestOfAll);
+  return v128.any_true(v128.and(isHighEnough, f32x4.le(f32x4.mul(minima, all(WEIGHT_UNIT)), highestOfAll)));
 }

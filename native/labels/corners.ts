@@ -6,7 +6,7 @@ import { all, lerp } from '../lanes';
 import { Sample } from '../packet';
 import { addressOf, Cells, pairsAt, WEIGHT_UNIT } from '../sampling';
 import { reserve } from '../scratch';
-import { functionBit, labelAddress } from './labels';
+import { functionBit, functionBitsBelow16, labelAddress } from './labels';
 
 /** A position belongs to the side that has at least this share of it. */
 export const HALF: f32 = WEIGHT_UNIT / 2;
@@ -36,6 +36,11 @@ export function areAll(near: v128, far: v128, byte: i32): bool {
 }
 
 function lookUpEach(sample: Sample, near: v128, far: v128): void {
+  const label = i8x16.extract_lane_u(near, 0);
+  if (areAll(near, far, label)) {
+    sample.nearBits = sample.farBits = i8x16.splat(<i8>functionBit(label));
+    return;
+  }
   const bitsAt = changetype<usize>(sample) + offsetof<Sample>('nearBits'), labelsAt = bytesAt;
   v128.store(labelsAt, near);
   v128.store(labelsAt, far, 16);
@@ -51,9 +56,10 @@ function lookUpEach(sample: Sample, near: v128, far: v128): void {
 /** Gives a sample the function bits of its corners. */
 @inline
 export function readCorners(sample: Sample): void {
-  const near = labelsIn(sample, 0), far = labelsIn(sample, 1), label = i8x16.extract_lane_u(near, 0);
-  if (areAll(near, far, label)) sample.nearBits = sample.farBits = i8x16.splat(<i8>functionBit(label));
-  else lookUpEach(sample, near, far);
+  const near = labelsIn(sample, 0), far = labelsIn(sample, 1);
+  if (v128.any_true(v128.and(v128.or(near, far), i8x16.splat(-16)))) return lookUpEach(sample, near, far);
+  sample.nearBits = functionBitsBelow16(near);
+  sample.farBits = functionBitsBelow16(far);
 }
 
 /** The corners that have a function of the set. */
@@ -91,4 +97,15 @@ export function valuesOf(cells: Cells, near: v128, far: v128, shares: v128): v12
   const nearSums = blendSlice(cells, pairsAt(a, b, c, d, 0), pairsAt(a, b, c, d, row), near);
   const farSums = blendSlice(cells, pairsAt(a, b, c, d, slice), pairsAt(a, b, c, d, slice + row), far);
   return f32x4.mul(lerp(nearSums, farSums, cells.shareZ), f32x4.div(all(WEIGHT_UNIT), f32x4.pmax(shares, all(1))));
+}
+
+/** The highest and the lowest corner of each cell, as octree nodes. */
+@inline
+export function nodesOfCorners(cells: Cells): v128 {
+  const a = addressOf(cells, 0), b = addressOf(cells, 1), c = addressOf(cells, 2), d = addressOf(cells, 3);
+  const first = pairsAt(a, b, c, d, 0), second = pairsAt(a, b, c, d, rowBytes);
+  const third = pairsAt(a, b, c, d, sliceBytes), fourth = pairsAt(a, b, c, d, sliceBytes + rowBytes);
+  const high = i16x8.max_s(i16x8.max_s(first, second), i16x8.max_s(third, fourth));
+  const low = v128.not(i16x8.min_s(i16x8.min_s(first, second), i16x8.min_s(third, fourth)));
+  return i16x8.max_s(v128.shuffle<i16>(high, low, 0, 9, 2, 11, 4, 13, 6, 15), v128.shuffle<i16>(high, low, 1, 8, 3, 10, 5, 12, 7, 14));
 }

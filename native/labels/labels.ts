@@ -44,6 +44,12 @@ export function functionBit(label: i32): i32 {
   return load<u8>(bitsAt + <usize>label);
 }
 
+/** Of sixteen labels at once, which must all be below 16. */
+@inline
+export function functionBitsBelow16(labels: v128): v128 {
+  return v128.swizzle(v128.load(bitsAt), labels);
+}
+
 @inline
 export function lowestLabel(node: i32): i32 {
   return ~(node >> 16);

@@ -3,11 +3,12 @@
 import { NEAREST } from '../constants';
 import { interpolation } from '../interpolation';
 import { all, clamp, lerp, mulAdd } from '../lanes';
+import { maximaOf, minimaOf } from '../octree';
 import { Sample, sampleAll } from '../packet';
 import { after, countOf, reserveRecords } from '../scratch';
 import { classifySpan, Span } from '../spans';
-import { classify, hasUnlit, mayShow, Substance, useAllValues, useTable } from '../transfer';
-import { areAll, HALF, readCorners, sharesOf, sideOf, valuesOf } from './corners';
+import { classify, hasUnlit, mayShow, mayShowInAny, Substance, useAllValues, useTable } from '../transfer';
+import { areAll, HALF, nodesOfCorners, readCorners, sharesOf, sideOf, valuesOf } from './corners';
 import { isOneFunction, setOfAll } from './labels';
 import { setOfSegment } from './survey';
 
@@ -63,10 +64,16 @@ function commonBit(span: Span): i32 {
   return areAll(start.nearBits, start.farBits, bit) && areAll(end.nearBits, end.farBits, bit) ? bit : -1;
 }
 
+/** Whatever the side, its values lie among the corners. */
+function mayShowAtBoundary(span: Span): bool {
+  const nodes = i16x8.max_s(nodesOfCorners(span.start), nodesOfCorners(span.end));
+  return span.suspects !== 0 || mayShowInAny(minimaOf(nodes), maximaOf(nodes));
+}
+
 @inline
 function mayShowIn(span: Span): bool {
   const bit = commonBit(span);
-  if (bit <= 0) return bit < 0;
+  if (bit <= 0) return bit < 0 && mayShowAtBoundary(span);
   useTable(ctz(bit));
   const from = span.start.values, to = span.end.values;
   return span.suspects !== 0 || v128.any_true(mayShow(f32x4.pmin(from, to), f32x4.pmax(from, to)));
