@@ -14,7 +14,10 @@ import { benchPolygons } from './polygons.js';
 import { benchVessels } from './vessels.js';
 
 const text = { type: 'string' } as const;
-const { values: flags, positionals } = parseArgs({ options: { scan: text, from: text, to: text }, allowPositionals: true });
+const { values: flags, positionals } = parseArgs({
+  options: { scan: text, from: text, to: text },
+  allowPositionals: true,
+});
 // npm runs scripts in the package's folder, and says where it was called from.
 const scan = flags.scan && resolve(process.env.INIT_CWD ?? '.', flags.scan);
 const [data, path] = scan ? [dirname(scan), basename(scan)] : [undefined, 'demo:torso'];
@@ -32,7 +35,9 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   labels: async () => console.table(await benchLabels(data, path)),
   polygons: async () => console.table(await benchPolygons(data, path)),
   async vessels() {
-    console.table(await benchVessels(data ? { data, path, start: patientPosition('from'), end: patientPosition('to') } : undefined));
+    console.table(
+      await benchVessels(data ? { data, path, start: patientPosition('from'), end: patientPosition('to') } : undefined),
+    );
   },
   async phases() {
     if (!data) throw new Error('Give --scan, with a series of several phases.');

@@ -16,7 +16,9 @@ function edited({ renderRanges, renderRangeMin, renderRangeMax }: Partial<Render
   return {
     renderRangeMin: renderRangeMin! + shift,
     renderRangeMax: renderRangeMax! + shift,
-    renderRanges: renderRanges!.map(({ points }) => ({ points: points.map((point) => ({ ...point, value: point.value + shift })) })),
+    renderRanges: renderRanges!.map(({ points }) => ({
+      points: points.map((point) => ({ ...point, value: point.value + shift })),
+    })),
   };
 }
 
@@ -33,8 +35,16 @@ export async function benchCosts(data: string | undefined, path: string): Promis
       }),
     );
     const { server, volume, engine } = all!;
-    const corner = volume.params.dimension.map((voxels, axis) => (CROP * voxels * volume.params.spacing[axis]!) / 2) as Vector3;
-    const cutPlanes = getCropBoxPlanes(corner, corner.map((mm) => -mm) as Vector3, [...volume.params.orientation.slice(0, 12), 0, 0, 0, 1]);
+    const corner = volume.params.dimension.map(
+      (voxels, axis) => (CROP * voxels * volume.params.spacing[axis]!) / 2,
+    ) as Vector3;
+    const cutPlanes = getCropBoxPlanes(corner, corner.map((mm) => -mm) as Vector3, [
+      ...volume.params.orientation.slice(0, 12),
+      0,
+      0,
+      0,
+      1,
+    ]);
     const table: Record<string, object> = {};
     for (const { name, stage, views } of await scenesFor(server, volume)) {
       const ratios: Record<string, number[]> = { 'after an edit': [], 'with a crop box': [], 'on one thread': [] };
@@ -51,7 +61,9 @@ export async function benchCosts(data: string | undefined, path: string): Promis
         ratios['with a crop box']!.push((await renderMs({ cutPlanes })) / usual.renderMs);
         ratios['on one thread']!.push((await renderMs(turned, one!.engine)) / usual.renderMs);
       }
-      table[name] = Object.fromEntries(Object.entries(ratios).map(([cause, each]) => [cause, rounded(median(each), 2)]));
+      table[name] = Object.fromEntries(
+        Object.entries(ratios).map(([cause, each]) => [cause, rounded(median(each), 2)]),
+      );
     }
     return table;
   } finally {

@@ -26,7 +26,8 @@ export async function benchFrames(data: string | undefined, path: string): Promi
         const ours = await timeFrame(engine, view, { stage, compression: 'jpeg' });
         times.push({ ...ours, vtkMs: await peer?.time(await engine.getRenderParams(), stage, times.length === 0) });
       }
-      const of = (figure: (time: (typeof times)[number]) => number): number => rounded(median(times.slice(1).map(figure)));
+      const of = (figure: (time: (typeof times)[number]) => number): number =>
+        rounded(median(times.slice(1).map(figure)));
       table[name] = {
         'render ms': of(({ renderMs }) => renderMs),
         'JPEG ms': of(({ encodeMs }) => encodeMs),

@@ -31,7 +31,12 @@ export async function scenesFor(server: ServerContext, volume: VolumeDataContext
     Partial<RenderParams>,
   ];
   const scene = (name: string, look: Partial<RenderParams>, stage: RenderStage = 'final'): BenchScene => {
-    const params = { renderType: 'parallel', renderImageSize: { width: SIDE, height: SIDE }, desiredFps: 0, ...look } as const;
+    const params = {
+      renderType: 'parallel',
+      renderImageSize: { width: SIDE, height: SIDE },
+      desiredFps: 0,
+      ...look,
+    } as const;
     const zoom = fitView(volume.params, params).zoom * CLOSER;
     const views = YAWS_DEGREES.map((yaw) => {
       const turn = Matrix44.createRotateZMatrix(radians(yaw)).mul(Matrix44.createRotateXMatrix(radians(PITCH_DEGREES)));

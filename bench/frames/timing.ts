@@ -10,7 +10,11 @@ export interface FrameTimes {
 }
 
 /** From sending a change to holding its frame. */
-export async function timeFrame(engine: RenderEngineContext, change: RenderParamsUpdate, request?: FrameRequest): Promise<FrameTimes> {
+export async function timeFrame(
+  engine: RenderEngineContext,
+  change: RenderParamsUpdate,
+  request?: FrameRequest,
+): Promise<FrameTimes> {
   const started = performance.now();
   await engine.setRenderParams(change);
   const { renderMs, encodeMs, data } = await engine.render(request);

@@ -6,8 +6,11 @@ import { createServer } from '../../server/index.js';
 
 async function upload(server: ServerContext, place: string): Promise<string> {
   const entries = (await stat(place)).isDirectory() && (await readdir(place, { recursive: true, withFileTypes: true }));
-  const paths = entries ? entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name)) : [place];
-  const named = async (path: string): Promise<File> => new File([await openAsBlob(path)], relative(place, path) || basename(path));
+  const paths = entries
+    ? entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name))
+    : [place];
+  const named = async (path: string): Promise<File> =>
+    new File([await openAsBlob(path)], relative(place, path) || basename(path));
   return (await server.uploadFiles(await Promise.all(paths.map(named)))).path;
 }
 

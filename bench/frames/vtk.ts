@@ -25,7 +25,9 @@ export function findVtk(): string[] | undefined {
 }
 
 export async function startPeer([program, ...args]: string[], nrrdFile: string, geometry: VolumeParams): Promise<Peer> {
-  const child = spawn(program!, [...args, SCRIPT, nrrdFile, JSON.stringify(geometry)], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const child = spawn(program!, [...args, SCRIPT, nrrdFile, JSON.stringify(geometry)], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
   const exited = once(child, 'exit');
   const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
   const answer = async (): Promise<string> => {
