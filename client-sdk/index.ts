@@ -36,6 +36,8 @@ export type {
   VolumeChoice,
   VolumeDescription,
 } from '../shared/protocol/methods/loading.js';
+export type { VolumeFilter } from '../shared/protocol/methods/filters.js';
+export type { Channel } from '../shared/protocol/channel.js';
 export type { PacsSeries, PacsStudy, StudyPage, StudyQuery } from '../shared/protocol/methods/pacs.js';
 export type { MeshArrays, MeshFormat, MeshParams, MeshSpace } from '../shared/polygons.js';
 export { COLOR_MAP_NAMES, getColorMap, type ColorMapName } from '../shared/presets/color-maps.js';
@@ -96,6 +98,7 @@ export { OctreeContext } from './contexts/octree-context.js';
 export { RenderEngineContext } from './contexts/render-engine-context.js';
 export { SegmentationContext, type LabelSurfaceOptions } from './contexts/segmentation-context.js';
 export { ServerContext } from './contexts/server-context.js';
+export { ShareContext } from './contexts/share-context.js';
 export { blendFrames } from './fusion/blend-frames.js';
 export type { FusionOptions } from './fusion/options.js';
 export type { ReformatPlanes } from './curved-planes.js';

@@ -1,4 +1,5 @@
 // The entry of every worker thread.
+import { filterTasks } from './analysis/filters/filters.js';
 import { flightTask } from './analysis/flight.js';
 import { traceTask } from './analysis/trace/trace.js';
 import { segmentationTasks } from './analysis/segmentation/tasks.js';
@@ -17,6 +18,7 @@ import { volumeTasks } from './volumes/tasks.js';
 serveTasks([
   ...formatTasks,
   ...volumeTasks,
+  ...filterTasks,
   ...segmentationTasks,
   pickTask,
   ...meshTasks,

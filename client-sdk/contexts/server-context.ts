@@ -20,6 +20,7 @@ import { OctreeContext } from './octree-context.js';
 import { RenderEngineContext } from './render-engine-context.js';
 import { handleOn } from './resource-context.js';
 import { SegmentationContext } from './segmentation-context.js';
+import { ShareContext } from './share-context.js';
 import type { UploadContext } from './upload-context.js';
 import { VertexCallListContext } from './vertex-call-list-context.js';
 import { VolumeDataContext } from './volume-data-context.js';
@@ -151,6 +152,23 @@ export class ServerContext {
 
   async finishJobLoadVertexCallList(jobId: number): Promise<VertexCallListContext> {
     return new VertexCallListContext(this.connection, await finishJob(this.connection, 'loadMesh', jobId));
+  }
+
+  /** Offers a volume or a list to other connections of this daemon, which open it by the ticket. Nothing is copied. */
+  async share(resource: VolumeDataContext | VertexCallListContext): Promise<ShareContext> {
+    const { connection } = this;
+    const made = await (resource instanceof VertexCallListContext
+      ? connection.call('shareMesh', { list: handleOn(connection, resource, 'vertex call list') })
+      : connection.call('shareVolume', this.naming(resource)));
+    return new ShareContext(connection, made);
+  }
+
+  async openSharedVolume(ticket: string): Promise<VolumeDataContext> {
+    return new VolumeDataContext(this.connection, await this.connection.call('openSharedVolume', { ticket }));
+  }
+
+  async openSharedVertexCallList(ticket: string): Promise<VertexCallListContext> {
+    return new VertexCallListContext(this.connection, await this.connection.call('openSharedMesh', { ticket }));
   }
 
   /** The names of the PACS servers that the daemon's operator has configured. */

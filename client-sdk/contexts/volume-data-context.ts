@@ -1,5 +1,6 @@
 import { add, subtract, type ReadonlyVector3, type Vector3 } from '../../shared/geometry/vector.js';
 import { patientCenter } from '../../shared/geometry/volume-space.js';
+import type { VolumeFilter } from '../../shared/protocol/methods/filters.js';
 import type { LoadedVolume } from '../../shared/protocol/methods/loading.js';
 import type { Histogram, VolumeParams } from '../../shared/volume-params.js';
 import type { CallOptions, Connection } from '../connection.js';
@@ -51,6 +52,20 @@ export class VolumeDataContext extends ResourceContext {
   /** Counts all voxels, in `bins` (256 by default) from the lowest value to the highest. */
   getHistogram({ bins = 256, ...options }: { bins?: number } & CallOptions = {}): Promise<Histogram> {
     return this.connection.call('getHistogram', { volume: this.handle, bins }, options);
+  }
+
+  /** A new volume, smoothed, thresholded, cropped or resampled from this one. It is yours to release. */
+  async filter(filter: VolumeFilter, options?: CallOptions): Promise<VolumeDataContext> {
+    const made = await this.connection.call('filterVolume', { volume: this.handle, filter }, options);
+    return new VolumeDataContext(this.connection, made);
+  }
+
+  startJobFilter(filter: VolumeFilter): Promise<number> {
+    return startJob(this.connection, 'filterVolume', { volume: this.handle, filter });
+  }
+
+  async finishJobFilter(jobId: number): Promise<VolumeDataContext> {
+    return new VolumeDataContext(this.connection, await finishJob(this.connection, 'filterVolume', jobId));
   }
 
   /** A watertight surface, by marching cubes. It faces outwards, and is in patient space. */

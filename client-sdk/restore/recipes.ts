@@ -42,6 +42,7 @@ export const RECIPES: { [Name in MethodName]?: Recipe<ArgsOf<Name>, ResultOf<Nam
   loadVolume: loading,
   loadDicomDirectory: loading,
   loadRawFiles: loading,
+  filterVolume: { ...loading, uses: ({ volume }) => [volume] },
   loadVolume4D: { makes: (phases) => phases.map(({ volume }) => volume), identity: (phases) => phases.map(identityOf) },
   createOctree: { uses: ({ volume }) => [volume], makes: ({ octree }) => [octree] },
   createRenderEngine: { makes: ({ engine }) => [engine] },

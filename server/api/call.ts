@@ -14,6 +14,7 @@ import type { VolumeLoader } from '../volumes/load.js';
 import type { Handles, Resource } from './handles.js';
 import type { Limits } from './limits.js';
 import type { Metrics } from './metrics.js';
+import type { Shares } from './shares.js';
 
 /** What a handler works with. It is its client's own view of what all share: see services.ts. */
 export interface Services {
@@ -23,6 +24,7 @@ export interface Services {
   pacs: PacsServers;
   loader: VolumeLoader;
   cache: VolumeCache;
+  shares: Shares;
   /** The loader's allocators charge it by themselves. Charge it for any other large buffer that outlives its call. */
   budget: MemoryBudget;
   images: ImageAllocator;

@@ -3,12 +3,14 @@ import { METHODS, type MethodName } from '../../shared/protocol/table.js';
 import { validate } from '../../shared/validate.js';
 import type { Call, Handlers, PreparedCall } from './call.js';
 import { engineHandlers } from './handlers/engines.js';
+import { filterHandlers } from './handlers/filters.js';
 import { loadingHandlers } from './handlers/loading.js';
 import { meshHandlers } from './handlers/meshes.js';
 import { pacsHandlers } from './handlers/pacs.js';
 import { presetHandlers } from './handlers/presets.js';
 import { segmentationHandlers } from './handlers/segmentation.js';
 import { sessionHandlers } from './handlers/session.js';
+import { shareHandlers } from './handlers/shares.js';
 import { streamHandlers } from './handlers/streams.js';
 import { transferHandlers } from './handlers/transfer.js';
 import { vesselHandlers } from './handlers/vessels.js';
@@ -20,6 +22,8 @@ const HANDLERS: Handlers = {
   ...transferHandlers,
   ...pacsHandlers,
   ...volumeHandlers,
+  ...filterHandlers,
+  ...shareHandlers,
   ...meshHandlers,
   ...engineHandlers,
   ...vesselHandlers,

@@ -7,7 +7,7 @@ export interface Resource {
 }
 
 /** A class of resources, with the word for it in messages. */
-type Kind<Held extends Resource> = (new (...args: never[]) => Held) & { kind: string };
+export type Kind<Held extends Resource> = (new (...args: never[]) => Held) & { kind: string };
 
 /** What one connection holds. Numbers mean nothing on another connection, and are never used twice. */
 export class Handles {

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { isIPv6, type AddressInfo } from 'node:net';
 import { VoxcastError } from '../../shared/errors.js';
 import type { Channel } from '../../shared/protocol/channel.js';
+import type { Rights } from '../formats/data-folder.js';
 import { Access } from './access.js';
 import { serveClientBundle } from './client-bundle.js';
 import { Clients } from './clients.js';
@@ -31,8 +32,8 @@ export interface VoxcastServer {
   readonly token: string;
   /** Opens the port. */
   listen(): Promise<ServerAddress>;
-  /** A link for `connect` from within this process, which needs no port and no token. */
-  openChannel(): Channel;
+  /** A link for `connect` from within this process, which needs no port and no token. It has all rights, or those given. */
+  openChannel(rights?: Rights): Channel;
   /** Takes no new clients, lets what is under way end for up to `drainSeconds`, and closes. */
   drain(): Promise<void>;
   /** Drops every client, and ends the threads. */
@@ -83,9 +84,9 @@ export function createServer(options: ServerOptions = {}): VoxcastServer {
       const address = `${tls ? 's' : ''}://${isIPv6(host) ? `[${host}]` : host}:${bound}`;
       return { url: `ws${address}`, httpUrl: `http${address}`, port: bound };
     },
-    openChannel() {
+    openChannel({ paths, readOnly } = {}) {
       const [ours, theirs] = channelPair();
-      clients.serve(ours, {});
+      clients.serve(ours, { paths, readOnly });
       return theirs;
     },
     async drain() {

@@ -12,6 +12,7 @@ import { VolumeLoader } from '../volumes/load.js';
 import type { Services } from './call.js';
 import { Metrics } from './metrics.js';
 import { DEFAULT_CACHE_SECONDS, type Settings } from './options.js';
+import { Shares } from './shares.js';
 
 /** The frames of all clients together may take this share of the memory budget, on top of it. */
 const FRAME_SHARE = 0.25;
@@ -54,6 +55,7 @@ export function startServices(settings: Settings): Services & { spool: Spool } {
     pacs: new PacsServers(pacs, { catalog, pool, spool }),
     loader,
     cache,
+    shares: new Shares(),
     budget,
     images,
     limits,

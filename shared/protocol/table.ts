@@ -1,11 +1,13 @@
 import type { z } from 'zod';
 import { engineMethods } from './methods/engines.js';
+import { filterMethods } from './methods/filters.js';
 import { loadingMethods } from './methods/loading.js';
 import { meshMethods } from './methods/meshes.js';
 import { pacsMethods } from './methods/pacs.js';
 import { presetMethods } from './methods/presets.js';
 import { segmentationMethods } from './methods/segmentation.js';
 import { sessionMethods } from './methods/session.js';
+import { shareMethods } from './methods/shares.js';
 import { streamMethods } from './methods/streams.js';
 import { transferMethods } from './methods/transfer.js';
 import { vesselMethods } from './methods/vessels.js';
@@ -18,6 +20,8 @@ export const METHODS = {
   ...transferMethods,
   ...pacsMethods,
   ...volumeMethods,
+  ...filterMethods,
+  ...shareMethods,
   ...meshMethods,
   ...engineMethods,
   ...vesselMethods,

@@ -1,6 +1,8 @@
 import { VoxcastError } from '../../../shared/errors.js';
 import { perAxis, type Vector3 } from '../../../shared/geometry/vector.js';
+import { voxelFromVolume, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import type { Task } from '../../threads/task.js';
+import { nearestVoxel } from '../../volumes/labels/access.js';
 import { MARKED, REACHED } from './mask.js';
 
 /** A point that was picked on a surface lies between voxels, and the nearest may be just outside the range. */
@@ -60,6 +62,16 @@ function startNear({ mask, dimension }: Flooding, seed: Vector3): number | undef
     .find((at) => mask[at] !== 0);
 }
 
+/** Seeds in volume space, as voxels. */
+export function seedVoxels(geometry: VolumeGeometry, points: Vector3[]): Vector3[] {
+  const matrix = voxelFromVolume(geometry);
+  const seeds = points.map((seed) => matrix.mul(seed));
+  const stray = seeds.findIndex((seed) => !nearestVoxel(seed, geometry.dimension));
+  if (stray < 0) return seeds;
+  const message = `Seed ${stray} lies outside the volume. Give seeds in volume space; fromPatient converts to it.`;
+  throw new VoxcastError('invalid-argument', message, { seed: stray });
+}
+
 /** Seeds are in voxels. */
 export const floodTask: Task<Flooding & { seeds: Vector3[] }, void> = {
   name: 'flood-mask',
@@ -68,7 +80,7 @@ export const floodTask: Task<Flooding & { seeds: Vector3[] }, void> = {
     for (const [rank, seed] of flooding.seeds.entries()) {
       const start = startNear(flooding, seed);
       if (start === undefined) {
-        const message = `No voxel at seed ${rank} is between min and max and has a label that takes part. Move the seed, or widen the range.`;
+        const message = `No voxel at seed ${rank} is between min and max (and, among labels, has one that takes part). Move the seed, or widen the range.`;
         throw new VoxcastError('invalid-argument', message, { seed: rank });
       }
       flood(flooding, start, () => {

@@ -1,6 +1,4 @@
 // Each operation works out an edit from the labels as they stand. The segmentation then makes it.
-import { VoxcastError } from '../../../shared/errors.js';
-import { voxelFromVolume } from '../../../shared/geometry/volume-space.js';
 import type {
   CutParams,
   DilateParams,
@@ -9,10 +7,9 @@ import type {
   ThresholdParams,
 } from '../../../shared/protocol/methods/segmentation.js';
 import { stageOf, type Work } from '../../threads/task.js';
-import { nearestVoxel } from '../../volumes/labels/access.js';
 import type { Edit, Labels } from '../../volumes/labels/segmentation.js';
 import { markNear } from './dilation.js';
-import { floodTask } from './flood.js';
+import { floodTask, seedVoxels } from './flood.js';
 import { mark, MARKED, NEAR, REACHED, whereMask } from './mask.js';
 import { outlineTask } from './outline.js';
 import { openLabels, paint, type Painting } from './paint.js';
@@ -26,13 +23,7 @@ export async function growRegion(labels: Labels, params: GrowRegionParams, work:
   const { pool, volume } = labels;
   const { dimension } = volume.params;
   const { min, max, within, connectivity = 6, marginMm = 0 } = params;
-  const matrix = voxelFromVolume(volume.params);
-  const seeds = params.seeds.map((seed) => matrix.mul(seed));
-  const stray = seeds.findIndex((seed) => !nearestVoxel(seed, dimension));
-  if (stray >= 0) {
-    const message = `Seed ${stray} lies outside the volume. Give seeds in volume space; fromPatient converts to it.`;
-    throw new VoxcastError('invalid-argument', message, { seed: stray });
-  }
+  const seeds = seedVoxels(volume.params, params.seeds);
   const range = valuesBetween(volume.coding, min, max);
   const mask = await mark(labels, range, openLabels(labels, within), stageOf(work, 0, 0.2));
   await pool.runOnce(floodTask, { mask, dimension, connectivity, seeds }, stageOf(work, 0.2, 0.5));

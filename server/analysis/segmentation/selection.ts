@@ -1,7 +1,8 @@
 import { LABEL_COUNT } from '../../../shared/labels.js';
 import { VoxcastError } from '../../../shared/errors.js';
 import { storedValue, type Coding } from '../../volumes/coding.js';
-import { readVoxels, voxelsPerSlice, type LabelStorage } from '../../volumes/labels/storage.js';
+import { readVoxels, voxelsPerSlice } from '../../volumes/labels/storage.js';
+import type { Storage } from '../../volumes/layout.js';
 import { markOutlined, type Outline } from './outline.js';
 
 /** Stored values, both included. */
@@ -31,7 +32,7 @@ export function tableOf(passes: (byte: number) => unknown): Uint8Array {
 }
 
 /** The way to have the voxels of a slice marked with 1 where they are chosen, and with 0 elsewhere. */
-export function selector(storage: LabelStorage, selection: Selection): (k: number, marks: Uint8Array) => void {
+export function selector(storage: Storage, selection: Selection): (k: number, marks: Uint8Array) => void {
   if (selection.kind === 'outline')
     return (k, marks) => markOutlined(selection.outline, storage.layout.dimension, k, marks);
   if (selection.kind === 'mask') {
