@@ -15,6 +15,7 @@ const nodeApi = {
   message: 'This code also runs in browsers.',
 };
 const clientInternals = { regex: '/client-sdk/(?!index\\.js$)', message: "Use the client's public entry." };
+const pipelineInternals = { regex: '/pipelines/(?!index\\.js$)', message: "Use the pipelines' public entry." };
 const kernelSources = { regex: '/native/(?!constants\\.js$)', message: 'Use the built kernels.' };
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 const forbidGlobals = (files, ...names) => ({ files, rules: { 'no-restricted-globals': ['error', ...names] } });
@@ -27,7 +28,7 @@ const serverLayerRules = SERVER_LAYERS.flatMap((row, rank) =>
       [`server/${layer}/**`],
       barred,
       kernelSources,
-      layer === 'cli' ? clientInternals : folders('client-sdk'),
+      ...(layer === 'cli' ? [clientInternals, pipelineInternals] : [folders('client-sdk', 'pipelines')]),
     );
   }),
 );
@@ -45,12 +46,12 @@ export default ts.config(
   ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
-    files: ['{shared,server,client-sdk,viewer,bench}/**/*.{ts,tsx}'],
+    files: ['{shared,server,client-sdk,viewer,pipelines,bench}/**/*.{ts,tsx}'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
   },
   {
-    files: ['{shared,server,client-sdk,viewer,bench,native}/**/*.{ts,tsx}'],
+    files: ['{shared,server,client-sdk,viewer,pipelines,bench,native}/**/*.{ts,tsx}'],
     rules: {
       eqeqeq: 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
@@ -58,12 +59,14 @@ export default ts.config(
   },
   { files: ['native/**/*.ts'], processor: assemblyScript },
   forbid(['native/**'], { regex: '^(?!\\.)', message: 'Kernels import nothing.' }, folders('shared', 'server')),
-  forbid(['shared/**'], folders('server', 'client-sdk', 'viewer', 'native'), nodeApi),
-  forbid(['client-sdk/**'], folders('server', 'viewer', 'native'), nodeApi),
-  forbid(['viewer/**'], folders('server', 'shared', 'native'), clientInternals, nodeApi),
-  forbid(['server/*.ts'], folders('client-sdk', 'viewer', 'native')),
+  forbid(['shared/**'], folders('server', 'client-sdk', 'viewer', 'pipelines', 'native'), nodeApi),
+  forbid(['client-sdk/**'], folders('server', 'viewer', 'pipelines', 'native'), nodeApi),
+  forbid(['viewer/**'], folders('server', 'shared', 'pipelines', 'native'), clientInternals, nodeApi),
+  forbid(['pipelines/**'], folders('server', 'shared', 'viewer', 'native'), clientInternals),
+  forbid(['pipelines/page/**'], folders('server', 'shared', 'viewer', 'native'), clientInternals, nodeApi),
+  forbid(['server/*.ts'], folders('client-sdk', 'viewer', 'pipelines', 'native')),
   serverLayerRules,
   forbidGlobals(['shared/**'], 'process', 'Buffer', 'window', 'document', 'navigator'),
-  forbidGlobals(['client-sdk/**', 'viewer/**'], 'process', 'Buffer'),
+  forbidGlobals(['client-sdk/**', 'viewer/**', 'pipelines/page/**'], 'process', 'Buffer'),
   forbidGlobals(['server/**'], 'window', 'document', 'navigator'),
 );

@@ -65,7 +65,16 @@ const builds = [
   },
   {
     name: 'typescript',
-    inputs: ['shared', 'server', 'client-sdk', 'bench', 'native/constants.ts', 'tsconfig.json', 'package-lock.json'],
+    inputs: [
+      'shared',
+      'server',
+      'client-sdk',
+      'pipelines',
+      'bench',
+      'native/constants.ts',
+      'tsconfig.json',
+      'package-lock.json',
+    ],
     output: 'dist/server/cli/main.js',
     make() {
       if (!existsSync(this.output)) rmSync('build/typescript.tsbuildinfo', { force: true });

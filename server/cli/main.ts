@@ -5,6 +5,7 @@ import { VERSION } from '../api/version.js';
 import { addInfoCommand } from './info.js';
 import { addMovieCommand } from './movie/command.js';
 import { addRenderCommand } from './render.js';
+import { addRunCommand } from './run/command.js';
 import { addServeCommand } from './serve.js';
 import { printable } from './terminal.js';
 import { addTokenCommand } from './token.js';
@@ -19,6 +20,7 @@ addServeCommand(program);
 addTokenCommand(program);
 addRenderCommand(program);
 addMovieCommand(program);
+addRunCommand(program);
 addInfoCommand(program);
 
 try {

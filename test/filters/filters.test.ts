@@ -99,6 +99,22 @@ test('a dot dilates to an ellipsoid, erodes back to itself, and spares other val
   expect(await countOfHighest(await dot.filter({ ...grow, erodeValue: 4, radiusMm: 2 }))).toBe(1);
 });
 
+test('a table becomes air, the body stays, and an MR is left as it is with a warning', async () => {
+  const grid = { dimension: [50, 44, 24], spacing: [2, 2, 4], modality: 'CT' };
+  const ct = await createPhantom(server, grid, ([x, y]) =>
+    Math.abs(y - 37) <= 2 && Math.abs(x) < 42 ? 500 : Math.hypot(x, y) < 25 ? 40 : -1000,
+  );
+  const patient = await ct.filter({ type: 'remove-table' });
+  expect(
+    await patient.getValuesAt([
+      [0, 37, 0],
+      [0, 0, 0],
+    ]),
+  ).toEqual([-1000, 40]);
+  const { params } = await (await volumeOf([4, 4, 4], dotAt([1, 1, 1], 5))).filter({ type: 'remove-table' });
+  expect([params.valueRange, params.warnings.at(-1)]).toEqual([[0, 5], expect.stringMatching(/not a CT/)]);
+});
+
 test('an extract has the same values at the same places in the patient', async () => {
   const whole = await createPhantom(server, OBLIQUE, (point) => Math.round(ramp(point)));
   const part = await whole.filter({ type: 'extract', index: [6, 5, 3], size: [9, 7, 6] });

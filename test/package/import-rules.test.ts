@@ -30,6 +30,10 @@ test.each([
   ['server/api/a.ts', '../cli/main.js'],
   ['server/api/a.ts', '../../client-sdk/index.js'],
   ['server/cli/a.ts', '../../client-sdk/link.js'],
+  ['pipelines/a.ts', '../client-sdk/link.js'],
+  ['pipelines/graph/a.ts', '../../shared/errors.js'],
+  ['pipelines/a.ts', '../server/index.js'],
+  ['server/api/a.ts', '../../pipelines/index.js'],
 ])('%s may not import %s', async (file, target) => {
   expect(await rulesBrokenBy(file, `export * from '${target}';`)).toEqual(['no-restricted-imports']);
 });

@@ -45,10 +45,11 @@ test("the README's example runs, against a daemon that also serves the viewer an
   for (const path of ['', 'client.js']) expect((await fetch(viewerUrl + path)).status).toBe(200);
 });
 
-test('both entries import, and share one VoxcastError', async () => {
+test('the entries import, and share one VoxcastError', async () => {
   const program = `
     import * as client from 'voxcast/client';
     import * as server from 'voxcast/server';
+    await new (await import('voxcast/pipelines')).Interpreter().run('include std');
     console.log(typeof client.connect, typeof server.createServer, client.VoxcastError === server.VoxcastError);`;
   const outcome = await runNode(['--input-type=module', '-e', program], { cwd: app });
   expect(outcome).toEqual({ ...SUCCESS, stdout: 'function function true\n' });
@@ -57,6 +58,7 @@ test('both entries import, and share one VoxcastError', async () => {
 test.each([
   ['client.ts', { module: 'esnext', moduleResolution: 'bundler', types: [] }],
   ['server.ts', { module: 'nodenext', types: ['node'] }],
+  ['pipelines.ts', { module: 'nodenext', types: ['node'] }],
 ])(
   'the types hold in a strict %s, libraries included',
   async (file, options) => {

@@ -1,26 +1,19 @@
 // The filters that choose voxels as segmentation does, and give them a value instead of a label.
-import { VoxcastError } from '../../../shared/errors.js';
 import { perAxis } from '../../../shared/geometry/vector.js';
 import type { FilterOf } from '../../../shared/protocol/methods/filters.js';
-import { stageOf, type Task, type Work } from '../../threads/task.js';
+import { stageOf, type Work } from '../../threads/task.js';
 import { readVoxels, voxelsPerSlice } from '../../volumes/labels/storage.js';
-import type { Storage } from '../../volumes/layout.js';
 import { SliceWriter } from '../../volumes/slice-writer.js';
 import type { Volume } from '../../volumes/volume.js';
 import { markNear } from '../segmentation/dilation.js';
 import { floodTask, seedVoxels } from '../segmentation/flood.js';
-import { emptyMask, MARKED, NEAR, REACHED, whereMask } from '../segmentation/mask.js';
+import { markAll, MARKED, NEAR, REACHED, whereMask } from '../segmentation/mask.js';
 import { selector, valuesBetween, type Selection } from '../segmentation/selection.js';
+import { findTable } from '../segmentation/table.js';
 import { alongAxes, derive, headerAfter, type Means, type SliceTask } from './derive.js';
 
-/** An item is one slice. */
-export const markValuesTask: Task<{ source: Storage; selection: Selection; mask: Uint8Array }, void> = {
-  name: 'filter-mark',
-  prepare({ source, selection, mask }) {
-    const [select, area] = [selector(source, selection), voxelsPerSlice(source)];
-    return (k) => select(k, mask.subarray(k * area, (k + 1) * area));
-  },
-};
+const AIR_HU = -1000;
+const NOTHING: Selection = { kind: 'values', low: 1, high: 0 };
 
 export const binarizeTask: SliceTask<{ selection: Selection; inside: number; outside: number }> = {
   name: 'filter-binarize',
@@ -37,38 +30,22 @@ export const binarizeTask: SliceTask<{ selection: Selection; inside: number; out
   },
 };
 
-/** `from` and `to` are stored values. */
-export const replaceNearTask: SliceTask<{ mask: Uint8Array; from: number; to: number }> = {
-  name: 'filter-replace-near',
-  prepare({ mask, from, to, source, coding, target }, thread) {
-    const writer = new SliceWriter(target, thread);
-    const samples = new Int16Array(voxelsPerSlice(source));
+/** Gives the chosen voxels the stored value `to`; with `from`, only those that have that one. */
+export const replaceTask: SliceTask<{ selection: Selection; from?: number; to: number }> = {
+  name: 'filter-replace',
+  prepare({ selection, from, to, source, coding, target }, thread) {
+    const [select, writer] = [selector(source, selection), new SliceWriter(target, thread)];
+    const [marks, samples] = [new Uint8Array(voxelsPerSlice(source)), new Int16Array(voxelsPerSlice(source))];
     return (index) => {
+      select(index, marks);
       readVoxels(source, index, samples);
-      const bits = mask.subarray(index * samples.length);
-      for (let at = 0; at < samples.length; at++) if (bits[at]! & NEAR && samples[at] === from) samples[at] = to;
+      for (let at = 0; at < samples.length; at++) {
+        if (marks[at] && (from === undefined || samples[at] === from)) samples[at] = to;
+      }
       return writer.write({ index, samples, slope: coding.scale, intercept: coding.offset });
     };
   },
 };
-
-/** Runs `action` on a mask in which the selection is `MARKED`. `masks` counts those that it makes itself too. */
-async function withMask(
-  { pool, budget }: Means,
-  { storage: source, params: { dimension } }: Volume,
-  { selection, masks, work }: { selection: Selection; masks: number; work: Work },
-  action: (mask: Uint8Array) => Promise<Volume>,
-): Promise<Volume> {
-  const refund = budget.charge(masks * dimension[0] * dimension[1] * dimension[2]);
-  try {
-    const mask = emptyMask(dimension);
-    await pool.run(markValuesTask, { source, selection, mask }, dimension[2], stageOf(work, 0, 0.2));
-    return await action(mask);
-  } finally {
-    refund();
-    pool.reclaimMemory();
-  }
-}
 
 function binarize(
   means: Means,
@@ -85,33 +62,28 @@ export function threshold(means: Means, volume: Volume, filter: FilterOf<'thresh
   return binarize(means, volume, { ...filter, selection: valuesBetween(volume.coding, filter.min, filter.max) }, work);
 }
 
-export function keepConnected(
+export async function keepConnected(
   means: Means,
   volume: Volume,
   filter: FilterOf<'connectivity'>,
   work: Work,
 ): Promise<Volume> {
+  const { params, coding, storage } = volume;
   const { min, max, connectivity = 6 } = filter;
-  const flooding = { dimension: volume.params.dimension, connectivity, seeds: seedVoxels(volume.params, filter.seeds) };
-  return withMask(
-    means,
-    volume,
-    { selection: valuesBetween(volume.coding, min, max), masks: 1, work },
-    async (mask) => {
-      await means.pool.runOnce(floodTask, { ...flooding, mask }, stageOf(work, 0.2, 0.6));
-      const selection = whereMask(mask, (bits) => bits & REACHED);
-      return binarize(means, volume, { ...filter, selection }, stageOf(work, 0.6, 1));
-    },
-  );
+  const flooding = { dimension: params.dimension, connectivity, seeds: seedVoxels(params, filter.seeds) };
+  const mask = await markAll(means.pool, storage, valuesBetween(coding, min, max), stageOf(work, 0, 0.2));
+  await means.pool.runOnce(floodTask, { ...flooding, mask }, stageOf(work, 0.2, 0.6));
+  const selection = whereMask(mask, (bits) => bits & REACHED);
+  return binarize(means, volume, { ...filter, selection }, stageOf(work, 0.6, 1));
 }
 
-export function dilateErode(
+export async function dilateErode(
   means: Means,
   volume: Volume,
   filter: FilterOf<'dilate-erode'>,
   work: Work,
 ): Promise<Volume> {
-  const { params, coding } = volume;
+  const { params, coding, storage } = volume;
   const grown = valuesBetween(coding, filter.dilateValue, filter.dilateValue);
   const shrunk = valuesBetween(coding, filter.erodeValue, filter.erodeValue);
   // No voxel equals NaN, as none has a value that the volume cannot hold.
@@ -120,9 +92,16 @@ export function dilateErode(
   const radii = alongAxes(filter.radiusMm);
   const radiusMm = radii[2] || 1;
   const spacing = perAxis((axis) => Math.min(params.spacing[axis] / radii[axis], 2) * radiusMm);
-  return withMask(means, volume, { selection: grown, masks: 2, work }, async (mask) => {
-    await markNear(means.pool, { ...params, spacing }, { mask, bits: MARKED, radiusMm }, stageOf(work, 0.2, 0.7));
-    const pass = { header: headerAfter(volume), task: replaceNearTask, plan: { mask, from, to: grown.low } };
-    return derive(means, volume, pass, stageOf(work, 0.7, 1));
-  });
+  const mask = await markAll(means.pool, storage, grown, stageOf(work, 0, 0.2));
+  await markNear(means.pool, { ...params, spacing }, { mask, bits: MARKED, radiusMm }, stageOf(work, 0.2, 0.7));
+  const plan = { selection: whereMask(mask, (bits) => bits & NEAR), from, to: grown.low };
+  return derive(means, volume, { header: headerAfter(volume), task: replaceTask, plan }, stageOf(work, 0.7, 1));
+}
+
+export async function eraseTable(means: Means, volume: Volume, work: Work): Promise<Volume> {
+  const found = await findTable(means.pool, volume, stageOf(work, 0, 0.9));
+  const header = headerAfter(volume);
+  if (typeof found === 'string') header.warnings = [...header.warnings, found];
+  const plan = { selection: typeof found === 'string' ? NOTHING : found, to: valuesBetween(volume.coding, AIR_HU).low };
+  return derive(means, volume, { header, task: replaceTask, plan }, stageOf(work, 0.9, 1));
 }

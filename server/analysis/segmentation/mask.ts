@@ -1,8 +1,10 @@
 import { VoxcastError } from '../../../shared/errors.js';
 import type { Vector3 } from '../../../shared/geometry/vector.js';
+import type { ThreadPool } from '../../threads/pool.js';
 import type { Task, Work } from '../../threads/task.js';
 import type { Labels } from '../../volumes/labels/segmentation.js';
 import { readLabels, voxelsPerSlice, type LabelStorage } from '../../volumes/labels/storage.js';
+import type { Storage } from '../../volumes/layout.js';
 import { selector, tableOf, type Selection } from './selection.js';
 
 /** The bits of a mask, which has a byte for each voxel: row by row and slice by slice, without gaps. */
@@ -42,6 +44,27 @@ export async function mark(labels: Labels, selection: Selection, open: Uint8Arra
   const { pool, storage } = labels;
   const mask = emptyMask(storage.layout.dimension, work);
   await pool.run(markTask, { storage, selection, open, mask }, storage.layout.dimension[2], work);
+  return mask;
+}
+
+/** An item is one slice. */
+export const markAllTask: Task<{ storage: Storage; selection: Selection; mask: Uint8Array }, void> = {
+  name: 'mark-all-voxels',
+  prepare({ storage, selection, mask }) {
+    const [select, area] = [selector(storage, selection), voxelsPerSlice(storage)];
+    return (k) => select(k, mask.subarray(k * area, (k + 1) * area));
+  },
+};
+
+/** The same, whatever their labels, and so also for a volume that has none. */
+export async function markAll(
+  pool: ThreadPool,
+  storage: Storage,
+  selection: Selection,
+  work: Work,
+): Promise<Uint8Array> {
+  const mask = emptyMask(storage.layout.dimension, work);
+  await pool.run(markAllTask, { storage, selection, mask }, storage.layout.dimension[2], work);
   return mask;
 }
 

@@ -1,12 +1,14 @@
 // The patient is what is thick and made of tissue. The table is what lies outside of that, and runs straight along
 // the patient for a good length. In doubt a voxel stays.
 import type { RemoveTableParams } from '../../../shared/protocol/methods/segmentation.js';
+import type { ThreadPool } from '../../threads/pool.js';
 import { stageOf, type Work } from '../../threads/task.js';
 import type { Edit, Labels } from '../../volumes/labels/segmentation.js';
+import type { Volume } from '../../volumes/volume.js';
 import { markNear } from './dilation.js';
-import { emptyMask, mark, MARKED, NEAR, REACHED, whereMask } from './mask.js';
+import { emptyMask, markAll, MARKED, NEAR, REACHED, whereMask } from './mask.js';
 import { paint } from './paint.js';
-import { tableOf, valuesBetween } from './selection.js';
+import { valuesBetween, type Selection } from './selection.js';
 import { FAINT_HU, keepPartsTask, markOutsideTask, sectionAxes, SOLID_HU, spareBodyTask } from './table-parts.js';
 
 /** The shells of tables and head rests are thinner than twice this. */
@@ -15,25 +17,23 @@ const CORE_DEPTH_MM = 4;
 const SKIN_MARGIN_MM = 2;
 const TABLE_MARGIN_MM = 3;
 
-const unchanged = (warning: string): Edit => ({ slices: [], warnings: [warning] });
-
-export async function removeTable(labels: Labels, { label }: RemoveTableParams, work: Work): Promise<Edit> {
-  const { pool, storage, volume } = labels;
-  const { params, coding } = volume;
+/** The voxels of the table, or the reason that there are none. */
+export async function findTable(pool: ThreadPool, volume: Volume, work: Work): Promise<Selection | string> {
+  const { params, coding, storage } = volume;
   if (!['CT', 'OT'].includes(params.modality) || params.valueRange[0] > FAINT_HU) {
-    return unchanged('No table was looked for: the volume is not a CT in Hounsfield units with air in it.');
+    return 'No table was looked for: the volume is not a CT in Hounsfield units with air in it.';
   }
   const scan = { storage, coding, geometry: params };
-  const [everyLabel, slices] = [tableOf(() => true), params.dimension[2]];
+  const slices = params.dimension[2];
   const reaches = emptyMask(params.dimension, work);
-  const stage = (rank: number): Work => stageOf(work, rank / 10, (rank + 1) / 10);
+  const stage = (rank: number): Work => stageOf(work, rank / 9, (rank + 1) / 9);
 
-  const mask = await mark(labels, valuesBetween(coding, undefined, SOLID_HU), everyLabel, stage(0));
+  const mask = await markAll(pool, storage, valuesBetween(coding, undefined, SOLID_HU), stage(0));
   await markNear(pool, params, { mask, reaches, bits: MARKED, radiusMm: CORE_DEPTH_MM }, stage(1));
   const cores = whereMask(mask, (bits) => bits === 0);
-  const body = await mark(labels, cores, everyLabel, stage(2));
+  const body = await markAll(pool, storage, cores, stage(2));
   if (!(await pool.runOnce(keepPartsTask, { ...scan, mask: body, of: 'body' }, stage(3)))) {
-    return unchanged('No table was looked for: no body was found to tell it from.');
+    return 'No table was looked for: no body was found to tell it from.';
   }
   await markNear(
     pool,
@@ -44,10 +44,15 @@ export async function removeTable(labels: Labels, { label }: RemoveTableParams, 
 
   await pool.run(markOutsideTask, { ...scan, mask, body }, params.dimension[sectionAxes(params)[2]]!, stage(5));
   if (!(await pool.runOnce(keepPartsTask, { ...scan, mask, of: 'table' }, stage(6)))) {
-    return unchanged('No table was found.');
+    return 'No table was found.';
   }
   await markNear(pool, params, { mask, reaches, bits: REACHED, radiusMm: TABLE_MARGIN_MM }, stage(7));
   await pool.run(spareBodyTask, { ...scan, mask, body }, slices, stage(8));
-  const table = whereMask(mask, (bits) => bits & NEAR);
-  return paint(labels, table, { label }, stage(9), 'Table');
+  return whereMask(mask, (bits) => bits & NEAR);
+}
+
+export async function removeTable(labels: Labels, { label }: RemoveTableParams, work: Work): Promise<Edit> {
+  const table = await findTable(labels.pool, labels.volume, stageOf(work, 0, 0.9));
+  if (typeof table === 'string') return { slices: [], warnings: [table] };
+  return paint(labels, table, { label }, stageOf(work, 0.9, 1), 'Table');
 }

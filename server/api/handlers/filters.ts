@@ -5,7 +5,9 @@ import type { Handlers } from '../call.js';
 
 export const filterHandlers: Handlers<keyof typeof filterMethods> = {
   async filterVolume({ volume: source, filter }, call) {
-    const volume = await filterVolume(call.services, call.handles.get(source, Volume), filter, call.work);
+    const made = filterVolume(call.services, call.handles.get(source, Volume), filter, call.work);
+    // Masks have a byte for each voxel.
+    const volume = await made.finally(() => call.services.pool.reclaimMemory());
     return { volume: call.keep(volume), params: volume.params, fingerprint: volume.survey.fingerprint() };
   },
 };

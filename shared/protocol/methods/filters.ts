@@ -50,6 +50,7 @@ const filterSchema = z.discriminatedUnion('type', [
     connectivity: z.literal([6, 26]).optional(),
   }),
   z.strictObject({ type: z.literal('dilate-erode'), dilateValue: value, erodeValue: value, radiusMm: reaches }),
+  z.strictObject({ type: z.literal('remove-table') }),
   z.strictObject({ type: z.literal('extract'), index: triple(z.int().nonnegative()), size: voxels }),
   z.strictObject({
     type: z.literal('resample'),

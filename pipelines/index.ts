@@ -1,0 +1,12 @@
+export { defineAdaptor } from './graph/adaptors.js';
+export {
+  defineBox,
+  input,
+  optional,
+  output,
+  type BoxContext,
+  type BoxDefinition,
+  type BoxPackage,
+} from './graph/box-type.js';
+export { types, type Actor, type PortType } from './graph/types.js';
+export { Interpreter, type InterpreterOptions, type ScriptInfo } from './interpreter.js';

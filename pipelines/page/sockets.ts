@@ -1,0 +1,27 @@
+import { connect, type Channel, type ServerContext } from '../../client-sdk/index.js';
+
+const token = new URLSearchParams(location.hash.slice(1)).get('token') ?? '';
+
+export function openSocket(path: string): WebSocket {
+  return new WebSocket(`ws://${location.host}/${path}`, /^[\w-]+$/.test(token) ? token : 'none');
+}
+
+let connecting: Promise<ServerContext> | undefined;
+
+/** The daemon, by way of the interpreter. */
+export function daemon(): Promise<ServerContext> {
+  if (connecting) return connecting;
+  const socket = Object.assign(openSocket('daemon'), { binaryType: 'arraybuffer' as const });
+  const channel: Channel = {
+    send(message, sent) {
+      socket.send(message);
+      sent?.();
+    },
+    close: () => socket.close(),
+    listen(listener) {
+      socket.onmessage = ({ data }: MessageEvent<ArrayBuffer>) => listener.onMessage(new Uint8Array(data));
+      socket.onclose = () => listener.onClose('the pipeline or its daemon has ended');
+    },
+  };
+  return (connecting = connect(channel));
+}
