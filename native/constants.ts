@@ -28,7 +28,8 @@ export const NEAREST = 0;
 export const LINEAR = 1;
 export const CUBIC = 2;
 
-export const MAX_CUT_PLANES = 16;
+/** The user's sixteen, and the two faces of the slab. */
+export const MAX_CUT_PLANES = 18;
 
 export const LABEL_ENTRIES = 256;
 /** A set of transfer functions is a byte with a bit for each. One that also meets hidden voxels has this bit too. */

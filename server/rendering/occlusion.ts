@@ -1,11 +1,17 @@
-import type { Vector3 } from '../../shared/geometry/vector.js';
+import { Matrix44 } from '../../shared/geometry/matrix44.js';
+import { getPlaneEquation } from '../../shared/geometry/planes.js';
+import { add, cross, dot, scale, type Vector3 } from '../../shared/geometry/vector.js';
 import { voxelFromVolume, volumeFromVoxel, type VolumeGeometry } from '../../shared/geometry/volume-space.js';
-import type { RenderParams, RenderQuality } from '../../shared/render-params/schema.js';
+import type { CutPlane, RenderParams, RenderQuality } from '../../shared/render-params/schema.js';
+import type { Camera } from './camera.js';
 import type { Lighting } from './lighting.js';
 
 const AMBIENT_RAYS: Record<RenderQuality, number> = { low: 4, medium: 8, high: 16, best: 64 };
 /** The light is small, so fewer rays find how much of it is hidden. They are longer, too. */
 const SHADOW_RAYS_PER_AMBIENT_RAY = 1 / 4;
+
+/** So that rounding takes nothing from the camera's rays. */
+const FACE_SLACK_MM = 1e-3;
 
 /** The numbers of rays, as shares of the usual, in the frames that a resting view gets one after another. */
 export const REFINEMENTS = [1 / 4, 1, 4];
@@ -18,6 +24,19 @@ export interface Occlusion {
 
 export function isOccluded({ renderType, ambientOcclusion, shadows }: RenderParams): boolean {
   return (renderType === 'parallel' || renderType === 'perspective') && (ambientOcclusion > 0 || shadows > 0);
+}
+
+/** The faces of the slab, as cut planes. They end the camera's own rays anyway, but not those that look for shadows. */
+export function slabFaces({ transform }: RenderParams, { nearMm, slabMm, forward }: Camera): CutPlane[] {
+  const view = new Matrix44(transform);
+  const normal = cross(view.getXVector(), view.getYVector());
+  const faceAt = (depthMm: number, inward: number): CutPlane => ({
+    plane: getPlaneEquation(
+      add(view.getOffsetVector(), scale(forward, depthMm - inward * FACE_SLACK_MM)),
+      scale(normal, inward * Math.sign(dot(normal, forward))),
+    ),
+  });
+  return [...(nearMm === 0 ? [faceAt(0, 1)] : []), ...(slabMm < Infinity ? [faceAt(slabMm, -1)] : [])];
 }
 
 export function describeOcclusion(

@@ -19,7 +19,7 @@ import { effortFor, type Effort, type Savings } from './effort.js';
 import type { Labelling } from './labelling.js';
 import { describeLighting, type Lighting } from './lighting.js';
 import { inRealValues } from './looks.js';
-import { describeOcclusion, isOccluded, type Occlusion } from './occlusion.js';
+import { describeOcclusion, isOccluded, slabFaces, type Occlusion } from './occlusion.js';
 import { buildPalette, packPixel } from './palette.js';
 import { buildTransferTable, type TransferTable } from './transfer-table.js';
 
@@ -106,12 +106,12 @@ export function describeScene(volume: Volume, given: RenderParams, options: Scen
   };
   if (mode !== COMPOSITE) return { ...scene, grey: describeGrey(params, volume.coding, volume.params.inverted) };
   const lighting = describeLighting(volume.params, params, camera.forward);
-  const hasOcclusion = coarseness === undefined && isOccluded(params);
+  const lit = { ...scene, table: table ?? buildTransferTable(params.renderRanges, volume.coding), lighting };
+  if (coarseness !== undefined || !isOccluded(params)) return lit;
   return {
-    ...scene,
-    table: table ?? buildTransferTable(params.renderRanges, volume.coding),
-    lighting,
-    occlusion: hasOcclusion ? describeOcclusion(volume.params, params, lighting, refinement) : undefined,
+    ...lit,
+    cuts: describeCuts(volume.params, { ...params, cutPlanes: [...params.cutPlanes, ...slabFaces(params, camera)] }),
+    occlusion: describeOcclusion(volume.params, params, lighting, refinement),
   };
 }
 

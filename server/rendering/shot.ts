@@ -1,4 +1,5 @@
 import { VoxcastError } from '../../shared/errors.js';
+import { perAxis } from '../../shared/geometry/vector.js';
 import { volumeFromVoxel } from '../../shared/geometry/volume-space.js';
 import type { RayHit } from '../../shared/protocol/methods/engines.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
@@ -86,7 +87,7 @@ export class Shot {
   }
 
   async shootRay([column, row]: [number, number], work: Work): Promise<RayHit | null> {
-    const { volume } = this.subject;
+    const { volume, params } = this.subject;
     const { width, height, bend } = this.scene;
     if (!(column >= -0.5 && column <= width && row >= -0.5 && row <= height)) {
       throw new VoxcastError('invalid-argument', `[${column}, ${row}] is not a pixel of a ${width}×${height} picture.`);
@@ -102,7 +103,8 @@ export class Shot {
       const { scene } = await this.fromEye(labelled, work);
       const [hit] = await pick(this.pool, scene, [aim], work);
       if (!hit) return null;
-      const [value] = await volume.probe([hit.voxel], work);
+      const nearest = perAxis((axis) => Math.min(Math.round(hit.voxel[axis]), volume.params.dimension[axis] - 1));
+      const [value] = await volume.probe([params.interpolation === 'nearest' ? nearest : hit.voxel], work);
       return { position: volumeFromVoxel(volume.params).mul(hit.voxel), value: value! };
     });
   }

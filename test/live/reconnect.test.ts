@@ -35,6 +35,22 @@ async function show(server, volume) {
   return queue.init(server, volume);
 }
 
+test('cut planes, shadows, stereo and the functions of labels come back', async () => {
+  const { server, failOver } = await connectByProxy();
+  const queue = await show(server, await server.loadRawFiles(cube('cut.raw', 100)));
+  const points = [0, 100].map((value) => ({ value, opacity: 1, color: [1, 2, 3] }));
+  const fields = { cutPlanes: [{ plane: [1, 0, 0, -5] }], interpolation: 'cubic', shadows: 0.5, stereoMode: 'left' };
+  queue.setRenderParams(fields);
+  for (const index of [1, 2]) {
+    queue.setTransferFunction(index, [{ points }]);
+    await queue.renderFinal();
+  }
+  await failOver(queue);
+  expect(middleGrey(await queue.renderFinal())).toBe(0);
+  const transferFunctions = [1, 2].map((index) => ({ index, ranges: [{ points }] }));
+  expect(await queue.getRenderEngineContext().getRenderParams()).toMatchObject({ ...fields, transferFunctions });
+});
+
 test('a fused overlay comes back', async () => {
   const { server, failOver } = await connectByProxy();
   const queue = await show(server, await server.loadRawFiles(cube('under.raw', 100)));
