@@ -1,5 +1,6 @@
 import { Camera, EyeOff, LayoutPanelLeft, RotateCcw, type LucideIcon } from 'lucide-preact';
 import { cineOf } from './state/cine.js';
+import { cropOf } from './state/crop.js';
 import { labelsOf } from './state/labels.js';
 import {
   activeView,
@@ -66,6 +67,7 @@ export const COMMANDS: Command[] = [
     key: 'Delete',
     run: ({ measurements }) => measurements.remove(measurements.selectedId.peek()),
   },
+  { title: 'Reset the crop', key: 'd', run: (study) => cropOf(study).reset() },
   { title: 'Remove the table', key: 'b', run: (study) => labelsOf(study).removeTable() },
   { title: 'Undo a change of labels', key: 'u', run: (study) => labelsOf(study).travel('undo') },
   { title: 'Redo a change of labels', key: 'e', run: (study) => labelsOf(study).travel('redo') },

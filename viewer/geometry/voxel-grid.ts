@@ -26,6 +26,14 @@ export class VoxelGrid {
     this.voxelFromVolume = matrix.inverse();
   }
 
+  /** The volume ends half a voxel beyond its outer voxel centres. */
+  get corners(): Vector3[] {
+    const { dimension } = this.volume.params;
+    return Array.from({ length: 8 }, (_, bits) =>
+      this.volumeFromVoxel.mul(AXES.map((axis) => ((bits >> axis) & 1) * dimension[axis] - 0.5) as Vector3),
+    );
+  }
+
   /** The nearest point among the voxel centres and between them. */
   inside(point: Vector3): Vector3 {
     const { dimension } = this.volume.params;

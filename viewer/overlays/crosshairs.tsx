@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { Vector3 } from '../../client-sdk/index.js';
 import { planeOf } from '../geometry/plane.js';
 import { moved } from '../geometry/vector.js';
-import { activeToolId, activeView } from '../state/layout.js';
+import { activeToolId, activeView, isCrosshairPicked } from '../state/layout.js';
 import { crosshairTool, GAP_PIXELS, handlesOf, lineOf } from '../tools/crosshair.js';
 import { VIEW_COLORS, type View } from '../views/view.js';
 import type { Overlay, OverlayProps } from './overlay.js';
@@ -40,11 +40,12 @@ function PlaneLine({ study: { planes }, view, picture, other }: OverlayProps & {
   );
 }
 
-/** In a slice, the lines of the other two planes. In 3D, a ring where they meet, while a slice is being worked in. */
+/** In a slice, the lines of the other two planes. In 3D, a ring where they meet, after a click or while a slice is in use. */
 export const Crosshairs: Overlay = (props) => {
   const { study, view, picture } = props;
   if (!view.isSlice) {
-    const place = activeView.value !== '3d' && picture.project(study.planes.crosshair.value);
+    const place =
+      (activeView.value !== '3d' || isCrosshairPicked.value) && picture.project(study.planes.crosshair.value);
     if (!place) return null;
     return (
       <g fill="none">

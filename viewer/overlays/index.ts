@@ -1,5 +1,6 @@
 import { Heading, Values } from './captions.js';
 import { ColorBar } from './color-bar.js';
+import { CropBox } from './crop-box.js';
 import { Crosshairs } from './crosshairs.js';
 import { Letters } from './letters.js';
 import { MeasurementMarks } from './measurements.js';
@@ -10,6 +11,7 @@ import { VesselLine } from './vessel.js';
 
 /** From the bottom up. */
 export const OVERLAYS: Overlay[] = [
+  CropBox,
   Crosshairs,
   VesselLine,
   MeasurementMarks,

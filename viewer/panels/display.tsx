@@ -1,15 +1,27 @@
 import { SlidersHorizontal } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { COLOR_MAP_NAMES, getColorMap, Matrix44, type ColorMapName } from '../../client-sdk/index.js';
+import {
+  COLOR_MAP_NAMES,
+  getColorMap,
+  Matrix44,
+  type ColorMapName,
+  type RenderParams,
+} from '../../client-sdk/index.js';
 import { isComposite, setSolidMode } from '../state/look.js';
 import { Button, Choice } from '../ui/buttons.js';
 import { Section, Slider } from '../ui/fields.js';
 import { Swatches } from '../ui/swatches.js';
 import { SLICE_MODES, SOLID_MODES } from '../views/modes.js';
+import { CropFields } from './crop-fields.js';
 import type { Panel, StudyProps } from './panel.js';
 import { WindowFields } from './window-fields.js';
 
 const THICKEST_SLAB_MM = 150;
+const INTERPOLATIONS: [RenderParams['interpolation'], string][] = [
+  ['nearest', 'Nearest'],
+  ['linear', 'Linear'],
+  ['cubic', 'Cubic'],
+];
 
 function ColorMaps({ study }: StudyProps): VNode {
   const { inverted } = study.volume.params;
@@ -76,6 +88,15 @@ function Display({ study }: StudyProps): VNode {
       <Section title="Colour map">
         <ColorMaps study={study} />
       </Section>
+      <Section title="Interpolation">
+        <Choice
+          label="Between voxels"
+          options={INTERPOLATIONS}
+          value={axial.params.value.interpolation}
+          onChange={(interpolation) => study.views.forEach((view) => view.set({ interpolation }))}
+        />
+      </Section>
+      <CropFields study={study} />
     </>
   );
 }

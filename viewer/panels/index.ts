@@ -17,11 +17,11 @@ export const PANELS: Panel[] = [
   presetsPanel,
   transferPanel,
   displayPanel,
-  labelsPanel,
   measurementsPanel,
+  labelsPanel,
+  surfacesPanel,
   vesselPanel,
   fusionPanel,
   moviePanel,
-  surfacesPanel,
   infoPanel,
 ];

@@ -4,7 +4,7 @@ import { COMMANDS } from '../commands.js';
 import { link } from '../state/connection.js';
 import { activeToolId, openPanelId, showsHelp } from '../state/layout.js';
 import { study } from '../state/opening.js';
-import { activeTool, TOOLS } from '../tools/index.js';
+import { activeTool, TOOL_GROUPS } from '../tools/index.js';
 import { IconButton } from '../ui/buttons.js';
 import { formatModality, formatSides } from '../ui/format.js';
 
@@ -48,17 +48,20 @@ export function Title(): VNode {
 export function Toolbar(): VNode {
   return (
     <div class="tools" role="group" aria-label="Tools">
-      {TOOLS.map(({ id, title, icon, key }) => (
-        <IconButton
-          key={id}
-          icon={icon}
-          label={title}
-          shortcut={key}
-          disabled={!study.value}
-          pressed={study.value && activeToolId.value === id}
-          onClick={() => (activeToolId.value = id)}
-        />
-      ))}
+      {TOOL_GROUPS.flatMap((group, at) => [
+        at > 0 && <hr key={at} />,
+        ...group.map(({ id, title, icon, key }) => (
+          <IconButton
+            key={id}
+            icon={icon}
+            label={title}
+            shortcut={key}
+            disabled={!study.value}
+            pressed={study.value && activeToolId.value === id}
+            onClick={() => (activeToolId.value = id)}
+          />
+        )),
+      ])}
     </div>
   );
 }

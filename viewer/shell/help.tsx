@@ -16,6 +16,7 @@ const GROUPS: Record<string, Row[]> = {
   Tools: TOOLS.map(rowOf),
   Mouse: [
     ['Use the tool', 'Drag'],
+    ['Move the crosshair', 'Click'],
     ['Page slices; zoom in 3D', 'Wheel'],
     ['Zoom', 'Right drag'],
     ['Zoom at the pointer', 'Ctrl + wheel'],

@@ -14,6 +14,8 @@ export const activeView = signal<ViewId>('3d');
 export const activeToolId = signal('crosshair');
 export const openPanelId = signal<string | undefined>(cramped.matches ? undefined : 'series');
 export const showsAnnotations = signal(true);
+/** A click in the 3D view has set the crosshair, and the view has not been turned since. */
+export const isCrosshairPicked = signal(false);
 export const showsHelp = signal(false);
 
 export function toggleEnlarged(id: ViewId): void {

@@ -31,14 +31,14 @@ export function inRealValues(look: Partial<RenderParams>, [low, high]: [number, 
   };
 }
 
-/** Gives a preset to the 3D view, and its window and colour map to the planes. A slice mode in it is theirs too. */
+/** Gives a preset to the 3D view, and its window, colour map and interpolation to the planes. A slice mode in it is theirs too. */
 export function applyLook(study: Study, preset: Partial<RenderParams>, name?: string): void {
   const { renderType, transform, zoom, ...look } = inRealValues(preset, study.volume.params.valueRange);
-  const { renderRangeMin, renderRangeMax, colorMap, slabThickness } = look;
+  const { renderRangeMin, renderRangeMax, colorMap, slabThickness, interpolation } = look;
   const solid = study.view('3d');
   batch(() => {
     solid.set({ ...look, renderImageSize: undefined });
-    for (const view of study.planes.views) view.set({ renderRangeMin, renderRangeMax, colorMap });
+    for (const view of study.planes.views) view.set({ renderRangeMin, renderRangeMax, colorMap, interpolation });
     if (renderType === 'mpr' || renderType?.startsWith('thin-')) {
       study.planes.setMode({ renderType, ...(slabThickness !== undefined && { slabThickness }) });
     } else {

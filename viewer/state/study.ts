@@ -87,7 +87,8 @@ export class Study {
   }
 
   rememberLook(): void {
-    const mask = RenderParamsMask.RenderRanges | RenderParamsMask.PhongParameters | RenderParamsMask.LightParams;
+    const { RenderRanges, PhongParameters, LightParams, Shadows } = RenderParamsMask;
+    const mask = RenderRanges | PhongParameters | LightParams | Shadows;
     this.uneditedLook = this.view('3d').queue.getRenderParams(mask);
   }
 

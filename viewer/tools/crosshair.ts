@@ -75,7 +75,7 @@ export const crosshairTool: Tool = {
   title: 'Crosshair and rotate',
   icon: Crosshair,
   key: 'c',
-  hint: 'Drag to rotate in 3D. In a slice, click to move the crosshair, drag a dot to turn the planes, and scroll to page.',
+  hint: 'Click to move the crosshair. Drag to rotate in 3D. In a slice, drag a dot to turn the planes, and scroll to page.',
   adaptorFor: (view, { planes }) => (view.isSlice ? new CrosshairAdaptor(view, planes) : undefined),
   cursorIn(view, { planes }) {
     const point = view.pointer.value && view.picture.value?.pointAt(view.pointer.value);

@@ -1,26 +1,20 @@
 import { computed } from '@preact/signals';
 import { activeToolId } from '../state/layout.js';
 import { lightTool, panTool, scrollTool, windowTool, zoomTool } from './camera.js';
+import { cropTool } from './crop.js';
 import { crosshairTool } from './crosshair.js';
 import { scissorsTool, structureTool } from './labels.js';
 import { angleTool, lengthTool } from './measure.js';
 import type { Tool } from './tool.js';
 import { flyTool, traceTool } from './vessel.js';
 
-/** In the order of the toolbar. */
-export const TOOLS: Tool[] = [
-  crosshairTool,
-  windowTool,
-  scrollTool,
-  panTool,
-  zoomTool,
-  lightTool,
-  lengthTool,
-  angleTool,
-  scissorsTool,
-  structureTool,
-  traceTool,
-  flyTool,
+/** In the order of the toolbar, which sets the groups apart. */
+export const TOOL_GROUPS: Tool[][] = [
+  [crosshairTool, windowTool, scrollTool, panTool, zoomTool, lightTool],
+  [lengthTool, angleTool],
+  [cropTool, scissorsTool, structureTool],
+  [traceTool, flyTool],
 ];
+export const TOOLS = TOOL_GROUPS.flat();
 
 export const activeTool = computed(() => TOOLS.find(({ id }) => id === activeToolId.value)!);

@@ -12,7 +12,7 @@ export interface Tool {
   key: string;
   /** How to use it, for the status line. */
   hint: string;
-  /** Nothing leaves the view its default, which in 3D is to rotate. */
+  /** Nothing leaves the view its default, which in 3D is to rotate, and to move the crosshair by a click. */
   adaptorFor(view: View, study: Study): Adaptor | undefined;
   /** A CSS cursor, where the tool has an adaptor. It is asked again when a signal that it reads changes. */
   cursorIn(view: View, study: Study): string;

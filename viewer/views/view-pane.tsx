@@ -1,9 +1,10 @@
-import { Maximize2, Minimize2 } from 'lucide-preact';
+import { Maximize2, Minimize2, X } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { standardView, type StandardView } from '../../client-sdk/index.js';
 import { ESSENTIAL_OVERLAYS, OVERLAYS } from '../overlays/index.js';
 import { FONT_FAMILY, FONT_SIZE } from '../overlays/overlay.js';
+import { cropOf } from '../state/crop.js';
 import { activeView, enlargedView, showsAnnotations, toggleEnlarged } from '../state/layout.js';
 import type { Study } from '../state/study.js';
 import { bindInput } from '../tools/binding.js';
@@ -50,6 +51,17 @@ function SideButtons({ view }: { view: View }): VNode {
   );
 }
 
+/** Says that part of the patient is out of sight, and brings it back. */
+function CropNotice({ study }: { study: Study }): VNode | null {
+  const crop = cropOf(study);
+  if (!crop.isOn.value) return null;
+  return (
+    <button type="button" class="cropped" title="Reset the crop (D)" onClick={() => crop.reset()}>
+      Cropped <X size={13} aria-hidden />
+    </button>
+  );
+}
+
 export function ViewPane({ study, view }: PaneProps): VNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   const { id } = view;
@@ -90,6 +102,7 @@ export function ViewPane({ study, view }: PaneProps): VNode {
       />
       <Overlays {...{ study, view }} />
       {!view.isSlice && <SideButtons view={view} />}
+      {!view.isSlice && <CropNotice study={study} />}
       <IconButton
         icon={isEnlarged ? Minimize2 : Maximize2}
         label={isEnlarged ? 'Show all views' : `Enlarge the ${id === '3d' ? '3D' : id} view`}

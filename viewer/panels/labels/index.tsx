@@ -1,4 +1,4 @@
-import { BedSingle, Download, Redo2, Scissors, Undo2, Upload } from 'lucide-preact';
+import { BedSingle, Download, Redo2, Tags, Undo2, Upload } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { labelsOf, type Action } from '../../state/labels.js';
@@ -115,4 +115,4 @@ function Body({ study }: StudyProps): VNode {
   );
 }
 
-export const labelsPanel: Panel = { id: 'labels', title: 'Labels', icon: Scissors, Body };
+export const labelsPanel: Panel = { id: 'labels', title: 'Labels', icon: Tags, Body };

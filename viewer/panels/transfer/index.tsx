@@ -5,21 +5,15 @@ import type { Histogram, RenderRange } from '../../../client-sdk/index.js';
 import { isComposite, setSolidMode } from '../../state/look.js';
 import { perStudy } from '../../state/study.js';
 import { Button, Choice, IconButton } from '../../ui/buttons.js';
-import { Section, Slider } from '../../ui/fields.js';
+import { Section } from '../../ui/fields.js';
 import { Pending } from '../../ui/pending.js';
 import { useAnswer } from '../../ui/use-answer.js';
 import type { Panel, StudyProps } from '../panel.js';
 import { spanOf } from './axes.js';
 import { MOST_RANGES, newRange, type Selection } from './edits.js';
+import { Lighting } from './lighting.js';
 import { Plot } from './plot.js';
 import { PointFields } from './point-fields.js';
-
-const LIGHTING = [
-  ['ambience', 'Ambient'],
-  ['brightness', 'Diffuse'],
-  ['reflection', 'Highlight'],
-  ['shininess', 'Shininess'],
-] as const;
 
 const memoryOf = perStudy((): { histogram?: Histogram } => ({}));
 
@@ -82,8 +76,7 @@ function Editor({ study, histogram }: StudyProps & { histogram: Histogram }): VN
 }
 
 function Transfer({ study }: StudyProps): VNode {
-  const view = study.view('3d');
-  const params = view.params.value;
+  const params = study.view('3d').params.value;
   const answer = useAnswer(
     async (signal) => (memoryOf(study).histogram ??= await study.volume.getHistogram({ bins: 512, signal })),
     [study],
@@ -103,17 +96,7 @@ function Transfer({ study }: StudyProps): VNode {
           <Pending answer={answer}>Counting the voxels…</Pending>
         </Section>
       )}
-      <Section title="Lighting">
-        {LIGHTING.map(([field, label]) => (
-          <Slider
-            key={field}
-            label={label}
-            value={params[field]}
-            max={255}
-            onChange={(level) => view.set({ [field]: level })}
-          />
-        ))}
-      </Section>
+      <Lighting study={study} />
     </>
   );
 }
