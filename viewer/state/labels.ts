@@ -70,7 +70,8 @@ export class Labels {
       await this.refresh(segmentation);
     };
     const start = (): unknown => this.study.signal.aborted || runTask(title, `${title} failed`, work);
-    return (this.lastRun = this.lastRun.then(start).then(() => result));
+    this.lastRun = this.lastRun.then(start);
+    return this.lastRun.then(() => result);
   }
 
   async edit(title: string, operation: Operation<LabelChange>): Promise<LabelChange> {
