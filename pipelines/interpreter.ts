@@ -172,6 +172,7 @@ export class Interpreter {
   }
 
   private async rehearse(script: Script): Promise<Session> {
+    if (script.text.trim() === '') refuse(`${script.file} is empty.`, 'invalid-data');
     const { packages, scriptFolders } = this.session.host;
     const rehearsal = new Session({ packages, scriptFolders, print: () => undefined });
     await rehearsal.runScript(script);

@@ -17,6 +17,8 @@ export function slider(page: Surroundings): View<WidgetStates['slider']> {
     isDragged = false;
     if (!isLive) page.send(range.valueAsNumber);
   };
+  // A drag that ends where it began brings no change.
+  range.onpointerup = () => (isDragged = false);
   step.onchange = () => {
     range.step = String(Math.max(Math.round(step.valueAsNumber) || 1, 1));
     if (shown.value !== range.value) page.send(range.valueAsNumber);

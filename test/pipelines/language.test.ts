@@ -7,7 +7,7 @@ import { COMMANDS } from '../../pipelines/language/commands.js';
 import { Box } from '../../pipelines/graph/box.js';
 import { Session } from '../../pipelines/language/session.js';
 import { failureOf, scratchFolder } from '../support/daemon.js';
-import { tableUnder } from '../support/docs.js';
+import { readDoc, tableUnder } from '../support/docs.js';
 import { interpreterWith, writeScript } from './support.js';
 
 const folder = scratchFolder();
@@ -214,6 +214,11 @@ describe('the sample of version 1', () => {
   });
 });
 
+test('an empty script is refused', async () => {
+  const { interpreter } = interpreterWith();
+  expect((await failureOf(interpreter.runFile(writeScript(folder, 'empty.bbs', '')))).code).toBe('invalid-data');
+});
+
 test('completion offers commands, types, boxes and ports', async () => {
   const { interpreter } = interpreterWith();
   await interpreter.run('include std\nnew Add sum');
@@ -226,6 +231,18 @@ test('completion offers commands, types, boxes and ports', async () => {
 });
 
 describe('docs/pipelines.md', () => {
+  test('has scripts that hold, as do the examples', async () => {
+    const [surface, mean] = [...readDoc('docs/pipelines.md').matchAll(/^```\n(include[^]*?)```/gm)].map(
+      ([, text]) => text,
+    );
+    const { interpreter, say } = interpreterWith();
+    const { inputs } = await interpreter.describeFile(writeScript(folder, 'surface.bbs', surface));
+    expect(inputs).toEqual([{ name: 'scan', type: 'string', description: 'A CT', required: true }]);
+    expect(await say(`${mean}new Mean m\nset m.a 1\nset m.b 4\nprint $m.mean$`)).toBe('2.5');
+    const { graph } = await interpreter.describeFile(join(import.meta.dirname, '../../examples/explore.bbs'));
+    expect(graph).toMatch(/-\.->\|"BoxChange → BoxExecute"/);
+  });
+
   test('has every command', () => {
     const stated = tableUnder('docs/pipelines.md', 'Commands').map(([usage]) => usage.replaceAll('\\|', '|'));
     expect(stated).toEqual([...COMMANDS].map(([name, { usage }]) => `${name} ${usage}`.trim()));
