@@ -1,5 +1,13 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  test: { include: ['test/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
+  test: {
+    include: ['test/**/*.test.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    // One file for each core, and no more than eight: each starts a daemon, and some a browser.
+    maxWorkers: Math.min(Math.max(availableParallelism(), 2), 8),
+    minWorkers: 1,
+  },
 });

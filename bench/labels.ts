@@ -4,7 +4,7 @@ import { connect, type RenderParamsUpdate, type SegmentationContext } from '../c
 import { createServer } from '../server/index.js';
 import { median } from './median.js';
 
-const ROUNDS = 7;
+const ROUNDS = 5;
 const SIDE = 1024;
 
 const SCENES: Record<string, [preset: string, params: RenderParamsUpdate]> = {

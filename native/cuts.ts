@@ -1,6 +1,6 @@
 // Cut planes. Together they keep a convex region, so they only move the two ends of a ray.
 import { MAX_CUT_PLANES } from './constants';
-import { all, mulAdd } from './lanes';
+import { all, mulAdd, spread } from './lanes';
 import { after, reserveRecords } from './scratch';
 
 /** Keeps the grid positions whose height above it, in millimetres, is positive. */
@@ -47,4 +47,21 @@ export function areKept(x: v128, y: v128, z: v128, reach: v128): v128 {
     kept = v128.and(kept, f32x4.gt(mulAdd(cut.mmPerVoxel, reach, heightsOver(cut, x, y, z)), all(0)));
   }
   return kept;
+}
+
+/** The numbers of steps between which the last line that was cut is kept. */
+export let keptFrom = all(0);
+export let keptTo = all(0);
+
+/** Cuts the line that goes from one grid position in even steps. */
+export function cutLine(start: v128, step: v128): void {
+  keptFrom = all(-Infinity);
+  keptTo = all(Infinity);
+  for (let cut = cuts; cut !== cutsEnd; cut = after(cut)) {
+    const height = f32x4.extract_lane(heightsOver(cut, spread(start, 0), spread(start, 1), spread(start, 2)), 0);
+    const climb = f32x4.extract_lane(climbOver(cut, spread(step, 0), spread(step, 1), spread(step, 2)), 0);
+    if (climb > 0) keptFrom = f32x4.pmax(keptFrom, all(-height / climb));
+    else if (climb < 0) keptTo = f32x4.pmin(keptTo, all(-height / climb));
+    else if (height <= 0) keptTo = all(-Infinity);
+  }
 }

@@ -1,7 +1,7 @@
 // MPR: one sample a pixel, four neighbouring pixels at a time.
 import { originAt, originPerColumn } from './camera';
 import { MAX_TILE_SIDE } from './constants';
-import { areKept, hasCuts } from './cuts';
+import { cutLine, hasCuts, keptFrom, keptTo } from './cuts';
 import { gridHigh, gridLow } from './grid';
 import { interpolate } from './interpolation';
 import { hasLabels } from './labels/labels';
@@ -35,12 +35,13 @@ function heldInside(axis: u8, positions: v128): v128 {
 /** Writes up to three pixels past the end of the row. */
 export function resliceRow(pixelsAt: usize, left: f32, down: f32, width: i32): void {
   const start = originAt(left, down), end = after(row, (width + 3) >> 2);
+  if (hasCuts) cutLine(start, originPerColumn);
   let columns = f32x4(0, 1, 2, 3);
   for (let four = row; four !== end; four = after(four), columns = f32x4.add(columns, all(4))) {
     const x = positionsOn(0, start, columns), y = positionsOn(1, start, columns), z = positionsOn(2, start, columns);
     const heldX = heldInside(0, x), heldY = heldInside(1, y), heldZ = heldInside(2, z);
     four.isInside = v128.and(f32x4.eq(x, heldX), v128.and(f32x4.eq(y, heldY), f32x4.eq(z, heldZ)));
-    if (hasCuts) four.isInside = v128.and(four.isInside, areKept(x, y, z, all(0)));
+    if (hasCuts) four.isInside = v128.and(four.isInside, v128.and(f32x4.gt(columns, keptFrom), f32x4.lt(columns, keptTo)));
     locate(four, heldX, heldY, heldZ);
   }
   const outside = i32x4.splat(background);

@@ -1,12 +1,10 @@
 // What edits, cut planes and fewer threads do to the time of a frame.
-import { getCropBoxPlanes, type RenderParams, type Vector3 } from '../../client-sdk/index.js';
-import { connect } from '../../client-sdk/index.js';
+import { connect, getCropBoxPlanes, type RenderParams, type Vector3 } from '../../client-sdk/index.js';
 import { createServer } from '../../server/index.js';
 import { median } from '../median.js';
 import { scenesFor } from './scenes.js';
 import { rounded, timeFrame } from './timing.js';
 
-const ROUNDS = 3;
 /** The share of the volume along each axis that the crop box keeps. */
 const CROP = 0.8;
 
@@ -48,7 +46,7 @@ export async function benchCosts(data: string | undefined, path: string): Promis
     const table: Record<string, object> = {};
     for (const { name, stage, views } of await scenesFor(server, volume)) {
       const ratios: Record<string, number[]> = { 'after an edit': [], 'with a crop box': [], 'on one thread': [] };
-      for (const { transform, ...look } of Array.from({ length: ROUNDS }, () => views.slice(1)).flat()) {
+      for (const { transform, ...look } of views.slice(1)) {
         const renderMs = async (change: Partial<RenderParams>, on = engine): Promise<number> => {
           const { totalMs, transferMs } = await timeFrame(on, change, { stage });
           return totalMs - transferMs;

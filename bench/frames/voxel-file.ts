@@ -14,14 +14,14 @@ async function upload(server: ServerContext, place: string): Promise<string> {
   return (await server.uploadFiles(await Promise.all(paths.map(named)))).path;
 }
 
-/** Writes a volume as NRRD into `folder`. It goes by way of an upload, so that nothing is written beside the scan. */
+/** Writes a volume as NIfTI into `folder`. It goes by way of an upload, so that nothing is written beside the scan. */
 export async function writeForPeer(data: string | undefined, path: string, folder: string): Promise<string> {
   const daemon = createServer({ data: folder });
   try {
     const server = await connect(daemon.openChannel());
     const volume = await server.loadVolume(data === undefined ? path : await upload(server, join(data, path)));
-    await volume.save('voxels.nrrd');
-    return join(folder, 'voxels.nrrd');
+    await volume.save('voxels.nii');
+    return join(folder, 'voxels.nii');
   } finally {
     await daemon.close();
   }

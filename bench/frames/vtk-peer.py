@@ -1,4 +1,4 @@
-"""Times VTK's CPU ray caster on views of one NRRD volume. One JSON view a line comes in, milliseconds go out."""
+"""Times VTK's CPU ray caster on views of one NIfTI volume. One JSON view a line comes in, milliseconds go out."""
 import json
 import sys
 import time
@@ -8,9 +8,16 @@ import vtk
 
 def centred(path, geometry):
     """The volume, and the matrix that lays it into volume space."""
-    reader = vtk.vtkNrrdReader()
+    reader = vtk.vtkNIFTIImageReader()
     reader.SetFileName(path)
     reader.Update()
+    if reader.GetQFac() < 0:
+        # The reader has reversed the slices of a left-handed grid.
+        flip = vtk.vtkImageFlip()
+        flip.SetFilteredAxis(2)
+        flip.SetInputConnection(reader.GetOutputPort())
+        flip.Update()
+        reader = flip
     image = vtk.vtkImageData()
     image.SetDimensions(geometry["dimension"])
     image.SetSpacing(geometry["spacing"])

@@ -24,8 +24,12 @@ export function findVtk(): string[] | undefined {
   return hasXvfb ? ['xvfb-run', '--auto-servernum', '--server-args=-screen 0 1280x1280x24', python] : undefined;
 }
 
-export async function startPeer([program, ...args]: string[], nrrdFile: string, geometry: VolumeParams): Promise<Peer> {
-  const child = spawn(program!, [...args, SCRIPT, nrrdFile, JSON.stringify(geometry)], {
+export async function startPeer(
+  [program, ...args]: string[],
+  niftiFile: string,
+  geometry: VolumeParams,
+): Promise<Peer> {
+  const child = spawn(program!, [...args, SCRIPT, niftiFile, JSON.stringify(geometry)], {
     stdio: ['pipe', 'pipe', 'inherit'],
   });
   const exited = once(child, 'exit');

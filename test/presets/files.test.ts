@@ -41,8 +41,8 @@ describe.each([
     const look = read(write(state));
     expect(look.renderRanges).toEqual(state.renderRanges);
     for (const field of ['transform', 'zoom', 'viewAngle', 'renderImageSize']) expect(look).not.toHaveProperty(field);
-    const { transform, zoom, viewAngle } = state;
-    expect(read(write(state, { camera: true }))).toEqual({ ...look, transform, zoom, viewAngle });
+    const { transform, zoom, viewAngle, cutPlanes } = state;
+    expect(read(write(state, { camera: true }))).toEqual({ ...look, transform, zoom, viewAngle, cutPlanes });
   });
 
   test('opens as Windows saves it', () => {
