@@ -8,7 +8,7 @@ const SERVER_LAYERS = [['threads'], ['formats'], ['volumes'], ['meshes'], ['rend
 
 const folders = (...names) => ({
   regex: `^\\.\\./(\\.\\./)*(${names.join('|')})/`,
-  message: 'This import goes against the arrows in docs/architecture.md.',
+  message: 'This import goes against the table of folders in docs/architecture.md.',
 });
 const nodeApi = {
   regex: `^(node:|(${builtinModules.join('|')}|sharp|fastify|voxcast/server)$)`,

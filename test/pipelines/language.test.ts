@@ -35,7 +35,7 @@ writeScript(
   endefine`,
 );
 
-describe("the guide's sums", () => {
+describe("the BBTK guide's sums", () => {
   test('3.5 and 4.3 make 7.8, and two boxes add three numbers', async () => {
     const { say } = interpreterWith();
     expect(await say('include std\nnew Add a\nset a.In1 3.5\nset a.In2 4.3\nprint "result=$a.Out$"')).toBe(

@@ -62,7 +62,7 @@ describeInBrowser('the page', () => {
   test.each([
     ['a daemon of its own', ['--data', data]],
     ['--server', ['--server', url, '--token', token]],
-  ])("the guide's DICOM slicer shows the slice of its slider, with %s", async (_, flags) => {
+  ])("the BBTK guide's DICOM slicer shows the slice of its slider, with %s", async (_, flags) => {
     const child = spawn(process.execPath, [CLI, 'run', writeScript(data, 'my_slicer.bbs', SLICER), ...flags], {
       stdio: ['ignore', 'pipe', 'inherit'],
     });
