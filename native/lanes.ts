@@ -44,18 +44,6 @@ export function spread(lanes: v128, lane: u8): v128 {
   return v128.shuffle<f32>(lanes, lanes, 3, 3, 3, 3);
 }
 
-/** The lanes moved up by one, with the last lane of `earlier` coming in. */
-@inline
-export function shiftIn(earlier: v128, lanes: v128): v128 {
-  return v128.shuffle<f32>(earlier, lanes, 3, 4, 5, 6);
-}
-
-@inline
-export function runningSum(lanes: v128): v128 {
-  const pairs = f32x4.add(lanes, shiftIn(all(0), lanes));
-  return f32x4.add(pairs, v128.shuffle<f32>(all(0), pairs, 2, 3, 4, 5));
-}
-
 @inline
 function swapHalves(lanes: v128): v128 {
   return v128.shuffle<f32>(lanes, lanes, 2, 3, 0, 1);

@@ -1,9 +1,8 @@
-import { BORDER } from '../../native/constants.js';
-import { Matrix44 } from '../../shared/geometry/matrix44.js';
 import type { PlaneEquation } from '../../shared/geometry/planes.js';
 import { dot, length, scale, type Vector3 } from '../../shared/geometry/vector.js';
-import { volumeFromVoxel, type VolumeGeometry } from '../../shared/geometry/volume-space.js';
+import type { VolumeGeometry } from '../../shared/geometry/volume-space.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
+import { volumeFromGridOf } from '../volumes/grid-space.js';
 
 /** The `gradInsenSlab` that means the cut faces themselves, from whatever side they are seen. */
 const FACES_ONLY = 1;
@@ -18,7 +17,7 @@ export interface Cuts {
 }
 
 export function describeCuts(volume: VolumeGeometry, { cutPlanes, gradInsenSlab }: RenderParams): Cuts {
-  const volumeFromGrid = volumeFromVoxel(volume).mul(Matrix44.createTranslateMatrix(-BORDER, -BORDER, -BORDER));
+  const volumeFromGrid = volumeFromGridOf(volume);
   const axes = [volumeFromGrid.getXVector(), volumeFromGrid.getYVector(), volumeFromGrid.getZVector()];
   const inGrid = ([a, b, c, d]: PlaneEquation): PlaneEquation => {
     const size = length([a, b, c]);

@@ -8,8 +8,9 @@ import type { PolygonFrame } from '../polygons/polygons.js';
 import type { Scene } from '../scene.js';
 import { stageScene } from '../stage.js';
 import { drawScene } from '../tiles.js';
+import { gridFromVolumeOf } from '../../volumes/grid-space.js';
 import { alongFirst, indexAt, lengthOf, rungAt, type Curve } from './curve.js';
-import { gridFromVolume, lineSampler, type LinePattern } from './lines.js';
+import { lineSampler, type LinePattern } from './lines.js';
 
 /** The depth from one sample of a slab to the next, in the voxels' shortest side. */
 const LAYER_VOXELS = 0.6;
@@ -64,7 +65,7 @@ export function bendScene(
     (pixelMm * size.height) / scene.height,
   );
   const pattern = {
-    gridFromCurve: gridFromVolume(volume).mul(move).toArray(),
+    gridFromCurve: gridFromVolumeOf(volume).mul(move).toArray(),
     pixels: alongFirst(curve, scene.width, scene.height)[1],
     pixelMm: acrossMm,
     layerMm: slabMm / layers,

@@ -1,7 +1,5 @@
-import { BORDER } from '../../../native/constants.js';
 import { Matrix44 } from '../../../shared/geometry/matrix44.js';
 import { add, scale, type Vector3 } from '../../../shared/geometry/vector.js';
-import { voxelFromVolume, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import type { Kernels } from '../../volumes/kernels.js';
 import type { Rung } from './curve.js';
 
@@ -12,10 +10,6 @@ export interface LinePattern {
   pixels: number;
   pixelMm: number;
   layerMm: number;
-}
-
-export function gridFromVolume(geometry: VolumeGeometry): Matrix44 {
-  return Matrix44.createTranslateMatrix(BORDER, BORDER, BORDER).mul(voxelFromVolume(geometry));
 }
 
 /** Gives the way to sample the line at a rung, with its first layer `frontMm` behind it. */

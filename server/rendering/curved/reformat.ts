@@ -16,8 +16,9 @@ import type { VolumeLoader } from '../../volumes/load.js';
 import { SliceWriter } from '../../volumes/slice-writer.js';
 import type { Volume } from '../../volumes/volume.js';
 import { isInHounsfieldUnits } from '../looks.js';
+import { gridFromVolumeOf } from '../../volumes/grid-space.js';
 import { alongFirst, indexAt, lengthOf, makeCurve, rungAt, type Curve } from './curve.js';
-import { gridFromVolume, lineSampler, type LinePattern } from './lines.js';
+import { lineSampler, type LinePattern } from './lines.js';
 
 /** Voxels across the curve, and slices, where the caller names no number. */
 const DEFAULT_ACROSS = 65;
@@ -90,7 +91,7 @@ function plan(volume: Volume, planes: number[][][], options: ReformatOptions): [
   const pixelMm = zoom === -1 ? lineMm : params.spacing[0] / zoom;
   const layerMm = isStack ? spacingOf(curves, measurementSlice) : (options.sliceSpacing ?? pixelMm);
   const indices = new Float64Array(lines).map((_, line) => indexAt(measured, (line + 0.5) * lineMm));
-  const pattern = { gridFromCurve: gridFromVolume(params).toArray(), pixels, pixelMm, layerMm };
+  const pattern = { gridFromCurve: gridFromVolumeOf(params).toArray(), pixels, pixelMm, layerMm };
 
   const dimension: Vector3 = [...alongFirst(measured, lines, pixels), slices];
   const spacing: Vector3 = [...alongFirst(measured, lineMm, pixelMm), layerMm];

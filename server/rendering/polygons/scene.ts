@@ -1,13 +1,13 @@
-import { BORDER } from '../../../native/constants.js';
 import { Matrix44 } from '../../../shared/geometry/matrix44.js';
 import { cross, dot, length, perAxis, scale, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
-import { patientCenter, volumeFromVoxel, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
+import { patientCenter, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import type { MeshArrays } from '../../../shared/polygons.js';
 import { RenderFlags } from '../../../shared/render-params/flags.js';
 import type { Color, ImageSize, RenderParams } from '../../../shared/render-params/schema.js';
 import type { Mesh } from '../../meshes/mesh.js';
 import type { Camera } from '../camera.js';
 import { describeLighting, type Lighting } from '../lighting.js';
+import { volumeFromGridOf } from '../../volumes/grid-space.js';
 import type { Placement } from './polygons.js';
 import { NEAR_MM } from './projection.js';
 
@@ -95,7 +95,7 @@ export function describePolygons(
   const shown = placements.filter(({ mesh, opacity }) => opacity !== 0 && mesh.params.vertexCount > 0);
   if (shown.length === 0) return undefined;
   const isPerspective = params.renderType === 'perspective';
-  const volumeFromGrid = volumeFromVoxel(volume).mul(Matrix44.createTranslateMatrix(-BORDER, -BORDER, -BORDER));
+  const volumeFromGrid = volumeFromGridOf(volume);
   const toScreen = screenFromVolume(volumeFromGrid, camera, { width, height }, isPerspective);
   const volumeFromPatient = Matrix44.createTranslateMatrix(scale(patientCenter(volume), -1));
   const mmPerPixel = length(volumeFromGrid.mulDirection((isPerspective ? camera.direction : camera.origin).perColumn));
