@@ -2,7 +2,7 @@ import { segmentDepth, stepsPerSegment } from './beam';
 import { hasHidden } from './labels/labels';
 import { dropHidden } from './labels/projected';
 import { all, highestLane, mulAdd } from './lanes';
-import { farDepths, nearDepths, Sample, sampleAll } from './packet';
+import { Packet, Sample, sampleAll } from './packet';
 import { after, reserveRecords } from './scratch';
 import { background, colorsOfSamples } from './window';
 
@@ -15,8 +15,8 @@ export function prepareAverages(): void {
 }
 
 /** The mean of each ray within the volume, from evenly spread samples. Every voxel counts, so nothing is skipped. */
-export function averagePacket(): v128 {
-  const lengths = f32x4.sub(farDepths, nearDepths);
+export function averagePacket(packet: Packet): v128 {
+  const nearDepths = packet.nearDepths, lengths = f32x4.sub(packet.farDepths, nearDepths);
   const count = <i32>((highestLane(lengths) / segmentDepth) * <f32>stepsPerSegment) + 2;
   const steps = f32x4.div(lengths, all(<f32>count));
   let ranks = all(0.5);
@@ -26,7 +26,7 @@ export function averagePacket(): v128 {
     for (let sample = samples; sample !== end; sample = after(sample), ranks = f32x4.add(ranks, all(1))) {
       sample.depths = mulAdd(ranks, steps, nearDepths);
     }
-    sampleAll(samples, end);
+    sampleAll(packet, samples, end);
     if (hasHidden) counts = f32x4.sub(counts, dropHidden(samples, end));
     let batch = all(0);
     for (let sample = samples; sample !== end; sample = after(sample)) batch = f32x4.add(batch, sample.values);

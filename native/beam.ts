@@ -12,13 +12,13 @@ import {
 } from './camera';
 import { CUBIC, LEAF_CELLS, MAX_TILE_SIDE, NODE_BYTES } from './constants';
 import { areKept, hasCuts } from './cuts';
-import { longestStepMm, stepVoxels } from './effort';
 import { gridHigh, gridLow, gridX, gridY } from './grid';
 import { interpolation } from './interpolation';
-import { hasLabels } from './labels/labels';
+import { hasLabels, toLabelNodes } from './labels/labels';
 import { labelledBounds, noteSets } from './labels/survey';
-import { all, clamp, gatherFrom, greater, highestLane, lengthOf, lesser, mulAdd, roundToInts, spread } from './lanes';
+import { addressIn, all, clamp, gatherFrom, greater, highestLane, lengthOf, mulAdd, roundToInts, spread } from './lanes';
 import { levelAt, levelReaching, widenedForCubic, maximaOf, minimaOf, nodesAlong, reachOf } from './octree';
+import { choosePlanes, depthPerRank, stepsPerRank } from './planes';
 import { prefetchBox, preparePrefetch } from './prefetch';
 import { scoreBounds } from './score';
 import { after, reserveRecords } from './scratch';
@@ -108,7 +108,8 @@ function extentOf(middleRay: v128, side: i32, length: f32, farthest: f32): f32 {
 /** Cuts the depth into segments for the rays around a pixel, and returns the side in pixels of their widest beam. */
 export function planBeams(right: f32, down: f32): i32 {
   const middleRay = directionAt(right, down), voxelsPerDepth = lengthOf(middleRay);
-  const step = lesser(stepVoxels / voxelsPerDepth, longestStepMm);
+  choosePlanes(right, down, 1);
+  const step = boundsExtinction ? LONGEST_SEGMENT_VOXELS / voxelsPerDepth : depthPerRank / stepsPerRank;
   stepsPerSegment = min(max(<i32>(LONGEST_SEGMENT_VOXELS / voxelsPerDepth / step), 1), MAX_STEPS_PER_SEGMENT);
   segmentDepth = greater(step * <f32>stepsPerSegment, depthMm / <f32>(MAX_SEGMENTS - 8));
   const room = reachOf(levelReaching(extentOf(middleRay, 2, segmentDepth, depthMm)));
@@ -156,6 +157,13 @@ function heldInside(positions: v128, axis: u8): v128 {
 @inline
 function nodeNumbers(inside: v128): v128 {
   return roundToInts(f32x4.floor(f32x4.mul(inside, nodesPerVoxel)));
+}
+
+/** The node of the octree of labels for one of the beam's segments. */
+export function labelNodeOf(segment: i32): i32 {
+  const numbers = nodeNumbers(clamp(middleOf(segment), gridLow, gridHigh));
+  const ofRow = addressIn(numbers, 1) * addressIn(nodeRowBytes, 0) + addressIn(numbers, 2) * addressIn(nodeLayerBytes, 0);
+  return load<i32>(addressIn(nodesAt, 0) + toLabelNodes + ofRow + addressIn(numbers, 0) * NODE_BYTES);
 }
 
 function findNodes(end: Four, length: f32): void {

@@ -44,6 +44,12 @@ export function spread(lanes: v128, lane: u8): v128 {
   return v128.shuffle<f32>(lanes, lanes, 3, 3, 3, 3);
 }
 
+/** For a lane that is known only at run time. */
+@inline
+export function laneOf(lanes: v128, lane: i32): f32 {
+  return f32x4.extract_lane(v128.swizzle(lanes, i32x4.splat(0x03020100 + lane * 0x04040404)), 0);
+}
+
 @inline
 function swapHalves(lanes: v128): v128 {
   return v128.shuffle<f32>(lanes, lanes, 2, 3, 0, 1);

@@ -1,13 +1,13 @@
 // Polygons, as the daemon has rasterised them: for each packet of a tile, a few layers of colour at known depths.
-import { Segment, segmentDepth, segments } from './beam';
-import { castSegments, isShown, NO_END, pixels, startRays } from './composite';
+import { castWave } from './composite';
 import { LAYER_FLOATS, MAX_LAYERS, MAX_TILE_SIDE, PACKETS_PER_ROW } from './constants';
 import { stopShare } from './effort';
 import { all, clamp, highestLane, lowestLane, mulAdd, roundToInts } from './lanes';
-import { crosses, farDepths, nearDepths, setDepths } from './packet';
+import { LitPacket } from './lit-packet';
+import { ranksAt } from './plane-sampling';
+import { isRun, NO_END, runs } from './runs';
 import { after, reserve } from './scratch';
-import { addColors } from './shading';
-import { clearness, setClearness } from './spans';
+import { lightQueue } from './shading';
 
 const PACKETS = PACKETS_PER_ROW * PACKETS_PER_ROW;
 
@@ -49,46 +49,46 @@ export function layerCountAt(column: i32, row: i32): i32 {
   return load<u8>(countsAt + <usize>packetAt(column, row));
 }
 
-/** Casts the rays from one depth to another, through only those segments that one of them needs. */
-function castBetween(from: v128, to: v128): void {
-  const goes = v128.and(f32x4.lt(from, to), f32x4.ge(clearness, all(stopShare)));
+/** Casts the rays from one depth to another, through only those runs that one of them needs. */
+function castBetween(packet: LitPacket, from: v128, to: v128): void {
+  const goes = v128.and(f32x4.lt(from, to), f32x4.ge(packet.clearness, all(stopShare)));
   if (!v128.any_true(goes)) return;
-  const firstNumber = <i32>(lowestLane(v128.bitselect(from, all(f32.MAX_VALUE), goes)) / segmentDepth);
-  const lastNumber = <i32>(highestLane(v128.and(to, goes)) / segmentDepth);
-  let first: Segment = segments;
-  while (isShown(first, NO_END) && first.number < firstNumber) first = after(first);
+  const firstRank = lowestLane(v128.bitselect(ranksAt(packet, from), all(Infinity), goes));
+  const lastRank = highestLane(v128.bitselect(ranksAt(packet, to), all(-Infinity), goes));
+  let first = runs;
+  while (isRun(first, NO_END) && first.firstRank + <f32>first.ranks <= firstRank) first = after(first);
   let end = first;
-  while (isShown(end, NO_END) && end.number <= lastNumber) end = after(end);
-  setDepths(from, to);
-  castSegments(first, end);
+  while (isRun(end, NO_END) && end.firstRank < lastRank) end = after(end);
+  packet.nearDepths = from;
+  packet.farDepths = to;
+  castWave(packet, after(packet), first, end);
+  lightQueue();
 }
 
 /** Blends a layer into the rays that have not stopped. It is used up, but for the rays that miss the volume. */
 @inline
-function absorb(layer: Layer): void {
-  const shares = v128.and(clearness, f32x4.ge(clearness, all(stopShare)));
-  addColors(f32x4.mul(layer.red, shares), f32x4.mul(layer.green, shares), f32x4.mul(layer.blue, shares));
-  setClearness(f32x4.sub(clearness, f32x4.mul(layer.opacity, shares)));
-  layer.opacity = v128.andnot(layer.opacity, crosses);
-  layer.red = v128.andnot(layer.red, crosses);
-  layer.green = v128.andnot(layer.green, crosses);
-  layer.blue = v128.andnot(layer.blue, crosses);
+function absorb(packet: LitPacket, layer: Layer): void {
+  const shares = v128.and(packet.clearness, f32x4.ge(packet.clearness, all(stopShare)));
+  packet.add(f32x4.mul(layer.red, shares), f32x4.mul(layer.green, shares), f32x4.mul(layer.blue, shares));
+  packet.clearness = f32x4.sub(packet.clearness, f32x4.mul(layer.opacity, shares));
+  layer.opacity = v128.andnot(layer.opacity, packet.crosses);
+  layer.red = v128.andnot(layer.red, packet.crosses);
+  layer.green = v128.andnot(layer.green, packet.crosses);
+  layer.blue = v128.andnot(layer.blue, packet.crosses);
 }
 
 /** Lit ray casting of a packet that has layers. */
-export function layeredPacket(column: i32, row: i32): v128 {
-  const near = nearDepths, far = farDepths;
+export function castLayered(packet: LitPacket): void {
+  const near = packet.nearDepths, far = packet.farDepths, column = packet.column, row = packet.row;
   const first = after(layers, packetAt(column, row) * MAX_LAYERS), end = after(first, layerCountAt(column, row));
   let reached = near;
-  startRays();
   for (let layer = first; layer !== end; layer = after(layer)) {
     const depths = clamp(layer.depths, near, far);
-    castBetween(reached, depths);
-    absorb(layer);
+    castBetween(packet, reached, depths);
+    absorb(packet, layer);
     reached = depths;
   }
-  castBetween(reached, far);
-  return pixels();
+  castBetween(packet, reached, far);
 }
 
 @inline

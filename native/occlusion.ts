@@ -1,11 +1,13 @@
 // Ambient occlusion and soft shadows. From the surface that a pixel shows, further rays look into
 // the open and towards the light, and the pixel is darkened by what they meet.
+import { hasLabels, setOfAll } from './labels/labels';
+import { beginLabelledLeg } from './labels/lit';
 import { all, highestLane, mulAdd } from './lanes';
-import { aimAlong, copyRays, crosses, farDepths, restoreCrosses, Sample, sampleAll } from './packet';
+import { LitPacket } from './lit-packet';
+import { aimAlong, Sample, sampleAll } from './packet';
 import { after, reserveRecords } from './scratch';
-import { scaleColors } from './shading';
-import { clearness, clearnessOver } from './spans';
-import { surface, trackSurfaces } from './surface';
+import { clearnessOver } from './spans';
+import { trackSurfaces } from './surface';
 import { Triple } from './triples';
 
 /** What is further away keeps no ambient light off. */
@@ -42,6 +44,7 @@ let heading = changetype<Triple>(0);
 /** In the grid. */
 let start = changetype<Triple>(0);
 let course = changetype<Triple>(0);
+let feelers = changetype<LitPacket>(0);
 let samples = changetype<Sample>(0);
 /** Tells the four pixels from their neighbours. */
 let rights = all(0);
@@ -60,17 +63,12 @@ export function setOcclusion(ambient: f32, ambientCount: i32, shadow: f32, shado
   heading = reserveRecords<Triple>(1);
   start = reserveRecords<Triple>(1);
   course = reserveRecords<Triple>(1);
+  feelers = reserveRecords<LitPacket>(1);
   samples = reserveRecords<Sample>(BATCH_STEPS + 2);
 }
 
 export function setGridRow(row: i32, x: f32, y: f32, z: f32): void {
   after(rows, row).set(all(x), all(y), all(z));
-}
-
-@inline
-export function notePixels(columns: v128, lines: v128): void {
-  rights = columns;
-  downs = lines;
 }
 
 /** Numbers from 0 to 1 that differ from ray to ray by one step, and from pixel to pixel by the other two. */
@@ -104,28 +102,29 @@ function setCourse(direction: Triple): v128 {
 /** The share of light that gets to `start` along `heading`. */
 function lightAlong(ray: i32, reachMm: f32): v128 {
   const mmPerVoxel = setCourse(heading.normalize());
-  if (!aimAlong(start, course, reachMm)) return all(1);
+  if (!aimAlong(feelers, start, course, reachMm)) return all(1);
   const first = samples, last = after(first, BATCH_STEPS), longest = f32x4.mul(mmPerVoxel, all(LONGEST_STEP_VOXELS));
   let steps = f32x4.mul(mmPerVoxel, f32x4.add(scatter(ray, SPREAD_C, SPREAD_A, SPREAD_B), all(0.5)));
   let depths = all(0), light = all(1);
-  while (v128.any_true(f32x4.lt(depths, farDepths)) && highestLane(light) > DARK) {
+  while (v128.any_true(f32x4.lt(depths, feelers.farDepths)) && highestLane(light) > DARK) {
     let end = first;
     first.depths = depths;
-    while (end !== last && v128.any_true(f32x4.lt(depths, farDepths))) {
+    while (end !== last && v128.any_true(f32x4.lt(depths, feelers.farDepths))) {
       end = after(end);
       end.depths = depths = f32x4.add(depths, steps);
       steps = f32x4.pmin(f32x4.mul(steps, all(STEP_GROWTH)), longest);
     }
-    sampleAll(first, after(end));
-    light = f32x4.mul(light, clearnessOver(first, end));
+    sampleAll(feelers, first, after(end));
+    light = f32x4.mul(light, clearnessOver(feelers, first, end));
   }
   return light;
 }
 
 /** Sets `normal` to face the viewer, and `start` to lie just off the surface. */
-function leaveSurface(): void {
-  const gradient = course.set(surface.x, surface.y, surface.z);
-  copyRays(start, heading);
+function leaveSurface(packet: LitPacket): void {
+  const surface = packet.surface, gradient = course.set(surface.x, surface.y, surface.z);
+  start.set(packet.originX, packet.originY, packet.originZ);
+  heading.set(packet.directionX, packet.directionY, packet.directionZ);
   const isFacingAway = f32x4.gt(gradient.dot(heading), all(0));
   normal.set(all(0), all(0), all(0)).addScaled(rows, gradient.x).addScaled(after(rows), gradient.y).addScaled(after(rows, 2), gradient.z);
   normal.normalize().scale(v128.bitselect(all(-1), all(1), isFacingAway));
@@ -133,11 +132,14 @@ function leaveSurface(): void {
   start.addScaled(heading, surface.depths).addScaled(course, f32x4.mul(mmPerVoxel, all(LIFT_VOXELS)));
 }
 
-/** Darkens the colours of the packet that has just been cast. */
-export function occlude(): void {
-  if (!v128.any_true(surface.total)) return;
-  const crossed = crosses;
-  leaveSurface();
+/** Darkens the colours of a packet that has been lit. Its pixels are at these columns and lines of the picture. */
+export function occlude(packet: LitPacket, columns: v128, lines: v128): void {
+  if (!v128.any_true(packet.surface.total)) return;
+  rights = columns;
+  downs = lines;
+  leaveSurface(packet);
+  // These rays belong to no beam, and so may meet any function.
+  if (hasLabels) beginLabelledLeg(setOfAll);
   let open = all(0), lit = all(0);
   // A point on a sphere that touches the surface is a direction in the proportion that matte surfaces take light.
   for (let ray = 0; ray < ambientRays; ray++) {
@@ -148,10 +150,10 @@ export function occlude(): void {
     headAnywhere(ray).scale(all(LIGHT_RADIUS)).addScaled(towardLight, all(1));
     lit = f32x4.add(lit, lightAlong(ray, ENDLESS_MM));
   }
-  restoreCrosses(crossed);
   const ambient = mulAdd(open, all(ambientStrength / <f32>max(ambientRays, 1)), all(<f32>1 - ambientStrength));
   const direct = mulAdd(lit, all(shadowStrength / <f32>max(shadowRays, 1)), all(<f32>1 - shadowStrength));
   // What is not lit, such as a cut face or a polygon, has its part of the pixel and is spared.
-  const litPart = f32x4.pmin(f32x4.div(surface.total, f32x4.pmax(f32x4.sub(all(1), clearness), all(1e-6))), all(1));
-  scaleColors(mulAdd(f32x4.sub(f32x4.mul(ambient, direct), all(1)), litPart, all(1)));
+  const litPart = f32x4.pmin(f32x4.div(packet.surface.total, f32x4.pmax(f32x4.sub(all(1), packet.clearness), all(1e-6))), all(1));
+  const changes = f32x4.mul(f32x4.sub(f32x4.mul(ambient, direct), all(1)), litPart);
+  packet.add(f32x4.mul(packet.red, changes), f32x4.mul(packet.green, changes), f32x4.mul(packet.blue, changes));
 }

@@ -1,11 +1,13 @@
 // MIP, MinIP and faded MIP. A packet first samples the segments where the packet before it peaked, and then only
 // those whose bound is a higher grey level than one of its rays has found. Last, it closes in on each ray's peak.
 import { approach, MAX_SEGMENTS, segmentDepth, segments, segmentsEnd, SPARE_SEGMENTS, stepsPerSegment } from './beam';
-import { mostSplits } from './effort';
+import { halvings } from './effort';
 import { hasHidden } from './labels/labels';
 import { lowerHiddenScores } from './labels/projected';
 import { addressAt, all, lowestLane, roundToInts } from './lanes';
-import { crosses, Sample, sampleAll } from './packet';
+import { Packet, Sample, sampleAll } from './packet';
+import { rankPacket, sampleSteps } from './plane-sampling';
+import { isAligned } from './planes';
 import { colorsOfScores, scoresOf } from './score';
 import { after, countOf, reserve, reserveRecords } from './scratch';
 import { nearestLevels, TOP_LEVEL } from './window';
@@ -20,6 +22,8 @@ let segmentCount = 0;
 /** A vector: the segments in which the rays of the last packet peaked. */
 let seedsAt: usize = 0;
 let samples = changetype<Sample>(0);
+/** Of the first samples in segment 0. */
+let firstDepths = all(0);
 export let bestScores = all(0);
 export let bestDepths = all(0);
 
@@ -47,9 +51,8 @@ export function levelBounds(): void {
   v128.store(levelsAt + <usize>segmentCount, i8x16.splat(0), 16);
 }
 
-function score(end: Sample): void {
-  sampleAll(samples, end);
-  if (hasHidden) lowerHiddenScores(samples, end, bestScores);
+function score(packet: Packet, end: Sample): void {
+  if (hasHidden) lowerHiddenScores(packet, samples, end, bestScores);
   let scores = bestScores, depths = bestDepths;
   for (let sample = samples; sample !== end; sample = after(sample)) {
     const own = scoresOf(sample.values, sample.depths);
@@ -61,9 +64,15 @@ function score(end: Sample): void {
 }
 
 @inline
+function scoreSteps(packet: Packet, end: Sample): void {
+  sampleSteps(packet, samples, end);
+  score(packet, end);
+}
+
+@inline
 function addSegment(first: Sample, segment: i32, step: f32): Sample {
   approach(segment);
-  let depths = all(<f32>segment * segmentDepth + step / 2);
+  let depths = f32x4.add(all(<f32>segment * segmentDepth), firstDepths);
   const end = after(first, stepsPerSegment);
   for (let sample = first; sample !== end; sample = after(sample), depths = f32x4.add(depths, all(step))) sample.depths = depths;
   return end;
@@ -82,15 +91,18 @@ function segmentsAbove(level: v128, first: i32): i32 {
   return i8x16.bitmask(i8x16.gt_u(v128.load(at), level)) | (i8x16.bitmask(i8x16.gt_u(v128.load(at, 16), level)) << 16);
 }
 
-export function peakPacket(): v128 {
+export function peakPacket(packet: Packet): v128 {
+  rankPacket(packet);
   const step = segmentDepth / <f32>stepsPerSegment;
-  bestScores = v128.andnot(all(TOP_LEVEL), crosses);
+  bestScores = v128.andnot(all(TOP_LEVEL), packet.crosses);
   bestDepths = all(0);
+  const stepsToPlanes = f32x4.div(packet.depthsOfRankZero, all(step));
+  firstDepths = f32x4.mul(isAligned ? f32x4.sub(stepsToPlanes, f32x4.floor(stepsToPlanes)) : all(0.5), all(step));
 
   const seed = <i32>addressAt(seedsAt, 1), otherSeed = <i32>addressAt(seedsAt, 3);
   let end = addSegment(samples, seed, step);
   if (otherSeed !== seed) end = addSegment(end, otherSeed, step);
-  score(end);
+  scoreSteps(packet, end);
 
   const full = changetype<usize>(after(samples, BATCH_SAMPLES));
   let level = weakestLevel();
@@ -102,19 +114,20 @@ export function peakPacket(): v128 {
       if (segment !== seed && segment !== otherSeed) end = addSegment(end, segment, step);
       wanted &= wanted - 1;
       if (changetype<usize>(end) < full) continue;
-      score(end);
+      scoreSteps(packet, end);
       end = samples;
       level = weakestLevel();
       wanted &= segmentsAbove(level, first);
     }
   }
-  score(end);
+  scoreSteps(packet, end);
 
   let offset = step / 3;
-  for (let round = 1; round < mostSplits; round <<= 1, offset /= 3) {
+  for (let round = 0; round < halvings; round++, offset /= 3) {
     samples.depths = f32x4.sub(bestDepths, all(offset));
     after(samples).depths = f32x4.add(bestDepths, all(offset));
-    score(after(samples, 2));
+    sampleAll(packet, samples, after(samples, 2));
+    score(packet, after(samples, 2));
   }
   v128.store(seedsAt, roundToInts(f32x4.floor(f32x4.div(bestDepths, all(segmentDepth)))));
   return colorsOfScores(bestScores);

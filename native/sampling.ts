@@ -20,7 +20,7 @@ export class Cells {
 let rowSteps = all(0);
 let sliceSteps = all(0);
 /** The address of the grid's corner, less all that rounding adds to the cell numbers. */
-let biasedCorner = all(0);
+export let biasedCorner = all(0);
 
 export function prepareSampling(): void {
   rowSteps = i32x4.splat(<i32>rowBytes);
@@ -28,14 +28,20 @@ export function prepareSampling(): void {
   biasedCorner = i32x4.splat(<i32>voxelsAt - ROUNDER_BITS * (2 + <i32>rowBytes + <i32>sliceBytes));
 }
 
+/** The weights of two neighbours, given the second's share. */
+@inline
+export function pairWeights(shares: v128): v128 {
+  const second = roundBiased(f32x4.mul(shares, all(WEIGHT_UNIT)));
+  return i32x4.add(i32x4.sub(i32x4.shl(second, 16), second), i32x4.splat(<i32>WEIGHT_UNIT + ROUNDER_BITS));
+}
+
 @inline
 export function locate(cells: Cells, x: v128, y: v128, z: v128): void {
   const cellX = f32x4.floor(x), cellY = f32x4.floor(y), cellZ = f32x4.floor(z);
   const inRow = i32x4.add(biasedCorner, i32x4.shl(roundBiased(cellX), 1));
   const ofRow = i32x4.add(i32x4.mul(roundBiased(cellY), rowSteps), i32x4.mul(roundBiased(cellZ), sliceSteps));
-  const right = roundBiased(f32x4.mul(f32x4.sub(x, cellX), all(WEIGHT_UNIT)));
   cells.addresses = i32x4.add(inRow, ofRow);
-  cells.weightsX = i32x4.add(i32x4.sub(i32x4.shl(right, 16), right), i32x4.splat(<i32>WEIGHT_UNIT + ROUNDER_BITS));
+  cells.weightsX = pairWeights(f32x4.sub(x, cellX));
   cells.shareY = f32x4.sub(y, cellY);
   cells.shareZ = f32x4.sub(z, cellZ);
 }
@@ -51,7 +57,7 @@ export function pairsAt(a: usize, b: usize, c: usize, d: usize, offset: usize): 
 }
 
 @inline
-function blend(pairs: v128, weights: v128): v128 {
+export function blend(pairs: v128, weights: v128): v128 {
   return f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(pairs, weights));
 }
 

@@ -4,28 +4,26 @@ import { NEAREST } from './constants';
 import { rowBytes, sliceBytes } from './grid';
 import { interpolation, snap } from './interpolation';
 import { all, greater, lerp, mulAdd } from './lanes';
-import { depthsBehindCuts, locateAll, Sample } from './packet';
-import { Gradients, gradientsIn } from './sampling';
+import { LitPacket } from './lit-packet';
+import { depthsBehindCuts, heldWithin, locateAt } from './packet';
+import { Cells, Gradients, gradientsIn } from './sampling';
 import { after, reserveRecords } from './scratch';
+import { MAX_SPANS } from './spans';
 import { forgetSurface, noteSurface, tracksSurface } from './surface';
 
-/** The queue is lit once it is this long. One batch of steps can add the rest. */
-const LONG_QUEUE = 24;
-const QUEUE_LENGTH = LONG_QUEUE + 1024;
+/** The queue is lit once it is this long. */
+const LONG_QUEUE = 32;
 
 /** Colours from 0 to 1, and the depths at which to light them, both times the shares of their pixels that they take. */
 @unmanaged
-class Glow extends Sample {
+class Glow extends Cells {
+  depths: v128;
   red: v128;
   green: v128;
   blue: v128;
   shares: v128;
+  packet: LitPacket;
 }
-
-/** The packet's colours so far, in levels from 0 to 255. */
-export let red = all(0);
-export let green = all(0);
-export let blue = all(0);
 
 let queue = changetype<Glow>(0);
 export let queueEnd = changetype<Glow>(0);
@@ -104,27 +102,15 @@ export function setValueSpan(steps: i32): void {
 }
 
 export function prepareShading(): void {
-  queue = queueEnd = reserveRecords<Glow>(QUEUE_LENGTH);
-  gradients = reserveRecords<Gradients>(QUEUE_LENGTH);
+  queue = queueEnd = reserveRecords<Glow>(LONG_QUEUE + MAX_SPANS);
+  gradients = reserveRecords<Gradients>(LONG_QUEUE + MAX_SPANS);
 }
 
 @inline
-export function clearColors(): void {
-  red = green = blue = all(0);
-  if (tracksSurface) forgetSurface();
-}
-
-export function scaleColors(factors: v128): void {
-  red = f32x4.mul(red, factors);
-  green = f32x4.mul(green, factors);
-  blue = f32x4.mul(blue, factors);
-}
-
-@inline
-export function addColors(reds: v128, greens: v128, blues: v128): void {
-  red = f32x4.add(red, reds);
-  green = f32x4.add(green, greens);
-  blue = f32x4.add(blue, blues);
+export function beginLighting(packet: LitPacket): void {
+  packet.red = packet.green = packet.blue = all(0);
+  if (unlitMm > 0) packet.litDepths = depthsBehindCuts(packet, unlitMm, isUnlitSquarely, frontDepth);
+  if (tracksSurface) forgetSurface(packet.surface);
 }
 
 @inline
@@ -163,7 +149,6 @@ function slopesAlong(gradient: Gradients, x: v128, y: v128, z: v128): v128 {
 }
 
 function lightAll(first: Glow, end: Glow): void {
-  let reds = red, greens = green, blues = blue;
   for (let glow = first, gradient = gradients; glow !== end; glow = after(glow), gradient = after(gradient)) {
     const squares = squaredLengths(gradient.x, gradient.y, gradient.z);
     const isFlat = f32x4.eq(squares, all(0)), lengths = f32x4.sqrt(squares);
@@ -171,13 +156,8 @@ function lightAll(first: Glow, end: Glow): void {
     const mirroring = isHeadlight ? facing : f32x4.div(slopesAlong(gradient, halfwayX, halfwayY, halfwayZ), lengths);
     const diffuse = mulAdd(v128.bitselect(all(Mathf.SQRT1_2), facing, isFlat), brightness, ambience);
     const white = v128.andnot(f32x4.mul(highlight(mirroring), glow.shares), isFlat);
-    reds = f32x4.add(reds, mulAdd(glow.red, diffuse, white));
-    greens = f32x4.add(greens, mulAdd(glow.green, diffuse, white));
-    blues = f32x4.add(blues, mulAdd(glow.blue, diffuse, white));
+    glow.packet.add(mulAdd(glow.red, diffuse, white), mulAdd(glow.green, diffuse, white), mulAdd(glow.blue, diffuse, white));
   }
-  red = reds;
-  green = greens;
-  blue = blues;
 }
 
 function findGradients(first: Glow, end: Glow): void {
@@ -190,10 +170,9 @@ function findGradients(first: Glow, end: Glow): void {
 
 /** Takes the colours close behind a cut face out of the queue, and adds them as they are. */
 function addUnlitFaces(first: Glow, end: Glow): void {
-  const litFrom = depthsBehindCuts(unlitMm, isUnlitSquarely, frontDepth);
   for (let glow = first; glow !== end; glow = after(glow)) {
-    const isUnlit = f32x4.lt(glow.depths, litFrom), levels = v128.and(all(255), isUnlit);
-    addColors(f32x4.mul(glow.red, levels), f32x4.mul(glow.green, levels), f32x4.mul(glow.blue, levels));
+    const isUnlit = f32x4.lt(glow.depths, glow.packet.litDepths), levels = v128.and(all(255), isUnlit);
+    glow.packet.add(f32x4.mul(glow.red, levels), f32x4.mul(glow.green, levels), f32x4.mul(glow.blue, levels));
     glow.red = v128.andnot(glow.red, isUnlit);
     glow.green = v128.andnot(glow.green, isUnlit);
     glow.blue = v128.andnot(glow.blue, isUnlit);
@@ -201,18 +180,20 @@ function addUnlitFaces(first: Glow, end: Glow): void {
   }
 }
 
-/** Lights all that waits, and adds it to the packet's colours. */
+/** Lights all that waits, and adds it to the colours of its packets. */
 export function lightQueue(): void {
   const first = queue, end = queueEnd;
-  for (let glow = first; glow !== end; glow = after(glow)) glow.depths = f32x4.div(glow.depths, f32x4.pmax(glow.shares, all(1e-20)));
-  locateAll(first, end);
+  for (let glow = first; glow !== end; glow = after(glow)) {
+    const depths = heldWithin(glow.packet, f32x4.div(glow.depths, f32x4.pmax(glow.shares, all(1e-20))));
+    locateAt(glow, glow.packet, (glow.depths = depths));
+  }
   if (unlitMm > 0) addUnlitFaces(first, end);
   if (interpolation === NEAREST) for (let glow = first; glow !== end; glow = after(glow)) snap(glow);
   findGradients(first, end);
   lightAll(first, end);
   if (tracksSurface) {
     for (let glow = first, gradient = gradients; glow !== end; glow = after(glow), gradient = after(gradient)) {
-      noteSurface(glow.depths, glow.shares, gradient);
+      noteSurface(glow.packet.surface, glow.depths, glow.shares, gradient);
     }
   }
   queueEnd = first;

@@ -1,46 +1,58 @@
-// Blends a row of samples into a packet's pixels. Each stage is a short loop of its own, with few branches.
+// Blends rows of samples into the pixels of their packets. Each stage is a loop of its own, with few branches.
 import { NEAREST } from './constants';
-import { heavyShare, lightShare, mostSplits, overshootPerRise, stopShare } from './effort';
+import { halvings, heavyShare, lightShare, stopShare } from './effort';
 import { interpolation } from './interpolation';
-import { hasLabels } from './labels/labels';
-import { beginUnsurveyedBatch, classifyLabelled, isMixed, readAllCorners, siftSpans } from './labels/lit';
-import { all, highestLane, mulAdd } from './lanes';
-import { mmPerDepth, Sample, sampleAll } from './packet';
-import { after, reserve, reserveRecords } from './scratch';
-import { addColors, queueEnd, setQueueEnd } from './shading';
+import { classifyLabelled, isMixed, readAllCorners, siftSpans } from './labels/lit';
+import { all, mulAdd } from './lanes';
+import { MAX_STOPS } from './legs';
+import { LitPacket } from './lit-packet';
+import { interpolateAll, locateAt, Sample } from './packet';
+import { overshootPerRise } from './planes';
+import { after, countOf, reserve, reserveRecords } from './scratch';
+import { queueEnd, setQueueEnd } from './shading';
 import { classify, hasClearTop, hasUnlit, highestSolid, lowestSolid, mayShow, Substance } from './transfer';
 
-export const MAX_SAMPLES = 64;
-export const MAX_SPLITS = 8;
+/** More would not stay in the fastest cache. */
+const ENOUGH_SPANS = 48;
+/** With their halves. */
+export const MAX_SPANS = (ENOUGH_SPANS + MAX_STOPS) * 15;
 
 /** The stretch of four rays from one sample to the next. */
 @unmanaged
 export class Span extends Substance {
   opacity: v128;
   middles: v128;
+  /** The share of light that gets to its start. */
+  clearness: v128;
+  packet: LitPacket;
   start: Sample;
   end: Sample;
   /** The lanes, as bits, in which something thin and solid may lie between the samples. */
   suspects: i32;
+  /** The spans to blend form a ring, packet by packet and front to back. */
+  previous: Span;
+  next: Span;
 }
 
-/** The share of each ray's light that still gets through. */
-export let clearness = all(0);
-
 let spans = changetype<Span>(0);
+let spansEnd = changetype<Span>(0);
+/** Closes the ring, and is itself no part of any ray. */
+let clasp = changetype<Span>(0);
 let splits = changetype<Sample>(0);
-/** The spans to blend, front to back. */
-let orderAt: usize = 0;
+/** The spans to halve next. */
+let heavyAt: usize = 0;
 
 export function prepareSpans(): void {
-  spans = reserveRecords<Span>(MAX_SAMPLES * (MAX_SPLITS + 1));
-  splits = reserveRecords<Sample>(MAX_SAMPLES * MAX_SPLITS);
-  orderAt = reserve((MAX_SAMPLES * MAX_SPLITS + 1) * 4);
+  spans = spansEnd = reserveRecords<Span>(MAX_SPANS);
+  clasp = reserveRecords<Span>(1);
+  clasp.start = changetype<Sample>(0);
+  splits = reserveRecords<Sample>(MAX_SPANS / 2);
+  heavyAt = reserve((MAX_SPANS + 1) * 4);
 }
 
 @inline
-export function setClearness(shares: v128): void {
-  clearness = shares;
+export function hasEnoughSpans(): bool {
+  return changetype<usize>(spansEnd) >= changetype<usize>(after(spans, ENOUGH_SPANS));
 }
 
 /** `1 - exp(-x)` for x from 0 up, to within 0.005. */
@@ -64,26 +76,26 @@ function mayHideSolid(low: v128, high: v128, riseBefore: v128, riseAfter: v128):
   return v128.or(hidesPeak, v128.and(f32x4.gt(low, highestSolid), f32x4.le(trough, highestSolid)));
 }
 
-/** Makes a span of each step that may show, and returns their end. */
-@inline
-function listShown(first: Sample, last: Sample): Span {
+/** Adds a span for each step that may show. `leaps` has a bit for each sample that no step leads to. */
+export function listSpans(packet: LitPacket, first: Sample, last: Sample, leaps: i32): void {
   // At the ends of the row, the values are taken to turn back as steeply as they came.
   after(last).values = after(last, -1).values;
   let from = first.values, to = after(first).values;
   let riseBefore = f32x4.sub(from, to);
-  let span = spans;
-  for (let start = first; start !== last; start = after(start)) {
+  let span = spansEnd;
+  for (let start = first, steps = ~leaps >> 1; start !== last; start = after(start), steps >>= 1) {
     const next = after(start, 2).values, low = f32x4.pmin(from, to), high = f32x4.pmax(from, to);
     const suspects = i32x4.bitmask(mayHideSolid(low, high, riseBefore, f32x4.sub(next, to)));
+    span.packet = packet;
     span.start = start;
     span.end = after(start);
     span.suspects = suspects;
-    span = after(span, <i32>((suspects | i32x4.bitmask(mayShow(low, high))) !== 0));
+    span = after(span, steps & <i32>((suspects | i32x4.bitmask(mayShow(low, high))) !== 0));
     riseBefore = f32x4.sub(to, from);
     from = to;
     to = next;
   }
-  return span;
+  spansEnd = isMixed ? siftSpans(spansEnd, span) : span;
 }
 
 /** The values of nearest voxels jump, and those in between never occur: there a span takes its last sample's. */
@@ -97,53 +109,78 @@ function classifyAll(first: Span, end: Span): void {
   else for (let span = first; span !== end; span = after(span)) classifySpan(span);
   for (let span = first; span !== end; span = after(span)) {
     const from = span.start.depths, to = span.end.depths;
-    span.opacity = opacityOf(f32x4.mul(span.extinction, f32x4.mul(f32x4.sub(to, from), mmPerDepth)));
+    span.opacity = opacityOf(f32x4.mul(span.extinction, f32x4.mul(f32x4.sub(to, from), span.packet.mmPerDepth)));
     span.middles = f32x4.mul(f32x4.add(from, to), all(0.5));
   }
 }
 
-/** Makes `parts` spans from `first` on that together are `whole`. Their inner samples go from `split` on. */
 @inline
-function divide(whole: Span, parts: i32, first: Span, split: Sample): void {
-  const step = f32x4.div(f32x4.sub(whole.end.depths, whole.start.depths), all(<f32>parts));
-  let depths = whole.start.depths;
-  first.start = whole.start;
-  for (let part = 1; part < parts; part++) {
-    const inner = after(split, part - 1);
-    inner.depths = depths = f32x4.add(depths, step);
-    after(first, part - 1).end = inner;
-    after(first, part).start = inner;
-  }
-  after(first, parts - 1).end = whole.end;
+function clearnessBehind(span: Span, clearness: v128): v128 {
+  return f32x4.sub(clearness, f32x4.mul(clearness, span.opacity));
 }
 
-/**
- * Lists the spans that light still reaches, and returns the end of the list. One that would decide much of a pixel is
- * replaced by shorter ones.
- */
+/** 1 if the span would decide much of a pixel. */
 @inline
-function refine(end: Span): usize {
-  const heavy = all(heavyShare), stop = all(stopShare);
-  let clear = clearness;
-  let at = orderAt, newSpan = end, newSample = splits;
-  for (let span = spans; span !== end && v128.any_true(f32x4.ge(clear, stop)); span = after(span)) {
-    const shares = f32x4.mul(clear, span.opacity);
-    clear = f32x4.sub(clear, shares);
-    const suspects = span.suspects & i32x4.bitmask(f32x4.gt(clear, heavy));
-    if ((suspects | i32x4.bitmask(f32x4.gt(shares, heavy))) === 0) {
-      store<Span>(at, span);
-      at += 4;
-      continue;
-    }
-    const parts = min(max(<i32>(highestLane(shares) / heavyShare) + 1, suspects === 0 ? 2 : 3), mostSplits);
-    divide(span, parts, newSpan, newSample);
-    newSample = after(newSample, parts - 1);
-    for (let part = 0; part < parts; part++, at += 4, newSpan = after(newSpan)) store<Span>(at, newSpan);
+function isHeavy(span: Span, clearness: v128): usize {
+  return <usize>v128.any_true(f32x4.gt(f32x4.mul(clearness, span.opacity), all(heavyShare)));
+}
+
+@inline
+function link(front: Span, back: Span): void {
+  front.next = back;
+  back.previous = front;
+}
+
+/** Makes a ring of the spans that light still reaches, and returns the end of the list of those to halve. */
+function weighSpans(): usize {
+  const end = spansEnd;
+  let last = clasp, at = heavyAt;
+  let packet = changetype<LitPacket>(0);
+  for (let span = spans; span !== end; span = after(span)) {
+    // The span before has left its word here. Choosing between addresses takes no branch.
+    const clearnessAt = changetype<usize>(span) + offsetof<Span>('clearness');
+    const clearness = v128.load(select<usize>(clearnessAt, changetype<usize>(span.packet) + offsetof<LitPacket>('clearness'), span.packet === packet));
+    const behind = clearnessBehind(span, clearness);
+    span.clearness = clearness;
+    after(span).clearness = behind;
+    packet = span.packet;
+    link(last, span);
+    const isReached = v128.any_true(f32x4.ge(clearness, all(stopShare)));
+    last = select<Span>(span, last, isReached);
+    store<Span>(at, span);
+    at += ((isHeavy(span, clearness) | <usize>((span.suspects & i32x4.bitmask(f32x4.gt(behind, all(heavyShare)))) !== 0)) & <usize>isReached) << 2;
   }
-  if (newSpan !== end) {
-    sampleAll(splits, newSample);
-    if (isMixed) readAllCorners(splits, newSample);
-    classifyAll(end, newSpan);
+  link(last, clasp);
+  return at;
+}
+
+/** Puts halves in the place of the listed spans, and returns the end of the list of those to halve again. */
+function halveSpans(heavyEnd: usize, firstSplit: Sample): usize {
+  const first = spansEnd;
+  let end = first, split = firstSplit;
+  for (let at = heavyAt; at !== heavyEnd; at += 4, end = after(end, 2), split = after(split)) {
+    const whole = load<Span>(at), front = end, back = after(end);
+    locateAt(split, whole.packet, (split.depths = f32x4.mul(f32x4.add(whole.start.depths, whole.end.depths), all(0.5))));
+    front.packet = back.packet = whole.packet;
+    front.clearness = whole.clearness;
+    front.start = whole.start;
+    front.end = back.start = split;
+    back.end = whole.end;
+    link(whole.previous, front);
+    link(front, back);
+    link(back, whole.next);
+  }
+  spansEnd = end;
+  interpolateAll(firstSplit, split);
+  if (isMixed) readAllCorners(firstSplit, split);
+  classifyAll(first, end);
+  let at = heavyAt;
+  for (let front = first; front !== end; front = after(front, 2)) {
+    const back = after(front), clearness = front.clearness, behind = (back.clearness = clearnessBehind(front, clearness));
+    store<Span>(at, front);
+    at += isHeavy(front, clearness) << 2;
+    store<Span>(at, back);
+    at += isHeavy(back, behind) << 2;
   }
   return at;
 }
@@ -151,30 +188,28 @@ function refine(end: Span): usize {
 /** Adds the share of a span that is not lit, and returns the share that is. */
 function addUnlit(span: Span, shares: v128, gains: v128): v128 {
   const levels = f32x4.mul(gains, all(255));
-  addColors(f32x4.mul(span.unlitRed, levels), f32x4.mul(span.unlitGreen, levels), f32x4.mul(span.unlitBlue, levels));
+  span.packet.add(f32x4.mul(span.unlitRed, levels), f32x4.mul(span.unlitGreen, levels), f32x4.mul(span.unlitBlue, levels));
   return f32x4.pmax(all(0), f32x4.sub(shares, f32x4.mul(span.unlitShare, gains)));
 }
 
-/** Queues the spans' colours for lighting. Faint spans that adjoin are lit together, at their centre of weight. */
-@inline
-function blend(endAt: usize): void {
-  const enough = all(lightShare);
-  let clear = clearness;
+/** Queues the ring's colours for lighting. Faint spans that adjoin are lit together, at their centre of weight. */
+function blendRing(): void {
+  const enough = all(lightShare), end = clasp;
   let glow = queueEnd;
   let red = all(0), green = all(0), blue = all(0), held = all(0), moments = all(0);
-  store<Span>(endAt, load<Span>(orderAt));
-  for (let at = orderAt; at !== endAt; at += 4) {
-    const span = load<Span>(at);
-    let shares = f32x4.mul(clear, span.opacity);
-    clear = f32x4.sub(clear, shares);
+  for (let span = end.next; span !== end; span = span.next) {
+    const packet = span.packet, clearness = packet.clearness;
+    let shares = f32x4.mul(clearness, span.opacity);
+    packet.clearness = f32x4.sub(clearness, shares);
     const gains = f32x4.div(shares, span.weight);
     if (hasUnlit) shares = addUnlit(span, shares, gains);
+    glow.packet = packet;
     glow.red = red = mulAdd(span.red, gains, red);
     glow.green = green = mulAdd(span.green, gains, green);
     glow.blue = blue = mulAdd(span.blue, gains, blue);
     glow.depths = moments = mulAdd(span.middles, shares, moments);
     glow.shares = held = f32x4.add(held, shares);
-    const isFull = <i32>v128.any_true(f32x4.gt(held, enough)) | <i32>(load<Span>(at, 4).start !== span.end);
+    const isFull = <i32>v128.any_true(f32x4.gt(held, enough)) | <i32>(span.next.start !== span.end);
     glow = after(glow, isFull & <i32>v128.any_true(held));
     const kept = i32x4.splat(isFull - 1);
     red = v128.and(red, kept);
@@ -183,26 +218,30 @@ function blend(endAt: usize): void {
     moments = v128.and(moments, kept);
     held = v128.and(held, kept);
   }
-  clearness = clear;
   setQueueEnd(glow);
 }
 
-/** Blends the steps between the samples from `first` to `last`. */
-export function blendSteps(first: Sample, last: Sample): void {
-  let end = listShown(first, last);
-  if (hasLabels) end = siftSpans(first, spans, end);
-  if (end === spans) return;
-  classifyAll(spans, end);
-  blend(refine(end));
+/** Blends the spans that have been listed. Those that would decide much of a pixel are halved first. */
+export function blendSpans(): void {
+  const listedEnd = spansEnd;
+  if (listedEnd === spans) return;
+  classifyAll(spans, listedEnd);
+  let heavyEnd = weighSpans();
+  for (let round = 0; round < halvings && heavyEnd !== heavyAt; round++) {
+    const room = <usize>((MAX_SPANS - countOf(spans, spansEnd)) >> 1);
+    heavyEnd = halveSpans(min(heavyEnd, heavyAt + 4 * room), after(splits, countOf(listedEnd, spansEnd) >> 1));
+  }
+  blendRing();
+  spansEnd = spans;
 }
 
-/** The share of light that gets from the sample `first` to `last`. It leaves the packet's pixels as they are. */
-export function clearnessOver(first: Sample, last: Sample): v128 {
-  if (hasLabels) beginUnsurveyedBatch(first, last);
-  let end = listShown(first, last);
-  if (hasLabels) end = siftSpans(first, spans, end);
-  classifyAll(spans, end);
-  let clear = all(1);
-  for (let span = spans; span !== end; span = after(span)) clear = f32x4.sub(clear, f32x4.mul(clear, span.opacity));
-  return clear;
+/** The share of light that gets from the sample `first` to `last`. It leaves the packet as it is. */
+export function clearnessOver(packet: LitPacket, first: Sample, last: Sample): v128 {
+  if (isMixed) readAllCorners(first, after(last));
+  listSpans(packet, first, last, 0);
+  classifyAll(spans, spansEnd);
+  let clearness = all(1);
+  for (let span = spans; span !== spansEnd; span = after(span)) clearness = clearnessBehind(span, clearness);
+  spansEnd = spans;
+  return clearness;
 }

@@ -1,14 +1,13 @@
 // Where each ray of a packet first meets something solid, or else its densest haze. Shadows fall there.
 import { all } from './lanes';
 import { Gradients } from './sampling';
-import { reserveRecords } from './scratch';
 
 /** What takes this share of a pixel within this stretch is solid. */
 const SOLID_SHARE: f32 = 0.2;
 const STRETCH_MM: f32 = 2;
 
 @unmanaged
-class Surface extends Gradients {
+export class Surface extends Gradients {
   depths: v128;
   shares: v128;
   /** The latest stretch of the ray, over which shares are added up. */
@@ -19,19 +18,17 @@ class Surface extends Gradients {
 }
 
 export let tracksSurface = false;
-export let surface = changetype<Surface>(0);
 
 export function trackSurfaces(): void {
   tracksSurface = true;
-  surface = reserveRecords<Surface>(1);
 }
 
-export function forgetSurface(): void {
+export function forgetSurface(surface: Surface): void {
   memory.fill(changetype<usize>(surface), 0, offsetof<Surface>());
 }
 
 /** Call for all that is lit, front to back. */
-export function noteSurface(depths: v128, shares: v128, gradient: Gradients): void {
+export function noteSurface(surface: Surface, depths: v128, shares: v128, gradient: Gradients): void {
   const goesOn = v128.or(f32x4.lt(depths, surface.stretchEnds), f32x4.eq(shares, all(0)));
   surface.stretchShares = f32x4.add(v128.and(surface.stretchShares, goesOn), shares);
   surface.stretchEnds = v128.bitselect(surface.stretchEnds, f32x4.add(depths, all(STRETCH_MM)), goesOn);

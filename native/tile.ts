@@ -1,25 +1,31 @@
 // Draws one tile of a frame: bundle by bundle, beam by beam, packet by packet.
 import { averagePacket, prepareAverages } from './average';
 import { BEAMS_PER_BUNDLE, bundleTouchesVolume, planBeams, prepareBeams, surveyBeam, surveyBundle } from './beam';
-import { compositePacket, prepareCompositing } from './composite';
+import { castWave, MAX_WAVE_PACKETS, prepareCompositing, startRays } from './composite';
 import { AVERAGE, COMPOSITE, MAX_TILE_SIDE, MINIMUM, SLICE } from './constants';
 import { prepareCorners } from './labels/corners';
 import { hasHidden } from './labels/labels';
 import { prepareLitLabels } from './labels/lit';
 import { prepareSurvey } from './labels/survey';
 import { all } from './lanes';
-import { hasLayers, layerCountAt, layeredPacket } from './layers';
-import { hasOcclusion, notePixels } from './occlusion';
-import { aimPacket, crosses } from './packet';
+import { castLayered, hasLayers, layerCountAt } from './layers';
+import { LitPacket, pixelsOf } from './lit-packet';
+import { hasOcclusion, occlude } from './occlusion';
+import { aimPacket } from './packet';
 import { forgetPeaks, levelBounds, peakPacket, preparePeaks } from './peak';
+import { choosePlanes } from './planes';
 import { prepareReslicing, resliceRow } from './reslice';
+import { beginRuns, NO_END, runs } from './runs';
 import { prepareSampling } from './sampling';
 import { colorsOfScores, prepareScores } from './score';
-import { reserve } from './scratch';
-import { beginThinning } from './thinning';
+import { after, reserve, reserveRecords } from './scratch';
+import { lightQueue } from './shading';
+import { Surface } from './surface';
 import { background } from './window';
 
 const ROW_BYTES = MAX_TILE_SIDE * 4;
+
+export let packets = changetype<LitPacket>(0);
 
 let mode = COMPOSITE;
 let pixelsAt: usize = 0;
@@ -42,15 +48,25 @@ export function beginFrame(kind: i32): usize {
   prepareCorners();
   prepareSurvey(mode);
   prepareLitLabels();
+  packets = reserveRecords<LitPacket>(MAX_WAVE_PACKETS);
+  for (let packet = 0; packet < MAX_WAVE_PACKETS; packet++) after(packets, packet).surface = reserveRecords<Surface>(1);
   return (pixelsAt = reserve(MAX_TILE_SIDE * ROW_BYTES));
 }
 
 /** A packet is a square of 2 × 2 pixels. */
 @inline
-function aimAt(column: i32, row: i32): bool {
-  const rights = f32x4.add(all(left + <f32>column), f32x4(0, 1, 0, 1)), downs = f32x4.add(all(top + <f32>row), f32x4(0, 0, 1, 1));
-  if (hasOcclusion) notePixels(rights, downs);
-  return aimPacket(rights, downs);
+function rightsOf(column: i32): v128 {
+  return f32x4.add(all(left + <f32>column), f32x4(0, 1, 0, 1));
+}
+
+@inline
+function downsOf(row: i32): v128 {
+  return f32x4.add(all(top + <f32>row), f32x4(0, 0, 1, 1));
+}
+
+@inline
+function aimAt(packet: LitPacket, column: i32, row: i32): bool {
+  return aimPacket(packet, rightsOf(column), downsOf(row));
 }
 
 @inline
@@ -60,18 +76,50 @@ function putPacket(column: i32, row: i32, colors: v128): void {
   v128.store64_lane(at + ROW_BYTES, colors, 1);
 }
 
-@inline
-function castPacket(column: i32, row: i32): v128 {
-  if (hasLayers && mode === COMPOSITE && layerCountAt(column, row) > 0) return layeredPacket(column, row);
-  return mode === COMPOSITE ? compositePacket() : mode === AVERAGE ? averagePacket() : peakPacket();
+function putLit(first: LitPacket, end: LitPacket): void {
+  lightQueue();
+  for (let packet = first; packet !== end; packet = after(packet)) {
+    if (hasOcclusion) occlude(packet, rightsOf(packet.column), downsOf(packet.row));
+    putPacket(packet.column, packet.row, pixelsOf(packet));
+  }
 }
 
-function castPackets(firstColumn: i32, firstRow: i32, side: i32): void {
+function drawWave(end: LitPacket): void {
+  castWave(packets, end, runs, NO_END);
+  putLit(packets, end);
+}
+
+function drawLit(firstColumn: i32, firstRow: i32, side: i32): void {
   const endColumn = min(firstColumn + side, width), endRow = min(firstRow + side, height);
+  let packet = packets;
   for (let row = firstRow; row < endRow; row += 2) {
     for (let column = firstColumn; column < endColumn; column += 2) {
-      const missed = i32x4.splat(background);
-      putPacket(column, row, aimAt(column, row) ? v128.bitselect(castPacket(column, row), missed, crosses) : missed);
+      if (!aimAt(packet, column, row)) {
+        putPacket(column, row, i32x4.splat(background));
+        continue;
+      }
+      packet.column = column;
+      packet.row = row;
+      startRays(packet);
+      if (hasLayers && layerCountAt(column, row) > 0) {
+        castLayered(packet);
+        putLit(packet, after(packet));
+      } else if ((packet = after(packet)) === after(packets, MAX_WAVE_PACKETS)) {
+        drawWave(packet);
+        packet = packets;
+      }
+    }
+  }
+  if (packet !== packets) drawWave(packet);
+}
+
+function drawProjected(firstColumn: i32, firstRow: i32, side: i32): void {
+  const endColumn = min(firstColumn + side, width), endRow = min(firstRow + side, height);
+  const packet = packets, missed = i32x4.splat(background);
+  for (let row = firstRow; row < endRow; row += 2) {
+    for (let column = firstColumn; column < endColumn; column += 2) {
+      if (!aimAt(packet, column, row)) putPacket(column, row, missed);
+      else putPacket(column, row, v128.bitselect(mode === AVERAGE ? averagePacket(packet) : peakPacket(packet), missed, packet.crosses));
     }
   }
 }
@@ -84,22 +132,27 @@ function leaveBlank(firstColumn: i32, firstRow: i32, side: i32): void {
   const differs = v128.any_true(v128.xor(within, missed));
   for (let row = firstRow; row < endRow; row += 2) {
     for (let column = firstColumn; column < endColumn; column += 2) {
-      putPacket(column, row, differs && aimAt(column, row) ? v128.bitselect(within, missed, crosses) : missed);
+      putPacket(column, row, differs && aimAt(packets, column, row) ? v128.bitselect(within, missed, packets.crosses) : missed);
     }
   }
 }
 
 function drawBeam(column: i32, row: i32, side: i32): void {
   if (!surveyBeam(left + <f32>column, top + <f32>row, side)) return leaveBlank(column, row, side);
-  if (mode === COMPOSITE) beginThinning(side);
-  else levelBounds();
-  castPackets(column, row, side);
+  if (mode === COMPOSITE) {
+    beginRuns(left + <f32>column, top + <f32>row, side);
+    drawLit(column, row, side);
+  } else {
+    levelBounds();
+    drawProjected(column, row, side);
+  }
 }
 
 function drawBundle(firstColumn: i32, firstRow: i32, side: i32, beamSide: i32): void {
   // An average skips nothing, but the survey tells it where hidden voxels are.
-  if (mode === AVERAGE && !hasHidden) return castPackets(firstColumn, firstRow, side);
+  if (mode === AVERAGE && !hasHidden) return drawProjected(firstColumn, firstRow, side);
   if (!surveyBundle(left + <f32>firstColumn, top + <f32>firstRow, side)) return leaveBlank(firstColumn, firstRow, side);
+  choosePlanes(left + <f32>firstColumn + <f32>(side - 1) / 2, top + <f32>firstRow + <f32>(side - 1) / 2, side);
   for (let row = firstRow; row < min(firstRow + side, height); row += beamSide) {
     for (let column = firstColumn; column < min(firstColumn + side, width); column += beamSide) drawBeam(column, row, beamSide);
   }

@@ -59,9 +59,9 @@ const install = {
 const builds = [
   {
     name: 'kernels',
-    inputs: ['native', 'package-lock.json'],
+    inputs: ['native', 'scripts/kernel-transform.js', 'package-lock.json'],
     output: 'build/kernels.wasm',
-    make: () => run('asc --config native/asconfig.json'),
+    make: () => run('asc --config native/asconfig.json --transform ./scripts/kernel-transform.js'),
   },
   {
     name: 'typescript',

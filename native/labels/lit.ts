@@ -1,16 +1,15 @@
-// Labels in lit pictures. A batch of steps within one function is drawn as if there were no labels. Only in a mixed
-// batch do the samples read theirs, and only a span that touches a boundary is taken apart.
+// Labels in lit pictures. A leg within one function is drawn as if there were no labels. Only in a mixed leg do the
+// samples read theirs, and only a span that touches a boundary is taken apart.
 import { NEAREST } from '../constants';
 import { interpolation } from '../interpolation';
 import { all, clamp, lerp, mulAdd } from '../lanes';
 import { maximaOf, minimaOf } from '../octree';
-import { Sample, sampleAll } from '../packet';
-import { after, countOf, reserveRecords } from '../scratch';
+import { Sample } from '../packet';
+import { after, reserveRecords } from '../scratch';
 import { classifySpan, Span } from '../spans';
 import { classify, hasUnlit, mayShow, mayShowInAny, Substance, useAllValues, useTable } from '../transfer';
 import { areAll, HALF, nodesOfCorners, readCorners, sharesOf, sideOf, valuesOf } from './corners';
-import { isOneFunction, setOfAll } from './labels';
-import { setOfSegment } from './survey';
+import { isOneFunction } from './labels';
 
 /** Two samples that are outside a side, but have this much of it between them, may straddle a thin part of it. */
 const STRADDLING_SHARES: f32 = 1.2 * HALF;
@@ -19,42 +18,21 @@ const SOLID_EXTINCTION: f32 = 0.2;
 
 export let isMixed = false;
 
-let batchSet = 0;
-/** A bit for each sample of the batch that comes after a leap. */
-let leaps: u64 = 0;
 let part = changetype<Substance>(0);
 
 export function prepareLitLabels(): void {
   part = reserveRecords<Substance>(1);
 }
 
-/** Call for each segment that goes into a batch. `rank` is that of its first sample. */
-@inline
-export function noteSegment(segment: i32, followsLeap: bool, rank: i32): void {
-  batchSet |= setOfSegment(segment);
-  leaps |= <u64>followsLeap << <u64>rank;
-}
-
 export function readAllCorners(first: Sample, end: Sample): void {
   for (let sample = first; sample !== end; sample = after(sample)) readCorners(sample);
 }
 
-/** Chooses the table by which the batch's spans are listed. */
-export function beginBatch(first: Sample, last: Sample): void {
-  const set = batchSet;
-  batchSet = 0;
+/** Chooses the table by which the spans of a leg are listed, given the functions that it may meet. */
+export function beginLabelledLeg(set: i32): void {
   isMixed = !isOneFunction(set);
-  if (!isMixed) return useTable(ctz(set));
-  // The batch before has left its last sample without a cell.
-  sampleAll(first, after(first));
-  readAllCorners(first, after(last));
-  useAllValues();
-}
-
-/** For rays that belong to no beam, and so may meet any function. */
-export function beginUnsurveyedBatch(first: Sample, last: Sample): void {
-  batchSet = setOfAll;
-  beginBatch(first, last);
+  if (isMixed) useAllValues();
+  else useTable(ctz(set));
 }
 
 /** The function bit that all corners of a span share, which is 0 if they are hidden; or -1 if they differ. */
@@ -79,19 +57,17 @@ function mayShowIn(span: Span): bool {
   return span.suspects !== 0 || v128.any_true(mayShow(f32x4.pmin(from, to), f32x4.pmax(from, to)));
 }
 
-/** Drops the spans that cannot show. The two ends of a leap say nothing of what lies between, as it may be hidden. */
-export function siftSpans(firstSample: Sample, first: Span, end: Span): Span {
-  const leapt = leaps;
-  leaps = 0;
-  if (leapt <= 1 && !isMixed) return end;
+/** Drops the spans of one packet that cannot show. */
+export function siftSpans(first: Span, end: Span): Span {
   let kept = first;
   for (let span = first; span !== end; span = after(span)) {
-    if ((leapt >> <u64>countOf(firstSample, span.end)) & 1 || (isMixed && !mayShowIn(span))) continue;
+    if (!mayShowIn(span)) continue;
     kept.start = span.start;
     kept.end = span.end;
     kept.suspects = span.suspects;
     kept = after(kept);
   }
+  useAllValues();
   return kept;
 }
 
@@ -145,7 +121,7 @@ function classifyBoundary(span: Span): void {
   span.weight = f32x4.pmax(span.extinction, all(1e-20));
 }
 
-/** For a mixed batch, whose samples have their corners. */
+/** For a mixed leg, whose samples have their corners. */
 export function classifyLabelled(first: Span, end: Span): void {
   for (let span = first; span !== end; span = after(span)) {
     const bit = commonBit(span);
@@ -156,4 +132,5 @@ export function classifyLabelled(first: Span, end: Span): void {
     useTable(ctz(bit));
     classifySpan(span);
   }
+  useAllValues();
 }

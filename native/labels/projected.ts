@@ -2,7 +2,7 @@
 import { segmentDepth } from '../beam';
 import { HIDDEN_BIT } from '../constants';
 import { all, highestLane, lowestLane } from '../lanes';
-import { Sample } from '../packet';
+import { Packet, Sample, sampleAll } from '../packet';
 import { scoresOf, zeroSample } from '../score';
 import { after } from '../scratch';
 import { HALF, readCorners, sharesOf, sideOf, valuesOf } from './corners';
@@ -24,11 +24,12 @@ export function keepVisible(sample: Sample): v128 {
  * Takes from samples what hidden voxels add to their scores. Hiding never raises a score, so that those below the
  * best so far need no look.
  */
-export function lowerHiddenScores(first: Sample, end: Sample, bestScores: v128): void {
+export function lowerHiddenScores(packet: Packet, first: Sample, end: Sample, bestScores: v128): void {
   let best = bestScores;
   for (let sample = first; sample !== end; sample = after(sample)) {
     const plain = sample.values, plainScores = scoresOf(plain, sample.depths);
     if (!v128.any_true(f32x4.gt(plainScores, best))) continue;
+    sampleAll(packet, sample, after(sample));
     const isVisible = keepVisible(sample);
     const own = v128.bitselect(sample.values, zeroSample, isVisible), ownScores = scoresOf(own, sample.depths);
     sample.values = v128.bitselect(own, plain, f32x4.lt(ownScores, plainScores));

@@ -5,7 +5,7 @@ import { addressAt, all } from '../lanes';
 import { scoreBounds } from '../score';
 import { reserve } from '../scratch';
 import { extinctionBounds, useTable } from '../transfer';
-import { EVERY_FUNCTION, setOfAll, setOfNode, toLabelNodes } from './labels';
+import { EVERY_FUNCTION, setOfNode, toLabelNodes } from './labels';
 
 let mode = COMPOSITE;
 let setsAt: usize = 0;
@@ -54,10 +54,10 @@ export function labelledBounds(first: i32, minima: v128, maxima: v128, depths: v
   return bounds;
 }
 
-/** No function that is in use gives a higher extinction between these stored values. */
-export function boundsOfAllFunctions(minima: v128, maxima: v128): v128 {
+/** No function of a set gives a higher extinction between these stored values. */
+export function boundsOfSet(set: i32, minima: v128, maxima: v128): v128 {
   let bounds = all(0);
-  for (let left = setOfAll & EVERY_FUNCTION; left !== 0; left &= left - 1) {
+  for (let left = set & EVERY_FUNCTION; left !== 0; left &= left - 1) {
     useTable(ctz(left));
     bounds = f32x4.pmax(bounds, extinctionBounds(minima, maxima));
   }

@@ -6,10 +6,12 @@ export interface Effort {
   /** From one sample to the next, unless that is longer than `longestStepMm`. */
   stepVoxels: number;
   longestStepMm: number;
-  /** A step that takes more than this share is split. */
+  /** Samples keep to the planes of voxels where rays drift by no more than this from one to the next: 0 to 1. */
+  mostDrift: number;
+  /** A step that takes more than this share is halved. */
   heavyShare: number;
-  /** The most parts of a split step. A projection closes in on its peak once for each doubling of this. */
-  mostSplits: number;
+  /** How often a step may be halved, or a projection closes in on its peak. */
+  halvings: number;
   /** How far past two samples the values are taken to go where they turn, for each unit that they rose on the way. */
   overshoot: number;
   /** Steps are lit together until they hold this share. */
@@ -31,8 +33,9 @@ const NEAREST_SAMPLES_PER_STEP = 4;
 const FINEST: Effort = {
   stepVoxels: 0.25,
   longestStepMm: 0.5,
+  mostDrift: 1,
   heavyShare: 0.02,
-  mostSplits: 8,
+  halvings: 4,
   overshoot: 1,
   lightShare: 0.001,
   faintShare: 0.0002,
@@ -41,8 +44,9 @@ const FINEST: Effort = {
 const CAREFUL: Effort = {
   stepVoxels: 0.8,
   longestStepMm: 1.5,
+  mostDrift: 0.6,
   heavyShare: 0.035,
-  mostSplits: 6,
+  halvings: 3,
   overshoot: 0.8,
   lightShare: 0.003,
   faintShare: 0.001,
@@ -59,13 +63,13 @@ const STEADY: Effort = {
 const BRISK: Effort = {
   ...STEADY,
   heavyShare: 0.08,
-  mostSplits: 4,
+  halvings: 2,
   lightShare: 0.014,
   faintShare: 0.035,
   stopShare: 0.02,
 };
-const THRIFTY: Effort = { ...BRISK, heavyShare: 0.15, mostSplits: 3, lightShare: 0.05, stopShare: 0.04 };
-const DRAFT: Effort = { ...BRISK, stepVoxels: 1.65, longestStepMm: 3, overshoot: 0 };
+const THRIFTY: Effort = { ...BRISK, heavyShare: 0.15, halvings: 2, lightShare: 0.05, stopShare: 0.04 };
+const DRAFT: Effort = { ...BRISK, stepVoxels: 1.65, longestStepMm: 3, mostDrift: 1, overshoot: 0 };
 const SKETCH: Effort = { ...DRAFT, heavyShare: 0.12, lightShare: 0.025, faintShare: 0.07, stopShare: 0.05 };
 
 const LIT: Record<RenderQuality, Record<RenderStage, Effort>> = {
@@ -76,9 +80,9 @@ const LIT: Record<RenderQuality, Record<RenderStage, Effort>> = {
 };
 
 const PROJECTED: typeof LIT = {
-  low: { final: { ...DRAFT, mostSplits: 2 }, interactive: { ...DRAFT, mostSplits: 1 } },
-  medium: { final: { ...STEADY, mostSplits: 2 }, interactive: { ...DRAFT, mostSplits: 2 } },
-  high: { final: { ...STEADY, mostSplits: 4 }, interactive: DRAFT },
+  low: { final: { ...DRAFT, halvings: 1 }, interactive: { ...DRAFT, halvings: 0 } },
+  medium: { final: { ...STEADY, halvings: 1 }, interactive: { ...DRAFT, halvings: 1 } },
+  high: { final: { ...STEADY, halvings: 2 }, interactive: DRAFT },
   best: { final: FINEST, interactive: STEADY },
 };
 
@@ -92,7 +96,7 @@ export interface Savings {
 
 /** Plain ray casting: every step is lit, and there are no shortcuts. */
 function plain(stepVoxels: number, longestStepMm: number): Effort {
-  const noShortcuts = { heavyShare: 1, mostSplits: 1, overshoot: 0, lightShare: 0, faintShare: NEVER_FAINT };
+  const noShortcuts = { mostDrift: -1, heavyShare: 1, halvings: 0, overshoot: 0, lightShare: 0, faintShare: NEVER_FAINT };
   return { ...CAREFUL, ...noShortcuts, stepVoxels, longestStepMm };
 }
 

@@ -12,8 +12,8 @@ function numbersOf({ middle, perColumn, perRow }: PixelField): Nine {
 }
 
 export function setEffort(kernels: Kernels, effort: Effort): void {
-  const { stepVoxels, longestStepMm, faintShare, heavyShare, mostSplits, lightShare, stopShare, overshoot } = effort;
-  kernels.setEffort(stepVoxels, longestStepMm, faintShare, heavyShare, mostSplits, lightShare, stopShare, overshoot);
+  const { stepVoxels, longestStepMm, faintShare, heavyShare, halvings, lightShare, stopShare, overshoot } = effort;
+  kernels.setEffort(stepVoxels, longestStepMm, faintShare, heavyShare, halvings, lightShare, stopShare, overshoot, effort.mostDrift);
 }
 
 /** Kernels that are set up to draw a scene on this thread. */

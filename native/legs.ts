@@ -1,0 +1,80 @@
+// A leg is the next few ranks at which all packets of a wave take a sample.
+import { faintShare } from './effort';
+import { lesser } from './lanes';
+import { keepsToPlanes } from './planes';
+import { isRun, Run } from './runs';
+import { after, reserve } from './scratch';
+
+export const MAX_STOPS = 24;
+
+export let stopCount = 0;
+/** A bit for each stop that the rays leap to: nothing shows on the way there. */
+export let leaps = 0;
+/** The functions that its labels may have. */
+export let legSet = 0;
+
+let stopsAt: usize = 0;
+let nextRun = changetype<Run>(0);
+let endRun = changetype<Run>(0);
+/** Of the run that is under way. */
+let endRank: f32 = 0;
+let ranksPerStep: f32 = 0;
+let stepsLeft = 0;
+let runSet = 0;
+
+export function prepareLegs(): void {
+  stopsAt = reserve(MAX_STOPS * 4);
+}
+
+@inline
+export function stopAt(stop: i32): v128 {
+  return v128.load32_splat(stopsAt + (<usize>stop << 2));
+}
+
+export function beginLegs(first: Run, end: Run): void {
+  nextRun = first;
+  endRun = end;
+  stepsLeft = 0;
+}
+
+@inline
+function rankReached(): f32 {
+  const rank = endRank - <f32>stepsLeft * ranksPerStep;
+  return keepsToPlanes ? nearest<f32>(rank) : rank;
+}
+
+@inline
+function addStop(rank: f32): void {
+  store<f32>(stopsAt + (<usize>stopCount << 2), rank);
+  stopCount++;
+}
+
+/**
+ * Plans about `wanted` stops, and is false if nothing more may show. `exposure` is the most that a rank can take of
+ * a pixel for each unit of extinction.
+ */
+export function planLeg(wanted: i32, exposure: f32): bool {
+  stopCount = leaps = legSet = 0;
+  if (stepsLeft > 0) addStop(rankReached());
+  while (stopCount < wanted && (stepsLeft > 0 || isRun(nextRun, endRun))) {
+    if (stepsLeft === 0) {
+      const run = nextRun, ranks = <f32>run.ranks;
+      if (stopCount === 0 || run.firstRank !== endRank) {
+        leaps |= 1 << stopCount;
+        addStop(run.firstRank);
+      }
+      // Where nothing can add much to a pixel, fewer steps do.
+      stepsLeft = <i32>lesser(sqrt<f32>((run.bound * ranks * exposure) / faintShare) + 1, <f32>run.steps);
+      ranksPerStep = ranks / <f32>stepsLeft;
+      endRank = run.firstRank + ranks;
+      runSet = run.set;
+      nextRun = after(run);
+    }
+    legSet |= runSet;
+    do {
+      stepsLeft--;
+      addStop(rankReached());
+    } while (stepsLeft > 0 && stopCount < MAX_STOPS);
+  }
+  return stopCount > 0;
+}
