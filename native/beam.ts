@@ -10,16 +10,16 @@ import {
   originPerColumn,
   originPerRow,
 } from './camera';
-import { CUBIC, LEAF_CELLS, MAX_TILE_SIDE, NODE_BYTES } from './constants';
+import { CUBIC, LEAF_CELLS, LEAF_SHIFT, MAX_TILE_SIDE, NODE_BYTES } from './constants';
 import { areKept, hasCuts } from './cuts';
 import { gridHigh, gridLow, gridX, gridY } from './grid';
 import { interpolation } from './interpolation';
-import { hasLabels, toLabelNodes } from './labels/labels';
+import { hasLabels } from './labels/labels';
 import { labelledBounds, noteSets } from './labels/survey';
-import { addressIn, all, clamp, gatherFrom, greater, highestLane, lengthOf, mulAdd, roundToInts, spread } from './lanes';
+import { addressIn, all, clamp, gatherFrom, greater, highestLane, laneOf, lengthOf, mulAdd, nearestInt, roundToInts, spread } from './lanes';
 import { levelAt, levelReaching, widenedForCubic, maximaOf, minimaOf, nodesAlong, reachOf } from './octree';
-import { choosePlanes, depthPerRank, stepsPerRank } from './planes';
-import { prefetchBox, preparePrefetch } from './prefetch';
+import { axis, choosePlanes, depthPerRank, NO_AXIS, rankPerVoxel, stepsPerRank } from './planes';
+import { beginPrefetch, preparePrefetch } from './prefetch';
 import { scoreBounds } from './score';
 import { after, reserveRecords } from './scratch';
 import { extinctionBounds } from './transfer';
@@ -48,17 +48,11 @@ export let stepsPerSegment = 0;
 /** Those of the beam that may show, front to back. */
 export let segments = changetype<Segment>(0);
 export let segmentsEnd = changetype<Segment>(0);
-export let halfSizesOfSegments = all(0);
 export let bundleTouchesVolume = false;
 
 let boundsExtinction = false;
 let wides = changetype<Segment>(0);
 let wideEnd = changetype<Segment>(0);
-let bundleOrigin = all(0);
-let bundleDirection = all(0);
-let bundleHalfSizes = all(0);
-/** A bit for each of the bundle's segments that has been prefetched. Those past the 64th share bits. */
-let fetched: u64 = 0;
 let fours = changetype<Four>(0);
 
 /** The middle ray of what is being surveyed, and the level of the octree that reaches its other rays. */
@@ -70,6 +64,10 @@ let nodesPerVoxel = all(0);
 let nodeRowBytes = all(0);
 let nodeLayerBytes = all(0);
 let level = -1;
+/** Segment n lies within `halfRanks` of `middleRank + n · ranksPerSegment`. */
+let middleRank: f32 = 0;
+let ranksPerSegment: f32 = 0;
+let halfRanks: f32 = 0;
 let touchesVolume = false;
 
 export function prepareBeams(composite: bool): void {
@@ -82,8 +80,34 @@ export function prepareBeams(composite: bool): void {
 
 /** The grid position of the middle of one of the beam's segments. */
 @inline
-export function middleOf(segment: i32): v128 {
+function middleOf(segment: i32): v128 {
   return mulAdd(direction, all((<f32>segment + 0.5) * segmentDepth), origin);
+}
+
+@inline
+export function middleRankOf(segment: i32): f32 {
+  return middleRank + <f32>segment * ranksPerSegment;
+}
+
+@inline
+export function firstRankOf(segment: i32): f32 {
+  return middleRankOf(segment) - halfRanks;
+}
+
+@inline
+export function lastRankOf(segment: i32): f32 {
+  return middleRankOf(segment) + halfRanks;
+}
+
+/** The first segment that reaches past a rank, and the last that starts before one. */
+@inline
+export function segmentAfter(rank: f32): i32 {
+  return nearestInt(ceil<f32>((rank - lastRankOf(0)) / ranksPerSegment));
+}
+
+@inline
+export function segmentBefore(rank: f32): i32 {
+  return nearestInt(floor<f32>((rank - firstRankOf(0)) / ranksPerSegment));
 }
 
 @inline
@@ -131,8 +155,10 @@ function aim(left: f32, top: f32, side: i32, length: f32, farthest: f32): void {
   const toMiddle = <f32>(side - 1) / 2;
   origin = originAt(left + toMiddle, top + toMiddle);
   direction = directionAt(left + toMiddle, top + toMiddle);
-  halfSizesOfSegments = halfSizesOf(direction, side, length, farthest);
-  const extent = highestLane(halfSizesOfSegments);
+  const halfSizes = halfSizesOf(direction, side, length, farthest), extent = highestLane(halfSizes);
+  ranksPerSegment = axis === NO_AXIS ? length / depthPerRank : laneOf(direction, axis) * rankPerVoxel * length;
+  middleRank = ranksPerSegment / 2 + (axis === NO_AXIS ? 0 : laneOf(origin, axis) * rankPerVoxel);
+  halfRanks = axis === NO_AXIS ? ranksPerSegment / 2 : laneOf(halfSizes, axis);
   reach = all(extent);
   const needed = levelReaching(extent);
   if (needed !== level) useLevel(needed);
@@ -159,11 +185,27 @@ function nodeNumbers(inside: v128): v128 {
   return roundToInts(f32x4.floor(f32x4.mul(inside, nodesPerVoxel)));
 }
 
-/** The node of the octree of labels for one of the beam's segments. */
-export function labelNodeOf(segment: i32): i32 {
-  const numbers = nodeNumbers(clamp(middleOf(segment), gridLow, gridHigh));
+@inline
+function nodeNumbersOf(segment: i32): v128 {
+  return nodeNumbers(clamp(middleOf(segment), gridLow, gridHigh));
+}
+
+/** The address of the node of one of the beam's segments. */
+export function nodeAt(segment: i32): usize {
+  const numbers = nodeNumbersOf(segment);
   const ofRow = addressIn(numbers, 1) * addressIn(nodeRowBytes, 0) + addressIn(numbers, 2) * addressIn(nodeLayerBytes, 0);
-  return load<i32>(addressIn(nodesAt, 0) + toLabelNodes + ofRow + addressIn(numbers, 0) * NODE_BYTES);
+  return addressIn(nodesAt, 0) + ofRow + addressIn(numbers, 0) * NODE_BYTES;
+}
+
+/** The corners of all that it bounds. */
+@inline
+export function nodeLow(segment: i32): v128 {
+  return f32x4.sub(f32x4.convert_i32x4_s(i32x4.shl(nodeNumbersOf(segment), LEAF_SHIFT + level)), all(reachOf(level)));
+}
+
+@inline
+export function nodeHigh(segment: i32): v128 {
+  return f32x4.add(nodeLow(segment), all(<f32>(LEAF_CELLS << level) + 2 * reachOf(level)));
 }
 
 function findNodes(end: Four, length: f32): void {
@@ -223,16 +265,15 @@ function listSegments(end: Four, length: f32, first: Segment): Segment {
 export function surveyBundle(left: f32, top: f32, side: i32): bool {
   const length: f32 = 4 * segmentDepth;
   const count = <i32>(depthMm / length) + 1;
+  choosePlanes(left + <f32>(side - 1) / 2, top + <f32>(side - 1) / 2, side);
   aim(left, top, side, length, depthMm);
-  bundleOrigin = origin;
-  bundleDirection = direction;
-  bundleHalfSizes = halfSizesOf(direction, side, length, depthMm);
-  fetched = 0;
   let end = fours;
   for (let first = 0; first < count; first += 4, end = after(end)) end.first = first;
   wideEnd = listSegments(end, length, wides);
   bundleTouchesVolume = touchesVolume;
-  return wideEnd !== wides;
+  if (wideEnd === wides) return false;
+  beginPrefetch(left, top, side, firstRankOf(wides.number), lastRankOf(after(wideEnd, -1).number));
+  return true;
 }
 
 /** Surveys one beam of the bundle. False if nothing in it can show. */
@@ -244,11 +285,3 @@ export function surveyBeam(left: f32, top: f32, side: i32): bool {
   return segmentsEnd !== segments;
 }
 
-/** Call before sampling a segment. The first ray of the bundle to get that deep fetches the voxels for all. */
-@inline
-export function approach(segment: i32): void {
-  const wide = segment >> 2, bit = <u64>1 << <u64>wide;
-  if (fetched & bit) return;
-  fetched |= bit;
-  prefetchBox(mulAdd(bundleDirection, all((<f32>wide + 0.5) * 4 * segmentDepth), bundleOrigin), bundleHalfSizes);
-}

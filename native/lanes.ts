@@ -36,6 +36,12 @@ export function roundToInts(lanes: v128): v128 {
   return i32x4.sub(roundBiased(lanes), i32x4.splat(ROUNDER_BITS));
 }
 
+/** The scalar conversion takes a dozen instructions, to treat what is out of range by the book. */
+@inline
+export function nearestInt(value: f32): i32 {
+  return reinterpret<i32>(value + ROUNDER) - ROUNDER_BITS;
+}
+
 @inline
 export function spread(lanes: v128, lane: u8): v128 {
   if (lane === 0) return v128.shuffle<f32>(lanes, lanes, 0, 0, 0, 0);

@@ -56,7 +56,7 @@ function castBetween(packet: LitPacket, from: v128, to: v128): void {
   const firstRank = lowestLane(v128.bitselect(ranksAt(packet, from), all(Infinity), goes));
   const lastRank = highestLane(v128.bitselect(ranksAt(packet, to), all(-Infinity), goes));
   let first = runs;
-  while (isRun(first, NO_END) && first.firstRank + <f32>first.ranks <= firstRank) first = after(first);
+  while (isRun(first, NO_END) && first.firstRank + first.ranks <= firstRank) first = after(first);
   let end = first;
   while (isRun(end, NO_END) && end.firstRank < lastRank) end = after(end);
   packet.nearDepths = from;

@@ -1,7 +1,7 @@
 // A leg is the next few ranks at which all packets of a wave take a sample.
 import { faintShare } from './effort';
-import { lesser } from './lanes';
-import { keepsToPlanes } from './planes';
+import { lesser, nearestInt } from './lanes';
+import { keepsToPlanes, stepsPerRank } from './planes';
 import { isRun, Run } from './runs';
 import { after, reserve } from './scratch';
 
@@ -50,21 +50,23 @@ function addStop(rank: f32): void {
 }
 
 /**
- * Plans about `wanted` stops, and is false if nothing more may show. `exposure` is the most that a rank can take of
+ * Plans about `wanted` stops, and is false if nothing more may show. `light` is the most that a rank can take of
  * a pixel for each unit of extinction.
  */
-export function planLeg(wanted: i32, exposure: f32): bool {
+export function planLeg(wanted: i32, light: f32): bool {
+  const exposure = light / faintShare;
   stopCount = leaps = legSet = 0;
   if (stepsLeft > 0) addStop(rankReached());
   while (stopCount < wanted && (stepsLeft > 0 || isRun(nextRun, endRun))) {
     if (stepsLeft === 0) {
-      const run = nextRun, ranks = <f32>run.ranks;
+      const run = nextRun, ranks = run.ranks;
       if (stopCount === 0 || run.firstRank !== endRank) {
         leaps |= 1 << stopCount;
         addStop(run.firstRank);
       }
       // Where nothing can add much to a pixel, fewer steps do.
-      stepsLeft = <i32>lesser(sqrt<f32>((run.bound * ranks * exposure) / faintShare) + 1, <f32>run.steps);
+      const enough = floor<f32>(sqrt<f32>(run.bound * ranks * exposure)) + 1;
+      stepsLeft = nearestInt(lesser(enough, ceil<f32>(ranks * stepsPerRank - 0.001)));
       ranksPerStep = ranks / <f32>stepsLeft;
       endRank = run.firstRank + ranks;
       runSet = run.set;

@@ -1,6 +1,6 @@
 // MIP, MinIP and faded MIP. A packet first samples the segments where the packet before it peaked, and then only
 // those whose bound is a higher grey level than one of its rays has found. Last, it closes in on each ray's peak.
-import { approach, MAX_SEGMENTS, segmentDepth, segments, segmentsEnd, SPARE_SEGMENTS, stepsPerSegment } from './beam';
+import { MAX_SEGMENTS, middleRankOf, segmentDepth, segments, segmentsEnd, SPARE_SEGMENTS, stepsPerSegment } from './beam';
 import { halvings } from './effort';
 import { hasHidden } from './labels/labels';
 import { lowerHiddenScores } from './labels/projected';
@@ -8,6 +8,7 @@ import { addressAt, all, lowestLane, roundToInts } from './lanes';
 import { Packet, Sample, sampleAll } from './packet';
 import { rankPacket, sampleSteps } from './plane-sampling';
 import { isAligned } from './planes';
+import { approach } from './prefetch';
 import { colorsOfScores, scoresOf } from './score';
 import { after, countOf, reserve, reserveRecords } from './scratch';
 import { nearestLevels, TOP_LEVEL } from './window';
@@ -71,7 +72,7 @@ function scoreSteps(packet: Packet, end: Sample): void {
 
 @inline
 function addSegment(first: Sample, segment: i32, step: f32): Sample {
-  approach(segment);
+  approach(middleRankOf(segment));
   let depths = f32x4.add(all(<f32>segment * segmentDepth), firstDepths);
   const end = after(first, stepsPerSegment);
   for (let sample = first; sample !== end; sample = after(sample), depths = f32x4.add(depths, all(step))) sample.depths = depths;

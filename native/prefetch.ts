@@ -1,31 +1,57 @@
 // WebAssembly has no prefetch, and rays that fetch one cache line at a time spend a quarter of their time waiting.
-// But loads that do not depend on each other wait together. So before the rays of a bundle enter a stretch of the
-// volume, one tight loop reads a byte of every line there.
+// But loads that do not depend on each other wait together. So when the first beam of a bundle comes to a group of
+// planes, one tight loop reads a byte of every line that the whole bundle has there.
+import { Footprint } from './footprint';
 import { cellsAt, rowAt, rowBytes, sliceBytes } from './grid';
-import { addressIn, highestLane } from './lanes';
-import { reserve } from './scratch';
+import { addressIn, highestLane, nearestInt } from './lanes';
+import { axis, NO_AXIS } from './planes';
+import { reserve, reserveRecords } from './scratch';
 
-/** In a wider box, rays are so far apart that most of it is never sampled. */
+/** In a wider footprint, rays are so far apart that most of it is never sampled. */
 const WIDEST_VOXELS: f32 = 40;
+/** Groups further apart share a mark. */
+const MARKS = 512;
 
-let sinkAt: usize = 0;
+let bundle = changetype<Footprint>(0);
+let isWorthIt = false;
+let groupShift = 0;
+/** A byte for each group, set once it has been fetched. */
+let marksAt: usize = 0;
 
 export function preparePrefetch(): void {
-  sinkAt = reserve(4);
+  bundle = reserveRecords<Footprint>(1);
+  marksAt = reserve(MARKS);
 }
 
-/** Brings the voxels around a grid position into the cache. */
-export function prefetchBox(middle: v128, halfSizes: v128): void {
-  if (highestLane(halfSizes) > WIDEST_VOXELS / 2) return;
-  const first = cellsAt(f32x4.sub(middle, halfSizes));
-  const counts = i32x4.add(i32x4.sub(cellsAt(f32x4.add(middle, halfSizes)), first), i32x4.splat(2));
+/** For a bundle whose rays are sampled between these ranks. */
+export function beginPrefetch(left: f32, top: f32, side: i32, from: f32, to: f32): void {
+  isWorthIt = axis !== NO_AXIS;
+  if (!isWorthIt) return;
+  bundle.trace(left, top, side, from, to);
+  isWorthIt = highestLane(bundle.sizes) <= WIDEST_VOXELS;
+  // A cache line crosses many planes of x.
+  groupShift = axis === 0 ? 4 : 2;
+  for (let at: usize = 0; at < <usize>MARKS; at += 16) v128.store(marksAt + at, i8x16.splat(0));
+}
+
+function fetchGroup(group: i32, markAt: usize): void {
+  const from = <f32>(group << groupShift), to = <f32>(((group + 1) << groupShift) - 1);
+  const first = cellsAt(bundle.lowBetween(from + 0.1, to - 0.1));
+  const counts = i32x4.add(i32x4.sub(cellsAt(bundle.highBetween(from + 0.1, to - 0.1)), first), i32x4.splat(2));
   const row = rowBytes, slice = sliceBytes;
   const toLastColumn = (addressIn(counts, 0) - 1) << 1, layerBytes = addressIn(counts, 1) * row;
   let layerAt = rowAt(i32x4.extract_lane(first, 1), i32x4.extract_lane(first, 2)) + (addressIn(first, 0) << 1);
-  let bytes = 0;
+  let bytes = 1;
   for (let layers = i32x4.extract_lane(counts, 2); layers > 0; layers--, layerAt += slice) {
     for (let at = layerAt; at !== layerAt + layerBytes; at += row) bytes |= load<u8>(at) | load<u8>(at + toLastColumn);
   }
   // The compiler would drop loads whose result goes nowhere.
-  store<i32>(sinkAt, bytes);
+  store<u8>(markAt, bytes);
+}
+
+/** Call before reading the voxels at a rank. */
+@inline
+export function approach(rank: f32): void {
+  const group = nearestInt(rank) >> groupShift, markAt = marksAt + <usize>(group & (MARKS - 1));
+  if (load<u8>(markAt) === 0 && isWorthIt) fetchGroup(group, markAt);
 }

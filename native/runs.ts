@@ -1,134 +1,155 @@
 // Turns a beam's segments into runs: the few ranks in a row over which its rays take steps in a lit picture.
-// What the octree lets through is held against the voxels, plane by plane, and only as far as the rays get.
-import { approach, halfSizesOfSegments, labelNodeOf, MAX_SEGMENTS, middleOf, Segment, segmentDepth, segments, segmentsEnd } from './beam';
+// Segments that adjoin are a chain. What the octree lets through is held against the voxels, four planes at a time,
+// and only as far as the rays get.
+import { firstRankOf, lastRankOf, MAX_SEGMENTS, nodeAt, nodeHigh, nodeLow, Segment, segmentAfter, segmentBefore, segments, segmentsEnd } from './beam';
 import { CUBIC } from './constants';
+import { Footprint } from './footprint';
 import { interpolation } from './interpolation';
-import { hasLabels, setOfNode } from './labels/labels';
+import { hasLabels, setOfAll, setOfNode, toLabelNodes } from './labels/labels';
 import { boundsOfSet } from './labels/survey';
-import { greater, highestLane, laneOf } from './lanes';
+import { all, greater, highestLane, nearestInt } from './lanes';
 import { maximaOf, minimaOf } from './octree';
-import { axis, depthPerRank, NO_AXIS, rankPerVoxel, stepsPerRank } from './planes';
-import { after, reserveRecords } from './scratch';
+import { axis, NO_AXIS } from './planes';
+import { approach } from './prefetch';
+import { after, reserve, reserveRecords } from './scratch';
 import { extinctionBounds } from './transfer';
-import { boundPlanes, traceFootprint } from './voxel-bounds';
+import { beginVoxelBounds, boundPlanes, prepareVoxelBounds } from './voxel-bounds';
 
-export const LONGEST_RUN = 4;
+const LONGEST_RUN: f32 = 4;
+/** Runs that are made in one go, so that the processor overlaps their loads. */
+const RUNS_AT_ONCE = 4;
 
 @unmanaged
 export class Run {
   firstRank: f32;
+  ranks: f32;
   /** The highest extinction in it. */
   bound: f32;
-  ranks: u8;
-  steps: u8;
   /** The functions that its labels may have. */
-  set: u16;
+  set: i32;
 }
 
+export const NO_END = changetype<Run>(0);
 export let runs = changetype<Run>(0);
 let runsEnd = changetype<Run>(0);
 
-/** The first segment that has given no runs yet, and the rank up to which all before it have. */
-let pending = changetype<Segment>(0);
-let covered = 0;
-/** Segment n lies within `halfRanks` of `middleRank + n · ranksPerSegment`. */
-let middleRank: f32 = 0;
-let ranksPerSegment: f32 = 0;
-let halfRanks: f32 = 0;
+let beam = changetype<Footprint>(0);
 let readsVoxels = false;
-/** The bounds of the four planes up to `covered`. */
-let lastNodes = i32x4.splat(0);
+/** The segments of the chain that may still matter, and the ranks of the chain that have given no runs yet. */
+let chain = changetype<Segment>(0);
+let chainEnd = changetype<Segment>(0);
+let fromRank: f32 = 0;
+let toRank: f32 = 0;
+/** Vectors: the bounds of four planes each. */
+let planesAt: usize = 0;
 
 export function prepareRuns(): void {
   runs = reserveRecords<Run>(2 * MAX_SEGMENTS);
-}
-
-@inline
-function firstRankOf(segment: Segment): i32 {
-  return <i32>floor<f32>(middleRank + <f32>segment.number * ranksPerSegment - halfRanks);
-}
-
-@inline
-function lastRankOf(segment: Segment): i32 {
-  return <i32>ceil<f32>(middleRank + <f32>segment.number * ranksPerSegment + halfRanks);
+  beam = reserveRecords<Footprint>(1);
+  planesAt = reserve(16 * (RUNS_AT_ONCE + 1));
+  prepareVoxelBounds();
 }
 
 /** For the beam that has just been surveyed. */
 export function beginRuns(left: f32, top: f32, side: i32): void {
   runsEnd = runs;
-  pending = segments;
-  covered = i32.MIN_VALUE;
-  if (axis === NO_AXIS) {
-    ranksPerSegment = segmentDepth / depthPerRank;
-    middleRank = halfRanks = ranksPerSegment / 2;
-    readsVoxels = false;
-    return;
-  }
-  middleRank = laneOf(middleOf(0), axis) * rankPerVoxel;
-  ranksPerSegment = laneOf(f32x4.sub(middleOf(MAX_SEGMENTS), middleOf(0)), axis) * rankPerVoxel / <f32>MAX_SEGMENTS;
-  halfRanks = laneOf(halfSizesOfSegments, axis);
+  chain = chainEnd = segments;
+  fromRank = toRank = -Infinity;
+  readsVoxels = false;
+  if (axis === NO_AXIS) return;
+  beam.trace(left, top, side, firstRankOf(segments.number) - 2, lastRankOf(after(segmentsEnd, -1).number) + 2 * LONGEST_RUN);
   // For a single packet, sampling a plane costs no more than reading it.
-  readsVoxels = side > 2 && interpolation !== CUBIC
-    && traceFootprint(left, top, side, <f32>firstRankOf(segments), <f32>(lastRankOf(after(segmentsEnd, -1)) + LONGEST_RUN));
-}
-
-/** Runs reach into segments that the octree has held back, so each of those is asked again. */
-function setBetween(firstRank: i32, lastRank: i32): i32 {
-  const last = <i32>floor<f32>((<f32>lastRank + halfRanks - middleRank) / ranksPerSegment);
-  let set = 0;
-  for (let segment = <i32>ceil<f32>((<f32>firstRank - halfRanks - middleRank) / ranksPerSegment); segment <= last; segment++) {
-    set |= setOfNode(labelNodeOf(segment));
-  }
-  return set;
+  readsVoxels = side > 2 && interpolation !== CUBIC && beginVoxelBounds(beam);
 }
 
 @inline
-function addRun(firstRank: i32, ranks: i32, bound: f32): void {
-  const run = runsEnd;
-  run.firstRank = <f32>firstRank;
-  run.bound = bound;
-  run.ranks = <u8>ranks;
-  run.steps = <u8>ceil<f32>(<f32>ranks * stepsPerRank - 0.001);
-  if (hasLabels) run.set = <u16>setBetween(firstRank, firstRank + ranks);
-  runsEnd = after(run);
+function boundsOf(nodes: v128, set: i32): v128 {
+  return hasLabels ? boundsOfSet(set, minimaOf(nodes), maximaOf(nodes)) : extinctionBounds(minimaOf(nodes), maximaOf(nodes));
 }
 
-/** Takes the octree's word. */
-function coverWhole(segment: Segment): void {
-  const lastRank = lastRankOf(segment);
-  let bound = segment.bound;
-  for (let next = after(segment); next !== segmentsEnd && firstRankOf(next) < lastRank; next = after(next)) bound = greater(bound, next.bound);
-  for (let rank = max(firstRankOf(segment), covered); rank < lastRank; rank += LONGEST_RUN) addRun(rank, min(lastRank - rank, LONGEST_RUN), bound);
-  covered = lastRank;
+/** The nodes of the segments before and after a chain are loose. Where they are empty, that holds some way into it. */
+function trimChain(before: i32, behind: i32): void {
+  const nodes = v128.load32_lane(nodeAt(behind), v128.load32_splat(nodeAt(before)), 1);
+  const empty = i32x4.bitmask(f32x4.eq(boundsOf(nodes, setOfAll), all(0)));
+  fromRank += beam.ranksWithin(nodeLow(before), nodeHigh(before), fromRank, 1) * <f32>(empty & 1);
+  toRank -= beam.ranksWithin(nodeLow(behind), nodeHigh(behind), toRank, -1) * <f32>((empty >> 1) & 1);
 }
 
-/** Keeps the steps between planes whose voxels may show. */
-function coverShown(segment: Segment): void {
-  let isJoined = firstRankOf(segment) <= covered;
-  if (!isJoined) covered = firstRankOf(segment) - 1;
-  for (const lastRank = lastRankOf(segment); covered < lastRank; covered += LONGEST_RUN, isJoined = true) {
-    const ends = boundPlanes(<f32>(covered + 1));
-    const starts = isJoined ? v128.shuffle<i32>(lastNodes, ends, 3, 4, 5, 6) : v128.shuffle<i32>(ends, ends, 0, 0, 1, 2);
-    const nodes = i16x8.max_s(starts, ends), minima = minimaOf(nodes), maxima = maximaOf(nodes);
-    lastNodes = ends;
-    const bounds = hasLabels ? boundsOfSet(setBetween(covered, covered + LONGEST_RUN), minima, maxima) : extinctionBounds(minima, maxima);
-    const shown = i32x4.bitmask(i32x4.gt_s(bounds, i32x4.splat(0)));
-    if (shown !== 0) addRun(covered + ctz(shown), 32 - clz(shown) - ctz(shown), highestLane(bounds));
+function beginChain(): void {
+  const covered = fromRank;
+  let last = (chain = chainEnd);
+  while (after(last) !== segmentsEnd && after(last).number === last.number + 1) last = after(last);
+  chainEnd = after(last);
+  fromRank = firstRankOf(chain.number);
+  toRank = lastRankOf(last.number);
+  if (axis !== NO_AXIS && interpolation !== CUBIC) trimChain(chain.number - 1, last.number + 1);
+  toRank = ceil<f32>(toRank);
+  // The first plane that is read has no plane before it, and so ends no step.
+  fromRank = floor<f32>(fromRank) - <f32>readsVoxels;
+  if (fromRank <= covered || fromRank + <f32>readsVoxels >= toRank) {
+    if (fromRank > covered) toRank = covered;
+    fromRank = covered;
+  } else v128.store(planesAt, i16x8.splat(i16.MIN_VALUE));
+}
+
+/** Runs reach into segments that the octree has held back, so each of those is asked again. */
+function setBetween(from: f32, to: f32): i32 {
+  let set = 0;
+  for (let segment = segmentAfter(from), last = segmentBefore(to); segment <= last; segment++) set |= setOfNode(load<i32>(nodeAt(segment) + toLabelNodes));
+  return set;
+}
+
+/** Keeps those of four steps from `fromRank` on that may show, and any between them. */
+@inline
+function addRun(bounds: v128, set: i32): void {
+  const run = runsEnd, shown = i32x4.bitmask(i32x4.gt_s(bounds, i32x4.splat(0)));
+  run.firstRank = fromRank + <f32>ctz(shown);
+  run.ranks = <f32>(<i32>32 - clz<i32>(shown) - ctz<i32>(shown));
+  run.bound = highestLane(bounds);
+  run.set = set;
+  runsEnd = after(run, <i32>(shown !== 0));
+}
+
+function addRunsByOctree(): void {
+  approach(fromRank + 2);
+  while (after(chain) !== chainEnd && lastRankOf(chain.number) < fromRank) chain = after(chain);
+  let bound = chain.bound;
+  for (let next = after(chain); next !== chainEnd && firstRankOf(next.number) < fromRank + LONGEST_RUN; next = after(next)) bound = greater(bound, next.bound);
+  const isInChain = f32x4.lt(f32x4(0, 1, 2, 3), all(toRank - fromRank));
+  addRun(v128.and(all(bound), isInChain), hasLabels ? setBetween(fromRank, fromRank + LONGEST_RUN) : 0);
+  fromRank = fromRank + LONGEST_RUN < toRank ? fromRank + LONGEST_RUN : toRank;
+}
+
+function addRunsByVoxels(): void {
+  const endAt = planesAt + (<usize>min(nearestInt(ceil<f32>((toRank - fromRank) / LONGEST_RUN)), RUNS_AT_ONCE) << 4);
+  for (let at = planesAt, rank = fromRank; at !== endAt; at += 16, rank += LONGEST_RUN) {
+    approach(rank + 1);
+    approach(rank + LONGEST_RUN);
+    v128.store(at, boundPlanes(beam, rank + 1), 16);
   }
+  for (let at = planesAt; at !== endAt; at += 16, fromRank += LONGEST_RUN) {
+    const ends = v128.load(at, 16), starts = v128.shuffle<i32>(v128.load(at), ends, 3, 4, 5, 6);
+    const set = hasLabels ? setBetween(fromRank, fromRank + LONGEST_RUN) : 0;
+    addRun(boundsOf(i16x8.max_s(starts, ends), set), set);
+  }
+  v128.store(planesAt, v128.load(endAt));
 }
 
 /** False if nothing more may show. */
 function addRuns(): bool {
   const before = runsEnd;
-  for (; runsEnd === before && pending !== segmentsEnd; pending = after(pending)) {
-    approach(pending.number);
-    if (readsVoxels) coverShown(pending);
-    else coverWhole(pending);
+  while (runsEnd === before) {
+    if (fromRank >= toRank) {
+      if (chainEnd === segmentsEnd) return false;
+      beginChain();
+    } else if (readsVoxels) {
+      addRunsByVoxels();
+    } else {
+      addRunsByOctree();
+    }
   }
-  return runsEnd !== before;
+  return true;
 }
-
-export const NO_END = changetype<Run>(0);
 
 /** Whether a place in the list of runs, before `end`, holds one. */
 @inline

@@ -13,7 +13,6 @@ import { LitPacket, pixelsOf } from './lit-packet';
 import { hasOcclusion, occlude } from './occlusion';
 import { aimPacket } from './packet';
 import { forgetPeaks, levelBounds, peakPacket, preparePeaks } from './peak';
-import { choosePlanes } from './planes';
 import { prepareReslicing, resliceRow } from './reslice';
 import { beginRuns, NO_END, runs } from './runs';
 import { prepareSampling } from './sampling';
@@ -152,7 +151,6 @@ function drawBundle(firstColumn: i32, firstRow: i32, side: i32, beamSide: i32): 
   // An average skips nothing, but the survey tells it where hidden voxels are.
   if (mode === AVERAGE && !hasHidden) return drawProjected(firstColumn, firstRow, side);
   if (!surveyBundle(left + <f32>firstColumn, top + <f32>firstRow, side)) return leaveBlank(firstColumn, firstRow, side);
-  choosePlanes(left + <f32>firstColumn + <f32>(side - 1) / 2, top + <f32>firstRow + <f32>(side - 1) / 2, side);
   for (let row = firstRow; row < min(firstRow + side, height); row += beamSide) {
     for (let column = firstColumn; column < min(firstColumn + side, width); column += beamSide) drawBeam(column, row, beamSide);
   }
