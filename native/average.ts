@@ -1,36 +1,52 @@
-import { segmentDepth, stepsPerSegment } from './beam';
 import { hasHidden } from './labels/labels';
 import { dropHidden } from './labels/projected';
-import { all, highestLane, mulAdd } from './lanes';
-import { Packet, Sample, sampleAll } from './packet';
-import { after, reserveRecords } from './scratch';
+import { all, mulAdd, nearestInt } from './lanes';
+import { Packet, Sample } from './packet';
+import { farthestRank, nearestRank, rankPacket, sampleRanks } from './plane-sampling';
+import { stepsPerRank } from './planes';
+import { approach } from './prefetch';
+import { after, reserve, reserveRecords } from './scratch';
 import { background, colorsOfSamples } from './window';
 
 const BATCH_SAMPLES = 32;
+/** So that a ray of no length still has the value of its one point. */
+const LEAST_WEIGHT: f32 = 1e-9;
 
+let batchAt: usize = 0;
 let samples = changetype<Sample>(0);
 
 export function prepareAverages(): void {
+  batchAt = reserve(BATCH_SAMPLES * 4);
   samples = reserveRecords<Sample>(BATCH_SAMPLES);
 }
 
-/** The mean of each ray within the volume, from evenly spread samples. Every voxel counts, so nothing is skipped. */
+/** The mean of each ray within the volume, by the trapezoid rule. Every voxel counts, so nothing is skipped. */
 export function averagePacket(packet: Packet): v128 {
-  const nearDepths = packet.nearDepths, lengths = f32x4.sub(packet.farDepths, nearDepths);
-  const count = <i32>((highestLane(lengths) / segmentDepth) * <f32>stepsPerSegment) + 2;
-  const steps = f32x4.div(lengths, all(<f32>count));
-  let ranks = all(0.5);
-  let sums = all(0), counts = all(<f32>count);
-  for (let taken = 0; taken < count; taken += BATCH_SAMPLES) {
-    const end = after(samples, min(BATCH_SAMPLES, count - taken));
-    for (let sample = samples; sample !== end; sample = after(sample), ranks = f32x4.add(ranks, all(1))) {
-      sample.depths = mulAdd(ranks, steps, nearDepths);
+  rankPacket(packet);
+  const ranksPerStep = <f32>1 / stepsPerRank;
+  const lastStep = ceil<f32>(farthestRank(packet) * stepsPerRank);
+  let step = floor<f32>(nearestRank(packet) * stepsPerRank);
+  let sums = all(0), weights = all(0);
+  let depths = packet.nearDepths, values = all(0), counts = all(0);
+  while (step <= lastStep) {
+    const count = min(nearestInt(lastStep - step) + 1, BATCH_SAMPLES), end = after(samples, count);
+    for (let four = 0; four < count; four += 4) {
+      const steps = f32x4.add(all(step + <f32>four), f32x4(0, 1, 2, 3)), ranks = f32x4.mul(steps, all(ranksPerStep));
+      v128.store(batchAt + (<usize>four << 2), ranks);
+      approach(f32x4.extract_lane(ranks, 0));
     }
-    sampleAll(packet, samples, end);
-    if (hasHidden) counts = f32x4.sub(counts, dropHidden(samples, end));
-    let batch = all(0);
-    for (let sample = samples; sample !== end; sample = after(sample)) batch = f32x4.add(batch, sample.values);
-    sums = f32x4.add(sums, batch);
+    step += <f32>count;
+    sampleRanks(packet, batchAt, samples, end);
+    if (hasHidden) dropHidden(packet, samples, end);
+    for (let sample = samples; sample !== end; sample = after(sample)) {
+      const lengths = f32x4.add(f32x4.sub(sample.depths, depths), all(LEAST_WEIGHT)), isShown = f32x4.eq(sample.values, sample.values);
+      const ownValues = v128.and(sample.values, isShown), ownCounts = v128.and(all(1), isShown);
+      sums = mulAdd(f32x4.add(values, ownValues), lengths, sums);
+      weights = mulAdd(f32x4.add(counts, ownCounts), lengths, weights);
+      depths = sample.depths;
+      values = ownValues;
+      counts = ownCounts;
+    }
   }
-  return v128.bitselect(colorsOfSamples(f32x4.div(sums, counts)), i32x4.splat(background), f32x4.gt(counts, all(0)));
+  return v128.bitselect(colorsOfSamples(f32x4.div(sums, f32x4.pmax(weights, all(LEAST_WEIGHT)))), i32x4.splat(background), f32x4.gt(weights, all(0)));
 }

@@ -18,8 +18,7 @@ import { hasLabels } from './labels/labels';
 import { labelledBounds, noteSets } from './labels/survey';
 import { addressIn, all, clamp, gatherFrom, greater, highestLane, laneOf, lengthOf, mulAdd, nearestInt, roundToInts, spread } from './lanes';
 import { levelAt, levelReaching, widenedForCubic, maximaOf, minimaOf, nodesAlong, reachOf } from './octree';
-import { axis, choosePlanes, depthPerRank, NO_AXIS, rankPerVoxel, stepsPerRank } from './planes';
-import { beginPrefetch, preparePrefetch } from './prefetch';
+import { axis, depthPerRank, NO_AXIS, rankPerVoxel } from './planes';
 import { scoreBounds } from './score';
 import { after, reserveRecords } from './scratch';
 import { extinctionBounds } from './transfer';
@@ -28,10 +27,10 @@ import { extinctionBounds } from './transfer';
 export const MAX_SEGMENTS = 16384;
 /** Segments past the last that may be read. */
 export const SPARE_SEGMENTS = 64;
-export const BEAMS_PER_BUNDLE = 4;
+const BEAMS_PER_BUNDLE = 4;
+const MAX_BEAM_SIDE = MAX_TILE_SIDE / BEAMS_PER_BUNDLE;
 /** Longer segments would be beyond the reach of the octree's leaves. */
-const LONGEST_SEGMENT_VOXELS: f32 = 3.4;
-export const MAX_STEPS_PER_SEGMENT = 48;
+const SEGMENT_VOXELS: f32 = 3.4;
 /** For the rounding of positions. */
 const SLACK_VOXELS: f32 = 0.02;
 
@@ -44,7 +43,6 @@ export class Segment {
 
 /** Segment n spans the depths from `n · segmentDepth`. */
 export let segmentDepth: f32 = 0;
-export let stepsPerSegment = 0;
 /** Those of the beam that may show, front to back. */
 export let segments = changetype<Segment>(0);
 export let segmentsEnd = changetype<Segment>(0);
@@ -72,7 +70,6 @@ let touchesVolume = false;
 
 export function prepareBeams(composite: bool): void {
   boundsExtinction = composite;
-  preparePrefetch();
   segments = reserveRecords<Segment>(MAX_SEGMENTS + SPARE_SEGMENTS);
   wides = reserveRecords<Segment>(MAX_SEGMENTS / 4 + SPARE_SEGMENTS);
   fours = reserveRecords<Four>(MAX_SEGMENTS / 4 + SPARE_SEGMENTS);
@@ -85,7 +82,7 @@ function middleOf(segment: i32): v128 {
 }
 
 @inline
-export function middleRankOf(segment: i32): f32 {
+function middleRankOf(segment: i32): f32 {
   return middleRank + <f32>segment * ranksPerSegment;
 }
 
@@ -129,17 +126,18 @@ function extentOf(middleRay: v128, side: i32, length: f32, farthest: f32): f32 {
   return highestLane(halfSizesOf(middleRay, side, length, farthest));
 }
 
-/** Cuts the depth into segments for the rays around a pixel, and returns the side in pixels of their widest beam. */
+/** Whether a beam can do with the nodes that a single packet would need. */
+function fitsNodes(middleRay: v128, side: i32, farthest: f32): bool {
+  return extentOf(middleRay, side, segmentDepth, farthest) <= reachOf(levelReaching(extentOf(middleRay, 2, segmentDepth, farthest)));
+}
+
+/** Cuts the depth into segments for the rays around a pixel, and returns the side in pixels of a bundle of them. */
 export function planBeams(right: f32, down: f32): i32 {
-  const middleRay = directionAt(right, down), voxelsPerDepth = lengthOf(middleRay);
-  choosePlanes(right, down, 1);
-  const step = boundsExtinction ? LONGEST_SEGMENT_VOXELS / voxelsPerDepth : depthPerRank / stepsPerRank;
-  stepsPerSegment = min(max(<i32>(LONGEST_SEGMENT_VOXELS / voxelsPerDepth / step), 1), MAX_STEPS_PER_SEGMENT);
-  segmentDepth = greater(step * <f32>stepsPerSegment, depthMm / <f32>(MAX_SEGMENTS - 8));
-  const room = reachOf(levelReaching(extentOf(middleRay, 2, segmentDepth, depthMm)));
-  let side = MAX_TILE_SIDE / BEAMS_PER_BUNDLE;
-  while (side > 2 && extentOf(middleRay, side, segmentDepth, depthMm) > room) side >>= 1;
-  return side;
+  const middleRay = directionAt(right, down);
+  segmentDepth = greater(SEGMENT_VOXELS / lengthOf(middleRay), depthMm / <f32>(MAX_SEGMENTS - 8));
+  let side = MAX_BEAM_SIDE;
+  while (side > 2 && !fitsNodes(middleRay, side, depthMm / 2)) side >>= 1;
+  return side * BEAMS_PER_BUNDLE;
 }
 
 function useLevel(chosen: i32): void {
@@ -265,20 +263,31 @@ function listSegments(end: Four, length: f32, first: Segment): Segment {
 export function surveyBundle(left: f32, top: f32, side: i32): bool {
   const length: f32 = 4 * segmentDepth;
   const count = <i32>(depthMm / length) + 1;
-  choosePlanes(left + <f32>(side - 1) / 2, top + <f32>(side - 1) / 2, side);
   aim(left, top, side, length, depthMm);
   let end = fours;
   for (let first = 0; first < count; first += 4, end = after(end)) end.first = first;
   wideEnd = listSegments(end, length, wides);
   bundleTouchesVolume = touchesVolume;
-  if (wideEnd === wides) return false;
-  beginPrefetch(left, top, side, firstRankOf(wides.number), lastRankOf(after(wideEnd, -1).number));
-  return true;
+  return wideEnd !== wides;
+}
+
+@inline
+function farthestDepth(): f32 {
+  return <f32>((after(wideEnd, -1).number + 1) << 2) * segmentDepth;
+}
+
+/** The side of the widest beams for the bundle that has just been surveyed. */
+export function beamSideIn(bundleSide: i32): i32 {
+  let side = min(bundleSide, MAX_BEAM_SIDE);
+  while (side > 2 && !fitsNodes(direction, side, farthestDepth())) side -= 2;
+  // As even as can be, for the same number of beams.
+  const count = (bundleSide + side - 1) / side;
+  return ((bundleSide + count - 1) / count + 1) & ~1;
 }
 
 /** Surveys one beam of the bundle. False if nothing in it can show. */
 export function surveyBeam(left: f32, top: f32, side: i32): bool {
-  aim(left, top, side, segmentDepth, <f32>((after(wideEnd, -1).number + 1) << 2) * segmentDepth);
+  aim(left, top, side, segmentDepth, farthestDepth());
   let end = fours;
   for (let wide = wides; wide !== wideEnd; wide = after(wide), end = after(end)) end.first = wide.number << 2;
   segmentsEnd = listSegments(end, segmentDepth, segments);

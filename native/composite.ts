@@ -3,11 +3,11 @@
 import { stopShare } from './effort';
 import { hasLabels } from './labels/labels';
 import { beginLabelledLeg, isMixed, readAllCorners } from './labels/lit';
-import { all, highestLane, mulAdd } from './lanes';
-import { beginLegs, leaps, legSet, MAX_STOPS, planLeg, prepareLegs, stopAt, stopCount } from './legs';
+import { all, highestLane } from './lanes';
+import { beginLegs, leaps, legSet, MAX_STOPS, planLeg, prepareLegs, stopCount, stopsAt } from './legs';
 import { LitPacket } from './lit-packet';
-import { Sample, sampleAll } from './packet';
-import { rankPacket, sampleSteps } from './plane-sampling';
+import { Sample } from './packet';
+import { rankPacket, sampleFreely, sampleRanks } from './plane-sampling';
 import { prepareRuns, Run } from './runs';
 import { after, reserve, reserveRecords } from './scratch';
 import { beginLighting, prepareShading } from './shading';
@@ -59,13 +59,12 @@ function castLeg(): void {
   const count = stopCount;
   let first = samples;
   for (let at = goingAt; at !== goingEnd; at += 4) {
-    const packet = load<LitPacket>(at), end = after(first, count), zero = packet.depthsOfRankZero, perRank = packet.depthsPerRank;
-    for (let stop = 0, sample = first; stop < count; stop++, sample = after(sample)) sample.depths = mulAdd(stopAt(stop), perRank, zero);
+    const packet = load<LitPacket>(at), end = after(first, count);
     if (isMixed) {
-      sampleAll(packet, first, end);
+      sampleFreely(packet, stopsAt, first, end);
       readAllCorners(first, end);
     } else {
-      sampleSteps(packet, first, end);
+      sampleRanks(packet, stopsAt, first, end);
     }
     listSpans(packet, first, after(end, -1), leaps);
     first = end;

@@ -13,7 +13,8 @@ export let leaps = 0;
 /** The functions that its labels may have. */
 export let legSet = 0;
 
-let stopsAt: usize = 0;
+/** The ranks, as floats. */
+export let stopsAt: usize = 0;
 let nextRun = changetype<Run>(0);
 let endRun = changetype<Run>(0);
 /** Of the run that is under way. */
@@ -24,11 +25,6 @@ let runSet = 0;
 
 export function prepareLegs(): void {
   stopsAt = reserve(MAX_STOPS * 4);
-}
-
-@inline
-export function stopAt(stop: i32): v128 {
-  return v128.load32_splat(stopsAt + (<usize>stop << 2));
 }
 
 export function beginLegs(first: Run, end: Run): void {

@@ -1,10 +1,35 @@
 // The packet's rays, measured in ranks, and their values on the planes. See planes.ts.
-import { rowBytes, sliceBytes } from './grid';
-import { all, clamp, gather, lerp, mulAdd, roundBiased } from './lanes';
-import { Packet, Sample, sampleAll } from './packet';
+import { rowBytes, sliceBytes, voxelsAt } from './grid';
+import { all, gather, highestLane, lerp, lowestLane, mulAdd, roundBiased, ROUNDER_BITS } from './lanes';
+import { heldWithin, interpolateAll, locateAt, Packet, Sample } from './packet';
 import { axis, depthPerRank, keepsToPlanes, NO_AXIS, rankPerVoxel } from './planes';
-import { addressOf, biasedCorner, blend, pairWeights } from './sampling';
-import { after } from './scratch';
+import { addressOf, blend, pairWeights } from './sampling';
+import { after, countOf } from './scratch';
+
+let uAxis = 0;
+let vAxis = 0;
+/** In bytes. */
+let uSteps = all(0);
+let vSteps = all(0);
+let rankSteps = all(0);
+/** The address of the corner of plane 0, less all that rounding adds to the numbers of cells and ranks. */
+let rankZeroAt = all(0);
+
+@inline
+function bytesAlong(along: i32): i32 {
+  return along === 0 ? 2 : <i32>(along === 1 ? rowBytes : sliceBytes);
+}
+
+/** Call once the planes are chosen. */
+export function beginPlaneSampling(): void {
+  uAxis = <i32>(axis === 0);
+  vAxis = axis === 2 ? 1 : 2;
+  const rankBytes = rankPerVoxel > 0 ? bytesAlong(axis) : -bytesAlong(axis);
+  uSteps = i32x4.splat(bytesAlong(uAxis));
+  vSteps = i32x4.splat(bytesAlong(vAxis));
+  rankSteps = i32x4.splat(rankBytes);
+  rankZeroAt = i32x4.splat(<i32>voxelsAt - ROUNDER_BITS * (bytesAlong(uAxis) + bytesAlong(vAxis) + rankBytes));
+}
 
 @inline
 function originsOn(packet: Packet, along: i32): v128 {
@@ -30,34 +55,44 @@ export function rankPacket(packet: Packet): void {
 }
 
 @inline
+export function depthsAt(packet: Packet, ranks: v128): v128 {
+  return mulAdd(ranks, packet.depthsPerRank, packet.depthsOfRankZero);
+}
+
+@inline
 export function ranksAt(packet: Packet, depths: v128): v128 {
   return f32x4.div(f32x4.sub(depths, packet.depthsOfRankZero), packet.depthsPerRank);
 }
 
+/** The ranks between which some ray of the packet is in the volume. */
+@inline
+export function nearestRank(packet: Packet): f32 {
+  return lowestLane(v128.bitselect(ranksAt(packet, packet.nearDepths), all(Infinity), packet.crosses));
+}
+
+@inline
+export function farthestRank(packet: Packet): f32 {
+  return highestLane(v128.bitselect(ranksAt(packet, packet.farDepths), all(-Infinity), packet.crosses));
+}
+
 /**
- * Finds the squares of voxels around a row of samples. Within a plane, u is the axis that `weightsX` blends along and
- * v the one that `shareY` does. True if some depth had to be held within its ray, and so is on no plane.
+ * Finds the squares of voxels that the rays cross on a row of planes. Within a plane, u is the axis that `weightsX`
+ * blends along, and v the one that `shareY` does.
  */
 @inline
-function locateOnPlanes(packet: Packet, first: Sample, end: Sample): bool {
-  const isAcrossX = axis === 0, isAcrossZ = axis === 2;
-  const u = originsOn(packet, <i32>isAcrossX), towardU = directionsOn(packet, <i32>isAcrossX);
-  const v = originsOn(packet, 2 - <i32>isAcrossZ), towardV = directionsOn(packet, 2 - <i32>isAcrossZ);
-  const w = originsOn(packet, axis), towardW = directionsOn(packet, axis);
-  const uSteps = i32x4.splat(isAcrossX ? <i32>rowBytes : 2), vSteps = i32x4.splat(<i32>(isAcrossZ ? rowBytes : sliceBytes));
-  const wSteps = i32x4.splat(isAcrossX ? 2 : <i32>(isAcrossZ ? sliceBytes : rowBytes));
-  const near = packet.nearDepths, far = packet.farDepths, corner = biasedCorner;
-  let held = all(0);
-  for (let sample = first; sample !== end; sample = after(sample)) {
-    const depths = clamp(sample.depths, near, far);
-    held = v128.or(held, v128.xor(depths, sample.depths));
-    const atU = mulAdd(depths, towardU, u), atV = mulAdd(depths, towardV, v), cellU = f32x4.floor(atU), cellV = f32x4.floor(atV);
+function locateSquares(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
+  const zero = packet.depthsOfRankZero, perRank = packet.depthsPerRank;
+  const towardU = directionsOn(packet, uAxis), u = mulAdd(zero, towardU, originsOn(packet, uAxis)), uPerRank = f32x4.mul(towardU, perRank);
+  const towardV = directionsOn(packet, vAxis), v = mulAdd(zero, towardV, originsOn(packet, vAxis)), vPerRank = f32x4.mul(towardV, perRank);
+  for (let sample = first, at = rowAt; sample !== end; sample = after(sample), at += 4) {
+    const ranks = v128.load32_splat(at), atU = mulAdd(ranks, uPerRank, u), atV = mulAdd(ranks, vPerRank, v);
+    const cellU = f32x4.floor(atU), cellV = f32x4.floor(atV);
     const inPlane = i32x4.add(i32x4.mul(roundBiased(cellU), uSteps), i32x4.mul(roundBiased(cellV), vSteps));
-    sample.addresses = i32x4.add(i32x4.add(corner, inPlane), i32x4.mul(roundBiased(mulAdd(depths, towardW, w)), wSteps));
+    sample.addresses = i32x4.add(i32x4.add(rankZeroAt, i32x4.mul(roundBiased(ranks), rankSteps)), inPlane);
     sample.weightsX = pairWeights(f32x4.sub(atU, cellU));
     sample.shareY = f32x4.sub(atV, cellV);
+    sample.depths = mulAdd(ranks, perRank, zero);
   }
-  return v128.any_true(held);
 }
 
 /** In each lane, the voxel at an address and the one that is `apart` bytes further. */
@@ -80,14 +115,50 @@ function blendSquares(first: Sample, end: Sample, isAcrossX: bool): void {
   }
 }
 
-/** As `sampleAll`, for depths that follow the planes as far as the frame does. It leaves no cells to read. */
-export function sampleSteps(packet: Packet, first: Sample, end: Sample): void {
-  if (!keepsToPlanes) return sampleAll(packet, first, end);
-  const isAnyHeld = locateOnPlanes(packet, first, end);
+@inline
+function isBefore(packet: Packet, rankAt: usize): bool {
+  return v128.any_true(f32x4.lt(depthsAt(packet, v128.load32_splat(rankAt)), packet.nearDepths));
+}
+
+@inline
+function isBeyond(packet: Packet, rankAt: usize): bool {
+  return v128.any_true(f32x4.gt(depthsAt(packet, v128.load32_splat(rankAt)), packet.farDepths));
+}
+
+/** Samples the rays at a row of ranks, given by the address of their floats, in rising order. */
+@inline
+export function sampleRanks(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
+  if (!keepsToPlanes) sampleFreely(packet, rowAt, first, end);
+  else if (isBefore(packet, rowAt) || isBeyond(packet, rowAt + (<usize>(countOf(first, end) - 1) << 2))) sampleToEnds(packet, rowAt, first, end);
+  else samplePlanes(packet, rowAt, first, end);
+}
+
+/** Samples that are held within their rays are on no plane. */
+function sampleToEnds(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
+  let from = 0, to = countOf(first, end);
+  while (from < to && isBefore(packet, rowAt + (<usize>from << 2))) from++;
+  while (from < to && isBeyond(packet, rowAt + (<usize>(to - 1) << 2))) to--;
+  if (from > 0) sampleFreely(packet, rowAt, first, after(first, from));
+  if (from < to) samplePlanes(packet, rowAt + (<usize>from << 2), after(first, from), after(first, to));
+  if (after(first, to) !== end) sampleFreely(packet, rowAt + (<usize>to << 2), after(first, to), end);
+}
+
+/** A sample on a plane has no cells to read until it is given them. */
+@inline
+export function ensureCells(packet: Packet, sample: Sample): void {
+  if (keepsToPlanes) locateAt(sample, packet, sample.depths);
+}
+
+function samplePlanes(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
+  locateSquares(packet, rowAt, first, end);
   if (axis === 0) blendSquares(first, end, true);
   else blendSquares(first, end, false);
-  if (!isAnyHeld) return;
-  for (let sample = first; sample !== end; sample = after(sample)) {
-    if (v128.any_true(v128.or(f32x4.lt(sample.depths, packet.nearDepths), f32x4.gt(sample.depths, packet.farDepths)))) sampleAll(packet, sample, after(sample));
+}
+
+/** It leaves the samples with their cells, which `sampleRanks` may not. */
+export function sampleFreely(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
+  for (let sample = first, at = rowAt; sample !== end; sample = after(sample), at += 4) {
+    locateAt(sample, packet, (sample.depths = heldWithin(packet, depthsAt(packet, v128.load32_splat(at)))));
   }
+  interpolateAll(first, end);
 }

@@ -17,8 +17,6 @@ export let rankPerVoxel: f32 = 1;
 /** For the middle ray. */
 export let depthPerRank: f32 = 0;
 export let stepsPerRank: f32 = 0;
-/** Every plane has a sample, or every sample a plane. */
-export let isAligned = false;
 /** No sample is between planes. */
 export let keepsToPlanes = false;
 /** How far past two samples the values are taken to go where they turn, for each unit that they rose on the way. */
@@ -40,8 +38,9 @@ function wholeRatio(steps: f32): f32 {
   return steps > 0.5 ? ceil<f32>(steps - 0.01) : <f32>1 / floor<f32>(<f32>1 / steps);
 }
 
-/** For the rays of a square of pixels, given by its middle. */
-export function choosePlanes(right: f32, down: f32, side: i32): void {
+/** For the rays of a square of pixels, given by its top left one. */
+export function choosePlanes(left: f32, top: f32, side: i32): void {
+  const toCorner = <f32>(side - 1) / 2, right = left + toCorner, down = top + toCorner;
   const direction = directionAt(right, down), speeds = f32x4.abs(direction), fastest = highestLane(speeds);
   axis = ctz(i32x4.bitmask(f32x4.eq(speeds, all(fastest))) | 4);
   rankPerVoxel = copysign<f32>(1, laneOf(direction, axis));
@@ -49,9 +48,9 @@ export function choosePlanes(right: f32, down: f32, side: i32): void {
   // From plane to plane a ray drifts sideways. The more it does, the less the planes tell of what lies between.
   const kept = f32x4.sub(all(1), f32x4.mul(speeds, all(depthPerRank)));
   const drift = <f32>1 - laneOf(kept, (axis + 1) % 3) * laneOf(kept, (axis + 2) % 3);
-  if (!isShared(right, down, <f32>(side - 1) / 2)) axis = NO_AXIS;
+  if (!isShared(right, down, toCorner)) axis = NO_AXIS;
 
-  isAligned = axis !== NO_AXIS && drift <= mostDrift;
+  const isAligned = axis !== NO_AXIS && drift <= mostDrift;
   const voxelsPerRank = isAligned ? <f32>1 : lengthOf(direction) * depthPerRank;
   const steps = lesser(greater(voxelsPerRank / stepVoxels, depthPerRank / longestStepMm), <f32>MAX_STEPS_PER_RANK);
   stepsPerRank = isAligned ? wholeRatio(steps) : steps;

@@ -1,10 +1,11 @@
 // WebAssembly has no prefetch, and rays that fetch one cache line at a time spend a quarter of their time waiting.
 // But loads that do not depend on each other wait together. So when the first beam of a bundle comes to a group of
 // planes, one tight loop reads a byte of every line that the whole bundle has there.
+import { depthMm, originAt } from './camera';
 import { Footprint } from './footprint';
 import { cellsAt, rowAt, rowBytes, sliceBytes } from './grid';
-import { addressIn, highestLane, nearestInt } from './lanes';
-import { axis, NO_AXIS } from './planes';
+import { addressIn, highestLane, laneOf, nearestInt } from './lanes';
+import { axis, depthPerRank, NO_AXIS, rankPerVoxel } from './planes';
 import { reserve, reserveRecords } from './scratch';
 
 /** In a wider footprint, rays are so far apart that most of it is never sampled. */
@@ -23,11 +24,12 @@ export function preparePrefetch(): void {
   marksAt = reserve(MARKS);
 }
 
-/** For a bundle whose rays are sampled between these ranks. */
-export function beginPrefetch(left: f32, top: f32, side: i32, from: f32, to: f32): void {
+/** For a bundle whose planes have been chosen. */
+export function beginPrefetch(left: f32, top: f32, side: i32): void {
   isWorthIt = axis !== NO_AXIS;
   if (!isWorthIt) return;
-  bundle.trace(left, top, side, from, to);
+  const from = laneOf(originAt(left, top), axis) * rankPerVoxel;
+  bundle.trace(left, top, side, from, from + depthMm / depthPerRank + 1);
   isWorthIt = highestLane(bundle.sizes) <= WIDEST_VOXELS;
   // A cache line crosses many planes of x.
   groupShift = axis === 0 ? 4 : 2;

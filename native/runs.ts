@@ -13,7 +13,7 @@ import { axis, NO_AXIS } from './planes';
 import { approach } from './prefetch';
 import { after, reserve, reserveRecords } from './scratch';
 import { extinctionBounds } from './transfer';
-import { beginVoxelBounds, boundPlanes, prepareVoxelBounds } from './voxel-bounds';
+import { beginVoxelBounds, boundPlanes } from './voxel-bounds';
 
 const LONGEST_RUN: f32 = 4;
 /** Runs that are made in one go, so that the processor overlaps their loads. */
@@ -47,7 +47,6 @@ export function prepareRuns(): void {
   runs = reserveRecords<Run>(2 * MAX_SEGMENTS);
   beam = reserveRecords<Footprint>(1);
   planesAt = reserve(16 * (RUNS_AT_ONCE + 1));
-  prepareVoxelBounds();
 }
 
 /** For the beam that has just been surveyed. */
@@ -58,8 +57,7 @@ export function beginRuns(left: f32, top: f32, side: i32): void {
   readsVoxels = false;
   if (axis === NO_AXIS) return;
   beam.trace(left, top, side, firstRankOf(segments.number) - 2, lastRankOf(after(segmentsEnd, -1).number) + 2 * LONGEST_RUN);
-  // For a single packet, sampling a plane costs no more than reading it.
-  readsVoxels = side > 2 && interpolation !== CUBIC && beginVoxelBounds(beam);
+  readsVoxels = beginVoxelBounds(beam, side);
 }
 
 @inline

@@ -20,7 +20,7 @@ export class Cells {
 let rowSteps = all(0);
 let sliceSteps = all(0);
 /** The address of the grid's corner, less all that rounding adds to the cell numbers. */
-export let biasedCorner = all(0);
+let biasedCorner = all(0);
 
 export function prepareSampling(): void {
   rowSteps = i32x4.splat(<i32>rowBytes);

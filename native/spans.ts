@@ -10,7 +10,7 @@ import { interpolateAll, locateAt, Sample } from './packet';
 import { overshootPerRise } from './planes';
 import { after, countOf, reserve, reserveRecords } from './scratch';
 import { queueEnd, setQueueEnd } from './shading';
-import { classify, hasClearTop, hasUnlit, highestSolid, lowestSolid, mayShow, Substance } from './transfer';
+import { classify, hasClearTop, hasUnlit, highestShown, highestSolid, lowestShown, lowestSolid, Substance } from './transfer';
 
 /** More would not stay in the fastest cache. */
 const ENOUGH_SPANS = 48;
@@ -63,39 +63,42 @@ function opacityOf(x: v128): v128 {
 }
 
 /**
- * The lanes in which the values turn between two samples that are not solid, steeply enough to be solid at the turn.
- * Without this a ray could straddle a vessel that is one voxel wide.
+ * Adds a span for each step that may show. So may one whose samples are not solid, if the values turn between them
+ * steeply enough to be solid at the turn. Without that, a ray could straddle a vessel that is one voxel wide.
  */
 @inline
-function mayHideSolid(low: v128, high: v128, riseBefore: v128, riseAfter: v128): v128 {
-  const overshoot = all(overshootPerRise), fallAfter = f32x4.neg(riseAfter);
-  const peak = mulAdd(f32x4.pmin(riseBefore, fallAfter), overshoot, high);
-  const hidesPeak = v128.and(f32x4.lt(high, lowestSolid), f32x4.ge(peak, lowestSolid));
-  if (!hasClearTop) return hidesPeak;
-  const trough = mulAdd(f32x4.pmax(riseBefore, fallAfter), overshoot, low);
-  return v128.or(hidesPeak, v128.and(f32x4.gt(low, highestSolid), f32x4.le(trough, highestSolid)));
-}
-
-/** Adds a span for each step that may show. `leaps` has a bit for each sample that no step leads to. */
-export function listSpans(packet: LitPacket, first: Sample, last: Sample, leaps: i32): void {
+function listShown(packet: LitPacket, first: Sample, last: Sample, leaps: i32, mayBeAbove: bool): Span {
+  const overshoot = all(overshootPerRise), solidFrom = lowestSolid, shownFrom = lowestShown;
   // At the ends of the row, the values are taken to turn back as steeply as they came.
   after(last).values = after(last, -1).values;
   let from = first.values, to = after(first).values;
   let riseBefore = f32x4.sub(from, to);
   let span = spansEnd;
   for (let start = first, steps = ~leaps >> 1; start !== last; start = after(start), steps >>= 1) {
-    const next = after(start, 2).values, low = f32x4.pmin(from, to), high = f32x4.pmax(from, to);
-    const suspects = i32x4.bitmask(mayHideSolid(low, high, riseBefore, f32x4.sub(next, to)));
+    const next = after(start, 2).values, high = f32x4.pmax(from, to), fallAfter = f32x4.sub(to, next);
+    const peak = mulAdd(f32x4.pmin(riseBefore, fallAfter), overshoot, high);
+    let suspects = v128.and(f32x4.lt(high, solidFrom), f32x4.ge(peak, solidFrom)), shown = f32x4.ge(high, shownFrom);
+    if (mayBeAbove) {
+      const low = f32x4.pmin(from, to), trough = mulAdd(f32x4.pmax(riseBefore, fallAfter), overshoot, low);
+      suspects = v128.or(suspects, v128.and(f32x4.gt(low, highestSolid), f32x4.le(trough, highestSolid)));
+      shown = v128.and(shown, f32x4.le(low, highestShown));
+    }
     span.packet = packet;
     span.start = start;
     span.end = after(start);
-    span.suspects = suspects;
-    span = after(span, steps & <i32>((suspects | i32x4.bitmask(mayShow(low, high))) !== 0));
+    span.suspects = i32x4.bitmask(suspects);
+    span = after(span, steps & <i32>v128.any_true(v128.or(suspects, shown)));
     riseBefore = f32x4.sub(to, from);
     from = to;
     to = next;
   }
-  spansEnd = isMixed ? siftSpans(spansEnd, span) : span;
+  return span;
+}
+
+/** `leaps` has a bit for each sample that no step leads to. */
+export function listSpans(packet: LitPacket, first: Sample, last: Sample, leaps: i32): void {
+  const end = hasClearTop ? listShown(packet, first, last, leaps, true) : listShown(packet, first, last, leaps, false);
+  spansEnd = isMixed ? siftSpans(spansEnd, end) : end;
 }
 
 /** The values of nearest voxels jump, and those in between never occur: there a span takes its last sample's. */

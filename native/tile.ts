@@ -1,6 +1,6 @@
 // Draws one tile of a frame: bundle by bundle, beam by beam, packet by packet.
 import { averagePacket, prepareAverages } from './average';
-import { BEAMS_PER_BUNDLE, bundleTouchesVolume, planBeams, prepareBeams, surveyBeam, surveyBundle } from './beam';
+import { beamSideIn, bundleTouchesVolume, planBeams, prepareBeams, surveyBeam, surveyBundle } from './beam';
 import { castWave, MAX_WAVE_PACKETS, prepareCompositing, startRays } from './composite';
 import { AVERAGE, COMPOSITE, MAX_TILE_SIDE, MINIMUM, SLICE } from './constants';
 import { prepareCorners } from './labels/corners';
@@ -12,7 +12,11 @@ import { castLayered, hasLayers, layerCountAt } from './layers';
 import { LitPacket, pixelsOf } from './lit-packet';
 import { hasOcclusion, occlude } from './occlusion';
 import { aimPacket } from './packet';
-import { forgetPeaks, levelBounds, peakPacket, preparePeaks } from './peak';
+import { forgetPeaks, peakPacket, preparePeaks } from './peak';
+import { beginPeakBounds } from './peak-bounds';
+import { beginPlaneSampling } from './plane-sampling';
+import { choosePlanes } from './planes';
+import { beginPrefetch, preparePrefetch } from './prefetch';
 import { prepareReslicing, resliceRow } from './reslice';
 import { beginRuns, NO_END, runs } from './runs';
 import { prepareSampling } from './sampling';
@@ -20,6 +24,7 @@ import { colorsOfScores, prepareScores } from './score';
 import { after, reserve, reserveRecords } from './scratch';
 import { lightQueue } from './shading';
 import { Surface } from './surface';
+import { prepareVoxelBounds } from './voxel-bounds';
 import { background } from './window';
 
 const ROW_BYTES = MAX_TILE_SIDE * 4;
@@ -39,6 +44,8 @@ export function beginFrame(kind: i32): usize {
   mode = kind;
   prepareSampling();
   prepareBeams(mode === COMPOSITE);
+  preparePrefetch();
+  prepareVoxelBounds();
   prepareCompositing();
   prepareScores(mode === MINIMUM);
   preparePeaks();
@@ -88,8 +95,7 @@ function drawWave(end: LitPacket): void {
   putLit(packets, end);
 }
 
-function drawLit(firstColumn: i32, firstRow: i32, side: i32): void {
-  const endColumn = min(firstColumn + side, width), endRow = min(firstRow + side, height);
+function drawLit(firstColumn: i32, firstRow: i32, endColumn: i32, endRow: i32): void {
   let packet = packets;
   for (let row = firstRow; row < endRow; row += 2) {
     for (let column = firstColumn; column < endColumn; column += 2) {
@@ -112,8 +118,7 @@ function drawLit(firstColumn: i32, firstRow: i32, side: i32): void {
   if (packet !== packets) drawWave(packet);
 }
 
-function drawProjected(firstColumn: i32, firstRow: i32, side: i32): void {
-  const endColumn = min(firstColumn + side, width), endRow = min(firstRow + side, height);
+function drawProjected(firstColumn: i32, firstRow: i32, endColumn: i32, endRow: i32): void {
   const packet = packets, missed = i32x4.splat(background);
   for (let row = firstRow; row < endRow; row += 2) {
     for (let column = firstColumn; column < endColumn; column += 2) {
@@ -124,8 +129,7 @@ function drawProjected(firstColumn: i32, firstRow: i32, side: i32): void {
 }
 
 /** Where nothing shows. A projection still tells rays that cross the volume from those that miss it. */
-function leaveBlank(firstColumn: i32, firstRow: i32, side: i32): void {
-  const endColumn = min(firstColumn + side, width), endRow = min(firstRow + side, height);
+function leaveBlank(firstColumn: i32, firstRow: i32, endColumn: i32, endRow: i32): void {
   const missed = i32x4.splat(background);
   const within = mode === COMPOSITE || !bundleTouchesVolume ? missed : colorsOfScores(all(0));
   const differs = v128.any_true(v128.xor(within, missed));
@@ -136,23 +140,31 @@ function leaveBlank(firstColumn: i32, firstRow: i32, side: i32): void {
   }
 }
 
-function drawBeam(column: i32, row: i32, side: i32): void {
-  if (!surveyBeam(left + <f32>column, top + <f32>row, side)) return leaveBlank(column, row, side);
+function drawBeam(column: i32, row: i32, endColumn: i32, endRow: i32): void {
+  const side = (max(endColumn - column, endRow - row) + 1) & ~1;
+  if (!surveyBeam(left + <f32>column, top + <f32>row, side)) return leaveBlank(column, row, endColumn, endRow);
   if (mode === COMPOSITE) {
     beginRuns(left + <f32>column, top + <f32>row, side);
-    drawLit(column, row, side);
+    drawLit(column, row, endColumn, endRow);
   } else {
-    levelBounds();
-    drawProjected(column, row, side);
+    if (mode !== AVERAGE) beginPeakBounds(left + <f32>column, top + <f32>row, side);
+    drawProjected(column, row, endColumn, endRow);
   }
 }
 
-function drawBundle(firstColumn: i32, firstRow: i32, side: i32, beamSide: i32): void {
+function drawBundle(firstColumn: i32, firstRow: i32, side: i32): void {
+  const endColumn = min(firstColumn + side, width), endRow = min(firstRow + side, height);
+  choosePlanes(left + <f32>firstColumn, top + <f32>firstRow, side);
+  beginPlaneSampling();
+  beginPrefetch(left + <f32>firstColumn, top + <f32>firstRow, side);
   // An average skips nothing, but the survey tells it where hidden voxels are.
-  if (mode === AVERAGE && !hasHidden) return drawProjected(firstColumn, firstRow, side);
-  if (!surveyBundle(left + <f32>firstColumn, top + <f32>firstRow, side)) return leaveBlank(firstColumn, firstRow, side);
-  for (let row = firstRow; row < min(firstRow + side, height); row += beamSide) {
-    for (let column = firstColumn; column < min(firstColumn + side, width); column += beamSide) drawBeam(column, row, beamSide);
+  if (mode === AVERAGE && !hasHidden) return drawProjected(firstColumn, firstRow, endColumn, endRow);
+  if (!surveyBundle(left + <f32>firstColumn, top + <f32>firstRow, side)) return leaveBlank(firstColumn, firstRow, endColumn, endRow);
+  const beamSide = beamSideIn(side);
+  for (let row = firstRow; row < endRow; row += beamSide) {
+    for (let column = firstColumn; column < endColumn; column += beamSide) {
+      drawBeam(column, row, min(column + beamSide, endColumn), min(row + beamSide, endRow));
+    }
   }
 }
 
@@ -167,10 +179,9 @@ export function drawTile(tileLeft: f32, tileTop: f32, tileWidth: i32, tileHeight
   }
   forgetPeaks();
   const tileSide = (max(width, height) + 1) & ~1;
-  const beamSide = min(planBeams(left + <f32>width / 2, top + <f32>height / 2), tileSide);
-  const side = min(beamSide * BEAMS_PER_BUNDLE, tileSide);
+  const side = min(planBeams(left + <f32>width / 2, top + <f32>height / 2), tileSide);
   for (let row = 0; row < height; row += side) {
-    for (let column = 0; column < width; column += side) drawBundle(column, row, side, beamSide);
+    for (let column = 0; column < width; column += side) drawBundle(column, row, side);
   }
 }
 

@@ -1,7 +1,9 @@
 // The lowest and highest voxel that a beam's samples can blend on a plane. It is far tighter than the octree's answer,
 // and is worth its cost where several packets share it.
+import { CUBIC } from './constants';
 import { Footprint } from './footprint';
 import { cellsAt, gridHigh, gridLow, gridX, gridY, gridZ, rowAt, rowBytes, sliceBytes, voxelsAt } from './grid';
+import { interpolation } from './interpolation';
 import { addressIn, all, clamp, highestLane, highHalves, laneOf, lowHalves, mulAdd, nearestInt, roundToInts, spread, zipHigh, zipLow } from './lanes';
 import { axis, keepsToPlanes, rankPerVoxel } from './planes';
 import { reserve } from './scratch';
@@ -24,7 +26,9 @@ export function prepareVoxelBounds(): void {
 }
 
 /** False if the beam is not to be bounded by its voxels. */
-export function beginVoxelBounds(beam: Footprint): bool {
+export function beginVoxelBounds(beam: Footprint, side: i32): bool {
+  // For a single packet, sampling a plane costs no more than reading it.
+  if (side <= 2 || interpolation === CUBIC) return false;
   // A sample between two planes blends voxels of both, as far aside as the ray has drifted by then.
   margins = keepsToPlanes ? all(0) : beam.drifts;
   const sizes = mulAdd(margins, all(2), beam.sizes);

@@ -2,7 +2,8 @@
 import { segmentDepth } from '../beam';
 import { HIDDEN_BIT } from '../constants';
 import { all, highestLane, lowestLane } from '../lanes';
-import { Packet, Sample, sampleAll } from '../packet';
+import { Packet, Sample } from '../packet';
+import { ensureCells } from '../plane-sampling';
 import { scoresOf, zeroSample } from '../score';
 import { after } from '../scratch';
 import { HALF, readCorners, sharesOf, sideOf, valuesOf } from './corners';
@@ -29,7 +30,7 @@ export function lowerHiddenScores(packet: Packet, first: Sample, end: Sample, be
   for (let sample = first; sample !== end; sample = after(sample)) {
     const plain = sample.values, plainScores = scoresOf(plain, sample.depths);
     if (!v128.any_true(f32x4.gt(plainScores, best))) continue;
-    sampleAll(packet, sample, after(sample));
+    ensureCells(packet, sample);
     const isVisible = keepVisible(sample);
     const own = v128.bitselect(sample.values, zeroSample, isVisible), ownScores = scoresOf(own, sample.depths);
     sample.values = v128.bitselect(own, plain, f32x4.lt(ownScores, plainScores));
@@ -48,19 +49,17 @@ function setBetween(first: Sample, last: Sample): i32 {
   return set;
 }
 
-/** Sets the values of hidden samples to 0, and returns how many each ray has. They must be in order of depth. */
-export function dropHidden(first: Sample, end: Sample): v128 {
-  let counts = all(0);
-  if ((setBetween(first, after(end, -1)) & HIDDEN_BIT) === 0) return counts;
+/** Sets the values of hidden samples to NaN. They must be in order of depth. */
+export function dropHidden(packet: Packet, first: Sample, end: Sample): void {
+  if ((setBetween(first, after(end, -1)) & HIDDEN_BIT) === 0) return;
   for (let group = first; changetype<usize>(group) < changetype<usize>(end); group = after(group, GROUP_SAMPLES)) {
     const groupEnd = changetype<Sample>(min(changetype<usize>(after(group, GROUP_SAMPLES)), changetype<usize>(end)));
     const set = setBetween(group, after(groupEnd, -1));
     if ((set & HIDDEN_BIT) === 0) continue;
     for (let sample = group; sample !== groupEnd; sample = after(sample)) {
+      ensureCells(packet, sample);
       const isVisible = set === HIDDEN_BIT ? all(0) : keepVisible(sample);
-      sample.values = v128.and(sample.values, isVisible);
-      counts = f32x4.add(counts, v128.andnot(all(1), isVisible));
+      sample.values = v128.bitselect(sample.values, all(NaN), isVisible);
     }
   }
-  return counts;
 }
