@@ -3,7 +3,7 @@ import { dropHidden } from './labels/projected';
 import { all, mulAdd, nearestInt } from './lanes';
 import { Packet, Sample } from './packet';
 import { farthestRank, nearestRank, rankPacket, sampleRanks } from './plane-sampling';
-import { stepsPerRank } from './planes';
+import { keepsToPlanes, stepsPerRank } from './planes';
 import { approach } from './prefetch';
 import { after, reserve, reserveRecords } from './scratch';
 import { background, colorsOfSamples } from './window';
@@ -36,7 +36,7 @@ export function averagePacket(packet: Packet): v128 {
       approach(f32x4.extract_lane(ranks, 0));
     }
     step += <f32>count;
-    sampleRanks(packet, batchAt, samples, end);
+    sampleRanks(packet, batchAt, samples, end, keepsToPlanes);
     if (hasHidden) dropHidden(packet, samples, end);
     for (let sample = samples; sample !== end; sample = after(sample)) {
       const lengths = f32x4.add(f32x4.sub(sample.depths, depths), all(LEAST_WEIGHT)), isShown = f32x4.eq(sample.values, sample.values);

@@ -1,15 +1,7 @@
 // Skipping. Neighbouring rays form a beam, and its depth is cut into segments. The octree gives each segment a bound
 // on what it can add to the picture, once for all rays of the beam. A wider bundle of beams is surveyed first, with
 // segments four times as long, so that the beams look only where it found something.
-import {
-  depthMm,
-  directionAt,
-  directionPerColumn,
-  directionPerRow,
-  originAt,
-  originPerColumn,
-  originPerRow,
-} from './camera';
+import { depthMm, directionAt, originAt, spreadAt } from './camera';
 import { CUBIC, LEAF_CELLS, LEAF_SHIFT, MAX_TILE_SIDE, NODE_BYTES } from './constants';
 import { areKept, hasCuts } from './cuts';
 import { gridHigh, gridLow, gridX, gridY } from './grid';
@@ -105,12 +97,6 @@ export function segmentAfter(rank: f32): i32 {
 @inline
 export function segmentBefore(rank: f32): i32 {
   return nearestInt(floor<f32>((rank - firstRankOf(0)) / ranksPerSegment));
-}
-
-@inline
-function spreadAt(depth: f32): v128 {
-  const perColumn = f32x4.abs(mulAdd(directionPerColumn, all(depth), originPerColumn));
-  return f32x4.add(perColumn, f32x4.abs(mulAdd(directionPerRow, all(depth), originPerRow)));
 }
 
 /** How far along each axis a point of a segment can be from the segment's middle, in voxels. */

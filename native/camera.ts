@@ -45,3 +45,10 @@ export function originAt(right: f32, down: f32): v128 {
 export function directionAt(right: f32, down: f32): v128 {
   return mulAdd(directionPerRow, all(down), mulAdd(directionPerColumn, all(right), direction));
 }
+
+/** How far apart along each axis the rays of diagonal neighbours can be at a depth. */
+@inline
+export function spreadAt(depth: f32): v128 {
+  const perColumn = f32x4.abs(mulAdd(directionPerColumn, all(depth), originPerColumn));
+  return f32x4.add(perColumn, f32x4.abs(mulAdd(directionPerRow, all(depth), originPerRow)));
+}

@@ -4,7 +4,7 @@ import { stopShare } from './effort';
 import { hasLabels } from './labels/labels';
 import { beginLabelledLeg, isMixed, readAllCorners } from './labels/lit';
 import { all, highestLane } from './lanes';
-import { beginLegs, leaps, legSet, MAX_STOPS, planLeg, prepareLegs, stopCount, stopsAt } from './legs';
+import { beginLegs, isOnPlanes, leaps, legSet, MAX_STOPS, planLeg, prepareLegs, stopCount, stopsAt } from './legs';
 import { LitPacket } from './lit-packet';
 import { Sample } from './packet';
 import { rankPacket, sampleFreely, sampleRanks } from './plane-sampling';
@@ -64,7 +64,7 @@ function castLeg(): void {
       sampleFreely(packet, stopsAt, first, end);
       readAllCorners(first, end);
     } else {
-      sampleRanks(packet, stopsAt, first, end);
+      sampleRanks(packet, stopsAt, first, end, isOnPlanes);
     }
     listSpans(packet, first, after(end, -1), leaps);
     first = end;

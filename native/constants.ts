@@ -3,9 +3,6 @@
 /** Repeated voxels around a volume: one for interpolating at its edge, and one for the gradient there. */
 export const BORDER = 2;
 
-/** Positions are 32-bit floats, which at this size still place a sample to 1/256 of a voxel. */
-export const MAX_VOXELS_PER_AXIS = 32_000;
-
 /** The voxels from one octree leaf to the next. */
 export const LEAF_SHIFT = 2;
 export const LEAF_CELLS = 1 << LEAF_SHIFT;

@@ -9,15 +9,20 @@ export let lightShare: f32 = 0;
 export let stopShare: f32 = 0;
 export let overshoot: f32 = 0;
 export let mostDrift: f32 = 0;
+export let followsPlanes = false;
 
-export function setEffort(step: f32, longest: f32, faint: f32, heavy: f32, rounds: i32, light: f32, stop: f32, over: f32, drift: f32): void {
-  stepVoxels = step;
-  longestStepMm = longest;
+export function setSteps(voxels: f32, longestMm: f32, onPlanes: bool, drift: f32, rounds: i32, over: f32): void {
+  stepVoxels = voxels;
+  longestStepMm = longestMm;
+  followsPlanes = onPlanes;
+  mostDrift = drift;
+  halvings = rounds;
+  overshoot = over;
+}
+
+export function setShares(faint: f32, heavy: f32, light: f32, stop: f32): void {
   faintShare = faint;
   heavyShare = heavy;
-  halvings = rounds;
   lightShare = light;
   stopShare = stop;
-  overshoot = over;
-  mostDrift = drift;
 }

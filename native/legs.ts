@@ -1,7 +1,7 @@
 // A leg is the next few ranks at which all packets of a wave take a sample.
 import { faintShare } from './effort';
 import { lesser, nearestInt } from './lanes';
-import { keepsToPlanes, stepsPerRank } from './planes';
+import { blendsSquares, isAligned, stepsPerRank } from './planes';
 import { isRun, Run } from './runs';
 import { after, reserve } from './scratch';
 
@@ -11,7 +11,10 @@ export let stopCount = 0;
 /** A bit for each stop that the rays leap to: nothing shows on the way there. */
 export let leaps = 0;
 /** The functions that its labels may have. */
+export let isOnPlanes = false;
 export let legSet = 0;
+/** No stored value on it is higher. */
+export let legHighest = 0;
 
 /** The ranks, as floats. */
 export let stopsAt: usize = 0;
@@ -20,8 +23,10 @@ let endRun = changetype<Run>(0);
 /** Of the run that is under way. */
 let endRank: f32 = 0;
 let ranksPerStep: f32 = 0;
+let stopsPerRank: f32 = 0;
 let stepsLeft = 0;
 let runSet = 0;
+let runHighest = 0;
 
 export function prepareLegs(): void {
   stopsAt = reserve(MAX_STOPS * 4);
@@ -36,13 +41,14 @@ export function beginLegs(first: Run, end: Run): void {
 @inline
 function rankReached(): f32 {
   const rank = endRank - <f32>stepsLeft * ranksPerStep;
-  return keepsToPlanes ? nearest<f32>(rank) : rank;
+  return isAligned ? nearest<f32>(rank * stopsPerRank) / stopsPerRank : rank;
 }
 
 @inline
 function addStop(rank: f32): void {
   store<f32>(stopsAt + (<usize>stopCount << 2), rank);
   stopCount++;
+  isOnPlanes = <bool>(<i32>isOnPlanes & <i32>(nearest<f32>(rank) === rank));
 }
 
 /**
@@ -52,6 +58,8 @@ function addStop(rank: f32): void {
 export function planLeg(wanted: i32, light: f32): bool {
   const exposure = light / faintShare;
   stopCount = leaps = legSet = 0;
+  legHighest = i16.MIN_VALUE;
+  isOnPlanes = blendsSquares;
   if (stepsLeft > 0) addStop(rankReached());
   while (stopCount < wanted && (stepsLeft > 0 || isRun(nextRun, endRun))) {
     if (stepsLeft === 0) {
@@ -64,11 +72,14 @@ export function planLeg(wanted: i32, light: f32): bool {
       const enough = floor<f32>(sqrt<f32>(run.bound * ranks * exposure)) + 1;
       stepsLeft = nearestInt(lesser(enough, ceil<f32>(ranks * stepsPerRank - 0.001)));
       ranksPerStep = ranks / <f32>stepsLeft;
+      stopsPerRank = ranksPerStep >= 1 ? 1 : stepsPerRank;
       endRank = run.firstRank + ranks;
       runSet = run.set;
+      runHighest = run.highest;
       nextRun = after(run);
     }
     legSet |= runSet;
+    legHighest = max(legHighest, runHighest);
     do {
       stepsLeft--;
       addStop(rankReached());

@@ -16,6 +16,7 @@ import { climbOver, cuts, cutsEnd, hasCuts, heightsOver } from './cuts';
 import { gridHigh, gridLow, rowBytes, sliceBytes } from './grid';
 import { interpolate, interpolation } from './interpolation';
 import { all, clamp, mulAdd, spread } from './lanes';
+import { axis, NO_AXIS } from './planes';
 import { Cells, locate, valuesIn } from './sampling';
 import { after } from './scratch';
 import { Triple } from './triples';
@@ -53,16 +54,16 @@ export class Sample extends Cells {
 const ALMOST_STILL: f32 = 1e-20;
 
 @inline
-function component(axis: u8, middle: v128, perColumn: v128, perRow: v128, rights: v128, downs: v128): v128 {
-  return mulAdd(spread(perRow, axis), downs, mulAdd(spread(perColumn, axis), rights, spread(middle, axis)));
+function component(along: u8, middle: v128, perColumn: v128, perRow: v128, rights: v128, downs: v128): v128 {
+  return mulAdd(spread(perRow, along), downs, mulAdd(spread(perColumn, along), rights, spread(middle, along)));
 }
 
 @inline
-function clipAlong(packet: Packet, axis: u8, origins: v128, directions: v128): void {
+function clipAlong(packet: Packet, along: u8, origins: v128, directions: v128): void {
   const isStill = f32x4.lt(f32x4.abs(directions), all(ALMOST_STILL));
   const depthPerVoxel = f32x4.div(all(1), v128.bitselect(all(ALMOST_STILL), directions, isStill));
   const toLow = f32x4.mul(f32x4.sub(gridLow, origins), depthPerVoxel);
-  const toHigh = f32x4.mul(f32x4.sub(spread(gridHigh, axis), origins), depthPerVoxel);
+  const toHigh = f32x4.mul(f32x4.sub(spread(gridHigh, along), origins), depthPerVoxel);
   packet.nearDepths = f32x4.pmax(packet.nearDepths, f32x4.pmin(toLow, toHigh));
   packet.farDepths = f32x4.pmin(packet.farDepths, f32x4.pmax(toLow, toHigh));
 }
@@ -104,6 +105,18 @@ function parkMisses(packet: Packet): void {
   packet.farDepths = v128.and(packet.farDepths, crosses);
 }
 
+@inline
+function areWithin(along: u8, positions: v128): v128 {
+  const slack = all(0.4);
+  return v128.and(f32x4.gt(positions, f32x4.sub(gridLow, slack)), f32x4.lt(positions, f32x4.add(spread(gridHigh, along), slack)));
+}
+
+function areInGrid(packet: Packet, depths: v128): v128 {
+  const inRow = areWithin(0, mulAdd(depths, packet.directionX, packet.originX));
+  const inSlice = v128.and(inRow, areWithin(1, mulAdd(depths, packet.directionY, packet.originY)));
+  return v128.and(inSlice, areWithin(2, mulAdd(depths, packet.directionZ, packet.originZ)));
+}
+
 /** Finds where the rays are in the volume. False if none is. */
 @inline
 function clip(packet: Packet, farthest: f32): bool {
@@ -113,7 +126,10 @@ function clip(packet: Packet, farthest: f32): bool {
   clipAlong(packet, 1, packet.originY, packet.directionY);
   clipAlong(packet, 2, packet.originZ, packet.directionZ);
   if (hasCuts) clipByCuts(packet);
-  const crosses = (packet.crosses = f32x4.le(packet.nearDepths, packet.farDepths));
+  let crosses = f32x4.le(packet.nearDepths, packet.farDepths);
+  // Rays that start very far off can be in the volume by their depths, and yet be rounded to places outside it.
+  if (axis === NO_AXIS) crosses = v128.and(crosses, v128.and(areInGrid(packet, packet.nearDepths), areInGrid(packet, packet.farDepths)));
+  packet.crosses = crosses;
   if (!i32x4.all_true(crosses)) parkMisses(packet);
   return v128.any_true(crosses);
 }

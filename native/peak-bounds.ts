@@ -1,11 +1,10 @@
 // For each rank of a beam, a grey level that no sample of a projection exceeds there. The octree gives a rough one.
 // Where that is too high for some ray to pass it by, the voxels are asked, once for the whole beam.
 import { firstRankOf, lastRankOf, segmentAfter, segmentDepth, segments, segmentsEnd } from './beam';
-import { MAX_VOXELS_PER_AXIS } from './constants';
 import { Footprint } from './footprint';
 import { all, nearestInt } from './lanes';
 import { maximaOf, minimaOf } from './octree';
-import { keepsToPlanes } from './planes';
+import { axis, keepsToPlanes, MAX_RANKS, MAX_SKEW_RANKS, NO_AXIS } from './planes';
 import { approach } from './prefetch';
 import { scoreBounds } from './score';
 import { after, reserve, reserveRecords } from './scratch';
@@ -14,7 +13,7 @@ import { nearestLevels } from './window';
 
 /** Ranks that are compared at once, a bit for each. */
 export const PAGE_RANKS = 64;
-const MAX_PAGES = (2 * MAX_VOXELS_PER_AXIS) / PAGE_RANKS;
+const MAX_PAGES = (MAX_RANKS + 4 * MAX_SKEW_RANKS) / PAGE_RANKS;
 
 /** The first rank of the first page. */
 export let baseRank: f32 = 0;
@@ -48,8 +47,8 @@ export function beginPeakBounds(left: f32, top: f32, side: i32): void {
   const endRank = ceil<f32>(lastRankOf(after(segmentsEnd, -1).number)) + 1;
   baseRank = floor<f32>(firstRankOf(segments.number));
   pageCount = min(nearestInt(ceil<f32>((endRank - baseRank) / <f32>PAGE_RANKS)), MAX_PAGES);
-  beam.trace(left, top, side, baseRank - 1, endRank + 4);
-  readsVoxels = beginVoxelBounds(beam, side);
+  if (axis !== NO_AXIS) beam.trace(left, top, side, baseRank - 1, endRank + 4);
+  readsVoxels = axis !== NO_AXIS && beginVoxelBounds(beam, side);
   const lastAt = levelsAt + <usize>(pageCount * PAGE_RANKS - 1);
   for (let at = levelsAt; at < lastAt; at += 16) v128.store(at, i8x16.splat(0));
   for (let page = 0; page < pageCount; page++) store<u64>(roughAt + (<usize>page << 3), -1);

@@ -57,7 +57,7 @@ function score(packet: Packet, end: Sample): void {
 function scoreBatch(packet: Packet): v128 {
   const end = after(samples, <i32>((batchEnd - batchAt) >> 2));
   batchEnd = batchAt;
-  sampleRanks(packet, batchAt, samples, end);
+  sampleRanks(packet, batchAt, samples, end, keepsToPlanes);
   score(packet, end);
   return i8x16.splat(<i8>i32x4.extract_lane(nearestLevels(all(lowestLane(bestScores))), 0));
 }

@@ -127,8 +127,8 @@ function isBeyond(packet: Packet, rankAt: usize): bool {
 
 /** Samples the rays at a row of ranks, given by the address of their floats, in rising order. */
 @inline
-export function sampleRanks(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
-  if (!keepsToPlanes) sampleFreely(packet, rowAt, first, end);
+export function sampleRanks(packet: Packet, rowAt: usize, first: Sample, end: Sample, areWhole: bool): void {
+  if (!areWhole) sampleFreely(packet, rowAt, first, end);
   else if (isBefore(packet, rowAt) || isBeyond(packet, rowAt + (<usize>(countOf(first, end) - 1) << 2))) sampleToEnds(packet, rowAt, first, end);
   else samplePlanes(packet, rowAt, first, end);
 }

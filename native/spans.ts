@@ -4,16 +4,22 @@ import { halvings, heavyShare, lightShare, stopShare } from './effort';
 import { interpolation } from './interpolation';
 import { classifyLabelled, isMixed, readAllCorners, siftSpans } from './labels/lit';
 import { all, mulAdd } from './lanes';
-import { MAX_STOPS } from './legs';
+import { legHighest, MAX_STOPS } from './legs';
 import { LitPacket } from './lit-packet';
 import { interpolateAll, locateAt, Sample } from './packet';
 import { overshootPerRise } from './planes';
+import { WEIGHT_UNIT } from './sampling';
 import { after, countOf, reserve, reserveRecords } from './scratch';
 import { queueEnd, setQueueEnd } from './shading';
+import { findStraddled, prepareStraddling } from './straddling';
 import { classify, hasClearTop, hasUnlit, highestShown, highestSolid, lowestShown, lowestSolid, Substance } from './transfer';
 
 /** More would not stay in the fastest cache. */
 const ENOUGH_SPANS = 48;
+/** A turn that comes within this share of its height of the highest voxel about has been seen well enough. */
+const SEEN_ENOUGH: f32 = 0.25;
+/** What is this opaque already is not lost, whatever else lies between its samples. */
+const PLAIN_OPACITY: f32 = 0.2;
 /** With their halves. */
 export const MAX_SPANS = (ENOUGH_SPANS + MAX_STOPS) * 15;
 
@@ -41,12 +47,15 @@ let clasp = changetype<Span>(0);
 let splits = changetype<Sample>(0);
 /** The spans to halve next. */
 let heavyAt: usize = 0;
+let suspectsAt: usize = 0;
 
 export function prepareSpans(): void {
   spans = spansEnd = reserveRecords<Span>(MAX_SPANS);
   clasp = reserveRecords<Span>(1);
   clasp.start = changetype<Sample>(0);
   splits = reserveRecords<Sample>(MAX_SPANS / 2);
+  prepareStraddling();
+  suspectsAt = reserve((ENOUGH_SPANS + MAX_STOPS + 1) * 4);
   heavyAt = reserve((MAX_SPANS + 1) * 4);
 }
 
@@ -68,7 +77,7 @@ function opacityOf(x: v128): v128 {
  */
 @inline
 function listShown(packet: LitPacket, first: Sample, last: Sample, leaps: i32, mayBeAbove: bool): Span {
-  const overshoot = all(overshootPerRise), solidFrom = lowestSolid, shownFrom = lowestShown;
+  const overshoot = all(overshootPerRise), solidFrom = lowestSolid, shownFrom = lowestShown, ceiling = all(<f32>legHighest * WEIGHT_UNIT);
   // At the ends of the row, the values are taken to turn back as steeply as they came.
   after(last).values = after(last, -1).values;
   let from = first.values, to = after(first).values;
@@ -76,8 +85,8 @@ function listShown(packet: LitPacket, first: Sample, last: Sample, leaps: i32, m
   let span = spansEnd;
   for (let start = first, steps = ~leaps >> 1; start !== last; start = after(start), steps >>= 1) {
     const next = after(start, 2).values, high = f32x4.pmax(from, to), fallAfter = f32x4.sub(to, next);
-    const peak = mulAdd(f32x4.pmin(riseBefore, fallAfter), overshoot, high);
-    let suspects = v128.and(f32x4.lt(high, solidFrom), f32x4.ge(peak, solidFrom)), shown = f32x4.ge(high, shownFrom);
+    const turn = f32x4.pmin(riseBefore, fallAfter), peak = mulAdd(turn, overshoot, high);
+    let suspects = v128.and(f32x4.gt(peak, f32x4.pmax(high, solidFrom)), f32x4.lt(mulAdd(turn, all(SEEN_ENOUGH), high), ceiling)), shown = f32x4.ge(high, shownFrom);
     if (mayBeAbove) {
       const low = f32x4.pmin(from, to), trough = mulAdd(f32x4.pmax(riseBefore, fallAfter), overshoot, low);
       suspects = v128.or(suspects, v128.and(f32x4.gt(low, highestSolid), f32x4.le(trough, highestSolid)));
@@ -134,6 +143,17 @@ function link(front: Span, back: Span): void {
   back.previous = front;
 }
 
+/** Clears the suspicion of the spans that straddle nothing. */
+function examineSuspects(): void {
+  let end = suspectsAt;
+  for (let span = spans; span !== spansEnd; span = after(span)) {
+    store<Span>(end, span);
+    span.suspects &= i32x4.bitmask(f32x4.lt(span.opacity, all(PLAIN_OPACITY)));
+    end += <usize>(span.suspects !== 0) << 2;
+  }
+  for (let at = suspectsAt; at !== end; at += 4) if (!findStraddled(load<Span>(at)) && !isMixed) load<Span>(at).suspects = 0;
+}
+
 /** Makes a ring of the spans that light still reaches, and returns the end of the list of those to halve. */
 function weighSpans(): usize {
   const end = spansEnd;
@@ -163,7 +183,7 @@ function halveSpans(heavyEnd: usize, firstSplit: Sample): usize {
   let end = first, split = firstSplit;
   for (let at = heavyAt; at !== heavyEnd; at += 4, end = after(end, 2), split = after(split)) {
     const whole = load<Span>(at), front = end, back = after(end);
-    locateAt(split, whole.packet, (split.depths = f32x4.mul(f32x4.add(whole.start.depths, whole.end.depths), all(0.5))));
+    locateAt(split, whole.packet, (split.depths = whole.middles));
     front.packet = back.packet = whole.packet;
     front.clearness = whole.clearness;
     front.start = whole.start;
@@ -229,6 +249,7 @@ export function blendSpans(): void {
   const listedEnd = spansEnd;
   if (listedEnd === spans) return;
   classifyAll(spans, listedEnd);
+  examineSuspects();
   let heavyEnd = weighSpans();
   for (let round = 0; round < halvings && heavyEnd !== heavyAt; round++) {
     const room = <usize>((MAX_SPANS - countOf(spans, spansEnd)) >> 1);

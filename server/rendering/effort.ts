@@ -6,7 +6,9 @@ export interface Effort {
   /** From one sample to the next, unless that is longer than `longestStepMm`. */
   stepVoxels: number;
   longestStepMm: number;
-  /** Samples keep to the planes of voxels where rays drift by no more than this from one to the next: 0 to 1. */
+  /** Steps are rounded so that they end on the planes of voxels. */
+  followsPlanes: boolean;
+  /** Where rays drift sideways by more than this from plane to plane, 0 to 1, they also take a sample in between. */
   mostDrift: number;
   /** A step that takes more than this share is halved. */
   heavyShare: number;
@@ -33,6 +35,7 @@ const NEAREST_SAMPLES_PER_STEP = 4;
 const FINEST: Effort = {
   stepVoxels: 0.25,
   longestStepMm: 0.5,
+  followsPlanes: true,
   mostDrift: 1,
   heavyShare: 0.02,
   halvings: 4,
@@ -44,7 +47,8 @@ const FINEST: Effort = {
 const CAREFUL: Effort = {
   stepVoxels: 0.8,
   longestStepMm: 1.5,
-  mostDrift: 0.6,
+  followsPlanes: true,
+  mostDrift: 0.65,
   heavyShare: 0.035,
   halvings: 3,
   overshoot: 0.8,
@@ -96,7 +100,7 @@ export interface Savings {
 
 /** Plain ray casting: every step is lit, and there are no shortcuts. */
 function plain(stepVoxels: number, longestStepMm: number): Effort {
-  const noShortcuts = { mostDrift: -1, heavyShare: 1, halvings: 0, overshoot: 0, lightShare: 0, faintShare: NEVER_FAINT };
+  const noShortcuts = { followsPlanes: false, mostDrift: 1, heavyShare: 1, halvings: 0, overshoot: 0, lightShare: 0, faintShare: NEVER_FAINT };
   return { ...CAREFUL, ...noShortcuts, stepVoxels, longestStepMm };
 }
 

@@ -12,8 +12,9 @@ function numbersOf({ middle, perColumn, perRow }: PixelField): Nine {
 }
 
 export function setEffort(kernels: Kernels, effort: Effort): void {
-  const { stepVoxels, longestStepMm, faintShare, heavyShare, halvings, lightShare, stopShare, overshoot } = effort;
-  kernels.setEffort(stepVoxels, longestStepMm, faintShare, heavyShare, halvings, lightShare, stopShare, overshoot, effort.mostDrift);
+  const { stepVoxels, longestStepMm, followsPlanes, mostDrift, halvings, overshoot } = effort;
+  kernels.setSteps(stepVoxels, longestStepMm, followsPlanes, mostDrift, halvings, overshoot);
+  kernels.setShares(effort.faintShare, effort.heavyShare, effort.lightShare, effort.stopShare);
 }
 
 /** Kernels that are set up to draw a scene on this thread. */
