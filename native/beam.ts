@@ -258,7 +258,7 @@ export function surveyBundle(left: f32, top: f32, side: i32): bool {
 }
 
 @inline
-function farthestDepth(): f32 {
+export function farthestDepth(): f32 {
   return <f32>((after(wideEnd, -1).number + 1) << 2) * segmentDepth;
 }
 

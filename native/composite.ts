@@ -12,6 +12,7 @@ import { prepareRuns, Run } from './runs';
 import { after, reserve, reserveRecords } from './scratch';
 import { beginLighting, prepareShading } from './shading';
 import { blendSpans, hasEnoughSpans, listSpans, prepareSpans } from './spans';
+import { grazesOn } from './thin-structures';
 
 export const MAX_WAVE_PACKETS = 16;
 /** More overlap better, but more are wasted when the rays stop among them. */
@@ -35,6 +36,7 @@ export function prepareCompositing(): void {
 @inline
 export function startRays(packet: LitPacket): void {
   packet.clearness = v128.and(all(1), packet.crosses);
+  packet.grazes = all(0);
   rankPacket(packet);
   beginLighting(packet);
 }
@@ -54,7 +56,7 @@ function dropStopped(): f32 {
   return highestLane(exposures);
 }
 
-function castLeg(): void {
+function castLeg(notesGrazes: bool): void {
   if (hasLabels) beginLabelledLeg(legSet);
   const count = stopCount;
   let first = samples;
@@ -66,6 +68,7 @@ function castLeg(): void {
     } else {
       sampleRanks(packet, stopsAt, first, end, isOnPlanes);
     }
+    if (notesGrazes) packet.grazes = v128.or(packet.grazes, v128.and(grazesOn(first, after(end, -1)), f32x4.gt(packet.clearness, all(0.25))));
     listSpans(packet, first, after(end, -1), leaps);
     first = end;
     if (!hasEnoughSpans()) continue;
@@ -76,9 +79,9 @@ function castLeg(): void {
 }
 
 /** Takes a row of packets on through a row of their beam's runs. What they absorb is left in the queue for lighting. */
-export function castWave(first: LitPacket, end: LitPacket, firstRun: Run, endRun: Run): void {
+export function castWave(first: LitPacket, end: LitPacket, firstRun: Run, endRun: Run, notesGrazes: bool = false): void {
   goingEnd = goingAt;
   for (let packet = first; packet !== end; packet = after(packet), goingEnd += 4) store<LitPacket>(goingEnd, packet);
   beginLegs(firstRun, endRun);
-  for (let exposure = dropStopped(); goingEnd !== goingAt && planLeg(LEG_STOPS, exposure); exposure = dropStopped()) castLeg();
+  for (let exposure = dropStopped(); goingEnd !== goingAt && planLeg(LEG_STOPS, exposure); exposure = dropStopped()) castLeg(notesGrazes);
 }

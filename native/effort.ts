@@ -7,17 +7,17 @@ export let heavyShare: f32 = 0;
 export let halvings: i32 = 0;
 export let lightShare: f32 = 0;
 export let stopShare: f32 = 0;
-export let overshoot: f32 = 0;
+export let blendedLevels = 0;
 export let mostDrift: f32 = 0;
-export let followsPlanes = false;
+export let isPlain = false;
 
-export function setSteps(voxels: f32, longestMm: f32, onPlanes: bool, drift: f32, rounds: i32, over: f32): void {
+export function setSteps(voxels: f32, longestMm: f32, plain: bool, drift: f32, rounds: i32, levels: i32): void {
   stepVoxels = voxels;
   longestStepMm = longestMm;
-  followsPlanes = onPlanes;
+  isPlain = plain;
   mostDrift = drift;
   halvings = rounds;
-  overshoot = over;
+  blendedLevels = levels;
 }
 
 export function setShares(faint: f32, heavy: f32, light: f32, stop: f32): void {

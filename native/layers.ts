@@ -45,8 +45,20 @@ function packetAt(column: i32, row: i32): i32 {
 }
 
 @inline
-export function layerCountAt(column: i32, row: i32): i32 {
-  return load<u8>(countsAt + <usize>packetAt(column, row));
+function layerCount(square: i32): i32 {
+  return load<u8>(countsAt + <usize>square);
+}
+
+/** For a packet whose pixels are a square. */
+@inline
+function squareOf(packet: LitPacket): i32 {
+  const place = i32x4.extract_lane(packet.places, 0);
+  return packetAt(place % MAX_TILE_SIDE, place / MAX_TILE_SIDE);
+}
+
+@inline
+export function isLayered(packet: LitPacket): bool {
+  return layerCount(squareOf(packet)) > 0;
 }
 
 /** Casts the rays from one depth to another, through only those runs that one of them needs. */
@@ -79,8 +91,8 @@ function absorb(packet: LitPacket, layer: Layer): void {
 
 /** Lit ray casting of a packet that has layers. */
 export function castLayered(packet: LitPacket): void {
-  const near = packet.nearDepths, far = packet.farDepths, column = packet.column, row = packet.row;
-  const first = after(layers, packetAt(column, row) * MAX_LAYERS), end = after(first, layerCountAt(column, row));
+  const near = packet.nearDepths, far = packet.farDepths;
+  const first = after(layers, squareOf(packet) * MAX_LAYERS), end = after(first, layerCount(squareOf(packet)));
   let reached = near;
   for (let layer = first; layer !== end; layer = after(layer)) {
     const depths = clamp(layer.depths, near, far);
@@ -117,7 +129,7 @@ export function coverTile(pixelsAt: usize, width: i32, height: i32): void {
   const rowBytes = MAX_TILE_SIDE * 4;
   for (let row = 0; row < height; row += 2) {
     for (let column = 0; column < width; column += 2) {
-      const count = layerCountAt(column, row), at = pixelsAt + <usize>(row * rowBytes + (column << 2));
+      const count = layerCount(packetAt(column, row)), at = pixelsAt + <usize>(row * rowBytes + (column << 2));
       if (count === 0) continue;
       const drawn = v128.load64_lane(at + rowBytes, v128.load64_zero(at), 1);
       const colors = covered(drawn, after(layers, packetAt(column, row) * MAX_LAYERS), count);

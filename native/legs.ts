@@ -13,8 +13,6 @@ export let leaps = 0;
 /** The functions that its labels may have. */
 export let isOnPlanes = false;
 export let legSet = 0;
-/** No stored value on it is higher. */
-export let legHighest = 0;
 
 /** The ranks, as floats. */
 export let stopsAt: usize = 0;
@@ -26,7 +24,6 @@ let ranksPerStep: f32 = 0;
 let stopsPerRank: f32 = 0;
 let stepsLeft = 0;
 let runSet = 0;
-let runHighest = 0;
 
 export function prepareLegs(): void {
   stopsAt = reserve(MAX_STOPS * 4);
@@ -58,7 +55,6 @@ function addStop(rank: f32): void {
 export function planLeg(wanted: i32, light: f32): bool {
   const exposure = light / faintShare;
   stopCount = leaps = legSet = 0;
-  legHighest = i16.MIN_VALUE;
   isOnPlanes = blendsSquares;
   if (stepsLeft > 0) addStop(rankReached());
   while (stopCount < wanted && (stepsLeft > 0 || isRun(nextRun, endRun))) {
@@ -75,11 +71,9 @@ export function planLeg(wanted: i32, light: f32): bool {
       stopsPerRank = ranksPerStep >= 1 ? 1 : stepsPerRank;
       endRank = run.firstRank + ranks;
       runSet = run.set;
-      runHighest = run.highest;
       nextRun = after(run);
     }
     legSet |= runSet;
-    legHighest = max(legHighest, runHighest);
     do {
       stepsLeft--;
       addStop(rankReached());

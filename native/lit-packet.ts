@@ -15,11 +15,12 @@ export class LitPacket extends Packet {
   blue: v128;
   /** Only where cut faces are not lit: the depths at which lighting sets in. */
   litDepths: v128;
+  /** The lanes that have passed close by something solid, and seen little of it. */
+  grazes: v128;
+  /** Of its pixels in the tile. */
+  places: v128;
   /** Only where there are shadows. */
   surface: Surface;
-  /** Its top left pixel in the tile. */
-  column: i32;
-  row: i32;
 
   @inline
   add(reds: v128, greens: v128, blues: v128): void {

@@ -17,7 +17,7 @@ import { gridHigh, gridLow, rowBytes, sliceBytes } from './grid';
 import { interpolate, interpolation } from './interpolation';
 import { all, clamp, mulAdd, spread } from './lanes';
 import { axis, NO_AXIS } from './planes';
-import { Cells, locate, valuesIn } from './sampling';
+import { Cells, Corners, locate, valuesIn } from './sampling';
 import { after } from './scratch';
 import { Triple } from './triples';
 
@@ -42,7 +42,7 @@ export class Packet {
 
 /** One place on each of the four rays. */
 @unmanaged
-export class Sample extends Cells {
+export class Sample extends Corners {
   depths: v128;
   values: v128;
   /** Only near a boundary between labels: the function of each corner. See labels/corners.ts. */
@@ -177,11 +177,14 @@ export function locateAt(cells: Cells, packet: Packet, depths: v128): void {
 export function interpolateAll(first: Sample, end: Sample): void {
   if (interpolation !== LINEAR) return interpolateOtherwise(first, end);
   const row = rowBytes, slice = sliceBytes;
-  for (let sample = first; sample !== end; sample = after(sample)) sample.values = valuesIn(sample, row, slice);
+  for (let sample = first; sample !== end; sample = after(sample)) sample.values = valuesIn(sample, row, slice, true);
 }
 
 function interpolateOtherwise(first: Sample, end: Sample): void {
-  for (let sample = first; sample !== end; sample = after(sample)) sample.values = interpolate(sample);
+  for (let sample = first; sample !== end; sample = after(sample)) {
+    valuesIn(sample, rowBytes, sliceBytes, true);
+    sample.values = interpolate(sample);
+  }
 }
 
 /**

@@ -1,4 +1,5 @@
 // The packet's rays, measured in ranks, and their values on the planes. See planes.ts.
+import { isPlain } from './effort';
 import { rowBytes, sliceBytes, voxelsAt } from './grid';
 import { all, gather, highestLane, lerp, lowestLane, mulAdd, roundBiased, ROUNDER_BITS } from './lanes';
 import { heldWithin, interpolateAll, locateAt, Packet, Sample } from './packet';
@@ -45,7 +46,9 @@ function directionsOn(packet: Packet, along: i32): v128 {
 @inline
 export function rankPacket(packet: Packet): void {
   if (axis === NO_AXIS) {
-    packet.depthsOfRankZero = all(0);
+    // Plain steps are counted from where the rays enter the volume.
+    const ranks = mulAdd(packet.nearDepths, all(<f32>1 / depthPerRank), all(0.5));
+    packet.depthsOfRankZero = isPlain ? f32x4.mul(f32x4.sub(ranks, f32x4.nearest(ranks)), all(depthPerRank)) : all(0);
     packet.depthsPerRank = all(depthPerRank);
     return;
   }
@@ -111,6 +114,8 @@ function blendSquares(first: Sample, end: Sample, isAcrossX: bool): void {
     const a = addressOf(sample, 0), b = addressOf(sample, 1), c = addressOf(sample, 2), d = addressOf(sample, 3);
     const lower = isAcrossX ? splitPairs(a, b, c, d, row) : gather(a, b, c, d);
     const upper = isAcrossX ? splitPairs(a + v, b + v, c + v, d + v, row) : gather(a + v, b + v, c + v, d + v);
+    sample.highest = i16x8.max_s(lower, upper);
+    sample.lowest = i16x8.min_s(lower, upper);
     sample.values = lerp(blend(lower, sample.weightsX), blend(upper, sample.weightsX), sample.shareY);
   }
 }

@@ -3,7 +3,7 @@
 // A rank is a position along that axis, signed so that it rises along the rays: whole ranks are planes.
 import { depthMm, directionAt, originAt, spreadAt } from './camera';
 import { LINEAR } from './constants';
-import { followsPlanes, longestStepMm, mostDrift, overshoot, stepVoxels } from './effort';
+import { isPlain, longestStepMm, mostDrift, stepVoxels } from './effort';
 import { interpolation } from './interpolation';
 import { all, greater, highestLane, laneOf, lesser } from './lanes';
 
@@ -27,8 +27,6 @@ export let isAligned = false;
 export let blendsSquares = false;
 /** All samples do. */
 export let keepsToPlanes = false;
-/** How far past two samples the values are taken to go where they turn, for each unit that they rose on the way. */
-export let overshootPerRise: f32 = 0;
 
 /** Whether the rays of a square go along the axis roughly abreast, and near enough for floats to tell its planes apart. */
 function isShared(right: f32, down: f32, toCorner: f32): bool {
@@ -51,11 +49,10 @@ function wholeRatio(steps: f32): f32 {
 function chooseSteps(drift: f32): void {
   const wanted = greater(greater(<f32>1 / stepVoxels, depthPerRank / longestStepMm), drift > mostDrift ? 2 : 0);
   const steps = lesser(wanted, <f32>MAX_STEPS_PER_RANK);
-  isAligned = followsPlanes && axis !== NO_AXIS;
+  isAligned = axis !== NO_AXIS;
   stepsPerRank = isAligned ? wholeRatio(steps) : steps;
   blendsSquares = isAligned && interpolation === LINEAR;
   keepsToPlanes = blendsSquares && stepsPerRank <= 1;
-  overshootPerRise = overshoot * (isAligned ? lesser(2 * drift, 1) : 1);
 }
 
 /** For the rays of a square of pixels, given by its top left one. */
@@ -64,9 +61,9 @@ export function choosePlanes(left: f32, top: f32, side: i32): void {
   const direction = directionAt(right, down), speeds = f32x4.abs(direction), fastest = highestLane(speeds);
   axis = ctz(i32x4.bitmask(f32x4.eq(speeds, all(fastest))) | 4);
   rankPerVoxel = copysign<f32>(1, laneOf(direction, axis));
-  depthPerRank = greater(<f32>1 / fastest, depthMm / <f32>MAX_RANKS);
+  depthPerRank = greater(isPlain ? longestStepMm : <f32>1 / fastest, depthMm / <f32>MAX_RANKS);
   const kept = f32x4.sub(all(1), f32x4.div(speeds, all(fastest)));
   const drift = <f32>1 - laneOf(kept, (axis + 1) % 3) * laneOf(kept, (axis + 2) % 3);
-  if (depthMm * fastest >= <f32>MAX_RANKS || !isShared(right, down, toCorner)) axis = NO_AXIS;
+  if (isPlain || depthMm * fastest >= <f32>MAX_RANKS || !isShared(right, down, toCorner)) axis = NO_AXIS;
   chooseSteps(drift);
 }

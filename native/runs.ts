@@ -26,9 +26,7 @@ export class Run {
   /** The highest extinction in it. */
   bound: f32;
   /** The functions that its labels may have. */
-  set: u16;
-  /** No stored value in it is higher. */
-  highest: i16;
+  set: i32;
 }
 
 export const NO_END = changetype<Run>(0);
@@ -101,13 +99,12 @@ function setBetween(from: f32, to: f32): i32 {
 
 /** Keeps those of four steps from `fromRank` on that may show, and any between them. */
 @inline
-function addRun(bounds: v128, set: i32, highest: i32): void {
+function addRun(bounds: v128, set: i32): void {
   const run = runsEnd, shown = i32x4.bitmask(i32x4.gt_s(bounds, i32x4.splat(0)));
   run.firstRank = fromRank + <f32>ctz(shown);
   run.ranks = <f32>(<i32>32 - clz<i32>(shown) - ctz<i32>(shown));
   run.bound = highestLane(bounds);
-  run.set = <u16>set;
-  run.highest = <i16>highest;
+  run.set = set;
   runsEnd = after(run, <i32>(shown !== 0));
 }
 
@@ -117,7 +114,7 @@ function addRunsByOctree(): void {
   let bound = chain.bound;
   for (let next = after(chain); next !== chainEnd && firstRankOf(next.number) < fromRank + LONGEST_RUN; next = after(next)) bound = greater(bound, next.bound);
   const isInChain = f32x4.lt(f32x4(0, 1, 2, 3), all(toRank - fromRank));
-  addRun(v128.and(all(bound), isInChain), hasLabels ? setBetween(fromRank, fromRank + LONGEST_RUN) : 0, i16.MAX_VALUE);
+  addRun(v128.and(all(bound), isInChain), hasLabels ? setBetween(fromRank, fromRank + LONGEST_RUN) : 0);
   fromRank = fromRank + LONGEST_RUN < toRank ? fromRank + LONGEST_RUN : toRank;
 }
 
@@ -131,8 +128,7 @@ function addRunsByVoxels(): void {
   for (let at = planesAt; at !== endAt; at += 16, fromRank += LONGEST_RUN) {
     const ends = v128.load(at, 16), starts = v128.shuffle<i32>(v128.load(at), ends, 3, 4, 5, 6);
     const set = hasLabels ? setBetween(fromRank, fromRank + LONGEST_RUN) : 0;
-    const nodes = i16x8.max_s(starts, ends);
-    addRun(boundsOf(nodes, set), set, nearestInt(highestLane(maximaOf(nodes))));
+    addRun(boundsOf(i16x8.max_s(starts, ends), set), set);
   }
   v128.store(planesAt, v128.load(endAt));
 }

@@ -17,6 +17,13 @@ export class Cells {
   shareZ: v128;
 }
 
+/** Cells that have been sampled, with the extremes of their voxels: for the left and the right ones apart, 16 bits each. */
+@unmanaged
+export class Corners extends Cells {
+  highest: v128;
+  lowest: v128;
+}
+
 let rowSteps = all(0);
 let sliceSteps = all(0);
 /** The address of the grid's corner, less all that rounding adds to the cell numbers. */
@@ -61,13 +68,18 @@ export function blend(pairs: v128, weights: v128): v128 {
   return f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(pairs, weights));
 }
 
-/** Stored values times `WEIGHT_UNIT`. */
+/** Stored values times `WEIGHT_UNIT`. With `notesCorners`, the cells must be `Corners`. */
 @inline
-export function valuesIn(cells: Cells, row: usize, slice: usize): v128 {
+export function valuesIn(cells: Cells, row: usize, slice: usize, notesCorners: bool = false): v128 {
   const a = addressOf(cells, 0), b = addressOf(cells, 1), c = addressOf(cells, 2), d = addressOf(cells, 3);
+  const first = gather(a, b, c, d), second = pairsAt(a, b, c, d, row);
+  const third = pairsAt(a, b, c, d, slice), fourth = pairsAt(a, b, c, d, slice + row);
+  if (notesCorners) {
+    changetype<Corners>(cells).highest = i16x8.max_s(i16x8.max_s(first, second), i16x8.max_s(third, fourth));
+    changetype<Corners>(cells).lowest = i16x8.min_s(i16x8.min_s(first, second), i16x8.min_s(third, fourth));
+  }
   const weights = cells.weightsX, shareY = cells.shareY;
-  const near = lerp(blend(gather(a, b, c, d), weights), blend(pairsAt(a, b, c, d, row), weights), shareY);
-  const far = lerp(blend(pairsAt(a, b, c, d, slice), weights), blend(pairsAt(a, b, c, d, slice + row), weights), shareY);
+  const near = lerp(blend(first, weights), blend(second, weights), shareY), far = lerp(blend(third, weights), blend(fourth, weights), shareY);
   return lerp(near, far, cells.shareZ);
 }
 

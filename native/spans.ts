@@ -1,25 +1,19 @@
 // Blends rows of samples into the pixels of their packets. Each stage is a loop of its own, with few branches.
 import { NEAREST } from './constants';
-import { halvings, heavyShare, lightShare, stopShare } from './effort';
+import { halvings, heavyShare, isPlain, lightShare, stopShare } from './effort';
 import { interpolation } from './interpolation';
 import { classifyLabelled, isMixed, readAllCorners, siftSpans } from './labels/lit';
-import { all, mulAdd } from './lanes';
-import { legHighest, MAX_STOPS } from './legs';
+import { all, lerp, mulAdd } from './lanes';
+import { MAX_STOPS } from './legs';
 import { LitPacket } from './lit-packet';
 import { interpolateAll, locateAt, Sample } from './packet';
-import { overshootPerRise } from './planes';
-import { WEIGHT_UNIT } from './sampling';
 import { after, countOf, reserve, reserveRecords } from './scratch';
 import { queueEnd, setQueueEnd } from './shading';
-import { findStraddled, prepareStraddling } from './straddling';
-import { classify, hasClearTop, hasUnlit, highestShown, highestSolid, lowestShown, lowestSolid, Substance } from './transfer';
+import { examine, mayStraddle, prepareThinStructures } from './thin-structures';
+import { classify, hasClearTop, hasUnlit, lowestShown, mayShow, Substance } from './transfer';
 
 /** More would not stay in the fastest cache. */
 const ENOUGH_SPANS = 48;
-/** A turn that comes within this share of its height of the highest voxel about has been seen well enough. */
-const SEEN_ENOUGH: f32 = 0.25;
-/** What is this opaque already is not lost, whatever else lies between its samples. */
-const PLAIN_OPACITY: f32 = 0.2;
 /** With their halves. */
 export const MAX_SPANS = (ENOUGH_SPANS + MAX_STOPS) * 15;
 
@@ -54,7 +48,7 @@ export function prepareSpans(): void {
   clasp = reserveRecords<Span>(1);
   clasp.start = changetype<Sample>(0);
   splits = reserveRecords<Sample>(MAX_SPANS / 2);
-  prepareStraddling();
+  prepareThinStructures();
   suspectsAt = reserve((ENOUGH_SPANS + MAX_STOPS + 1) * 4);
   heavyAt = reserve((MAX_SPANS + 1) * 4);
 }
@@ -71,33 +65,23 @@ function opacityOf(x: v128): v128 {
   return f32x4.div(rise, f32x4.add(rise, all(1)));
 }
 
-/**
- * Adds a span for each step that may show. So may one whose samples are not solid, if the values turn between them
- * steeply enough to be solid at the turn. Without that, a ray could straddle a vessel that is one voxel wide.
- */
+/** Adds a span for each step that may show, or that passes close by something thin. */
 @inline
 function listShown(packet: LitPacket, first: Sample, last: Sample, leaps: i32, mayBeAbove: bool): Span {
-  const overshoot = all(overshootPerRise), solidFrom = lowestSolid, shownFrom = lowestShown, ceiling = all(<f32>legHighest * WEIGHT_UNIT);
-  // At the ends of the row, the values are taken to turn back as steeply as they came.
-  after(last).values = after(last, -1).values;
-  let from = first.values, to = after(first).values;
-  let riseBefore = f32x4.sub(from, to);
+  const shownFrom = lowestShown;
+  after(last).values = last.values;
+  let before = first.values, from = before, to = after(first).values;
   let span = spansEnd;
   for (let start = first, steps = ~leaps >> 1; start !== last; start = after(start), steps >>= 1) {
-    const next = after(start, 2).values, high = f32x4.pmax(from, to), fallAfter = f32x4.sub(to, next);
-    const turn = f32x4.pmin(riseBefore, fallAfter), peak = mulAdd(turn, overshoot, high);
-    let suspects = v128.and(f32x4.gt(peak, f32x4.pmax(high, solidFrom)), f32x4.lt(mulAdd(turn, all(SEEN_ENOUGH), high), ceiling)), shown = f32x4.ge(high, shownFrom);
-    if (mayBeAbove) {
-      const low = f32x4.pmin(from, to), trough = mulAdd(f32x4.pmax(riseBefore, fallAfter), overshoot, low);
-      suspects = v128.or(suspects, v128.and(f32x4.gt(low, highestSolid), f32x4.le(trough, highestSolid)));
-      shown = v128.and(shown, f32x4.le(low, highestShown));
-    }
+    const end = after(start), next = after(end).values, low = f32x4.pmin(from, to), high = f32x4.pmax(from, to);
+    const suspects = mayStraddle(start, end, low, high, before, next, mayBeAbove);
+    const shown = mayBeAbove ? mayShow(low, high) : f32x4.ge(high, shownFrom);
     span.packet = packet;
     span.start = start;
-    span.end = after(start);
+    span.end = end;
     span.suspects = i32x4.bitmask(suspects);
     span = after(span, steps & <i32>v128.any_true(v128.or(suspects, shown)));
-    riseBefore = f32x4.sub(to, from);
+    before = from;
     from = to;
     to = next;
   }
@@ -113,16 +97,18 @@ export function listSpans(packet: LitPacket, first: Sample, last: Sample, leaps:
 /** The values of nearest voxels jump, and those in between never occur: there a span takes its last sample's. */
 @inline
 export function classifySpan(span: Span): void {
-  classify(span, (interpolation === NEAREST ? span.end : span.start).values, span.end.values);
+  const takesEnds = <bool>(<i32>(interpolation === NEAREST) | <i32>isPlain);
+  classify(span, (takesEnds ? span.end : span.start).values, span.end.values);
 }
 
 function classifyAll(first: Span, end: Span): void {
+  const middle = all(isPlain ? 1 : 0.5);
   if (isMixed) classifyLabelled(first, end);
   else for (let span = first; span !== end; span = after(span)) classifySpan(span);
   for (let span = first; span !== end; span = after(span)) {
     const from = span.start.depths, to = span.end.depths;
     span.opacity = opacityOf(f32x4.mul(span.extinction, f32x4.mul(f32x4.sub(to, from), span.packet.mmPerDepth)));
-    span.middles = f32x4.mul(f32x4.add(from, to), all(0.5));
+    span.middles = lerp(from, to, middle);
   }
 }
 
@@ -148,10 +134,9 @@ function examineSuspects(): void {
   let end = suspectsAt;
   for (let span = spans; span !== spansEnd; span = after(span)) {
     store<Span>(end, span);
-    span.suspects &= i32x4.bitmask(f32x4.lt(span.opacity, all(PLAIN_OPACITY)));
     end += <usize>(span.suspects !== 0) << 2;
   }
-  for (let at = suspectsAt; at !== end; at += 4) if (!findStraddled(load<Span>(at)) && !isMixed) load<Span>(at).suspects = 0;
+  for (let at = suspectsAt; at !== end; at += 4) examine(load<Span>(at));
 }
 
 /** Makes a ring of the spans that light still reaches, and returns the end of the list of those to halve. */
@@ -249,7 +234,7 @@ export function blendSpans(): void {
   const listedEnd = spansEnd;
   if (listedEnd === spans) return;
   classifyAll(spans, listedEnd);
-  examineSuspects();
+  if (halvings > 0) examineSuspects();
   let heavyEnd = weighSpans();
   for (let round = 0; round < halvings && heavyEnd !== heavyAt; round++) {
     const room = <usize>((MAX_SPANS - countOf(spans, spansEnd)) >> 1);

@@ -33,8 +33,10 @@ export let lowestShown = all(0);
 export let highestShown = all(0);
 
 /** Between these, the transfer function is opaque enough for a thin structure to be seen. */
-export let lowestSolid = all(0);
-export let highestSolid = all(0);
+export let lowestDense = all(0);
+export let highestDense = all(0);
+/** A difference in value that is enough to go from solid to dense. */
+export let tellingGap = all(0);
 /** The volume has values above the solid ones. */
 export let hasClearTop = false;
 
@@ -62,10 +64,11 @@ export function setTransferTable(firstValue: f32, binsPerValue: f32, binCount: i
   highestShown = all((firstValue + (<f32>binCount - 0.5) / binsPerValue) * WEIGHT_UNIT);
 }
 
-export function setSolidRange(lowValue: f32, highValue: f32, highestValue: f32): void {
+export function setDenseRange(lowValue: f32, highValue: f32, gap: f32, highestValue: f32): void {
+  tellingGap = all(gap * WEIGHT_UNIT);
   hasClearTop = highValue < highestValue;
-  lowestSolid = all(lowValue * WEIGHT_UNIT);
-  highestSolid = all(highValue * WEIGHT_UNIT);
+  lowestDense = all(lowValue * WEIGHT_UNIT);
+  highestDense = all(highValue * WEIGHT_UNIT);
 }
 
 function reserveEntries(shift: i32): v128 {
@@ -95,8 +98,9 @@ export function reservePeaksFrom(): usize {
 class Table {
   lowestShown: v128;
   highestShown: v128;
-  lowestSolid: v128;
-  highestSolid: v128;
+  lowestDense: v128;
+  highestDense: v128;
+  tellingGap: v128;
   binsPerSample: v128;
   binOfZero: v128;
   binCounts: v128;
@@ -122,8 +126,9 @@ export function keepTable(): void {
   const table = after(tables, tableCount++);
   table.lowestShown = lowestShown;
   table.highestShown = highestShown;
-  table.lowestSolid = lowestSolid;
-  table.highestSolid = highestSolid;
+  table.lowestDense = lowestDense;
+  table.highestDense = highestDense;
+  table.tellingGap = tellingGap;
   table.binsPerSample = binsPerSample;
   table.binOfZero = binOfZero;
   table.binCounts = binCounts;
@@ -140,8 +145,9 @@ function loadTable(index: i32): void {
   const table = after(tables, (tableInUse = index));
   lowestShown = table.lowestShown;
   highestShown = table.highestShown;
-  lowestSolid = table.lowestSolid;
-  highestSolid = table.highestSolid;
+  lowestDense = table.lowestDense;
+  highestDense = table.highestDense;
+  tellingGap = table.tellingGap;
   binsPerSample = table.binsPerSample;
   binOfZero = table.binOfZero;
   binCounts = table.binCounts;
@@ -165,8 +171,9 @@ export function useAllValues(): void {
   lowestShown = all(-Infinity);
   highestShown = all(Infinity);
   for (let table = tables; table !== after(tables, tableCount); table = after(table)) {
-    lowestSolid = f32x4.pmin(lowestSolid, table.lowestSolid);
-    highestSolid = f32x4.pmax(highestSolid, table.highestSolid);
+    lowestDense = f32x4.pmin(lowestDense, table.lowestDense);
+    highestDense = f32x4.pmax(highestDense, table.highestDense);
+    tellingGap = f32x4.pmin(tellingGap, table.tellingGap);
     hasClearTop = hasClearTop || table.hasClearTop;
   }
 }

@@ -7,7 +7,7 @@ export interface Effort {
   stepVoxels: number;
   longestStepMm: number;
   /** Steps are rounded so that they end on the planes of voxels. */
-  followsPlanes: boolean;
+  isPlain: boolean;
   /** Where rays drift sideways by more than this from plane to plane, 0 to 1, they also take a sample in between. */
   mostDrift: number;
   /** A step that takes more than this share is halved. */
@@ -15,7 +15,7 @@ export interface Effort {
   /** How often a step may be halved, or a projection closes in on its peak. */
   halvings: number;
   /** How far past two samples the values are taken to go where they turn, for each unit that they rose on the way. */
-  overshoot: number;
+  blendedLevels: number;
   /** Steps are lit together until they hold this share. */
   lightShare: number;
   /** A segment that cannot take more than this share gets one step; four times as much gets two, and so on. */
@@ -35,11 +35,11 @@ const NEAREST_SAMPLES_PER_STEP = 4;
 const FINEST: Effort = {
   stepVoxels: 0.25,
   longestStepMm: 0.5,
-  followsPlanes: true,
+  isPlain: false,
   mostDrift: 1,
   heavyShare: 0.02,
   halvings: 4,
-  overshoot: 1,
+  blendedLevels: 0,
   lightShare: 0.001,
   faintShare: 0.0002,
   stopShare: 0.003,
@@ -47,11 +47,11 @@ const FINEST: Effort = {
 const CAREFUL: Effort = {
   stepVoxels: 0.8,
   longestStepMm: 1.5,
-  followsPlanes: true,
+  isPlain: false,
   mostDrift: 0.65,
   heavyShare: 0.035,
   halvings: 3,
-  overshoot: 0.8,
+  blendedLevels: 0,
   lightShare: 0.003,
   faintShare: 0.001,
   stopShare: 0.008,
@@ -73,7 +73,7 @@ const BRISK: Effort = {
   stopShare: 0.02,
 };
 const THRIFTY: Effort = { ...BRISK, heavyShare: 0.15, halvings: 2, lightShare: 0.05, stopShare: 0.04 };
-const DRAFT: Effort = { ...BRISK, stepVoxels: 1.65, longestStepMm: 3, mostDrift: 1, overshoot: 0 };
+const DRAFT: Effort = { ...BRISK, stepVoxels: 1.65, longestStepMm: 3, mostDrift: 1, blendedLevels: 0 };
 const SKETCH: Effort = { ...DRAFT, heavyShare: 0.12, lightShare: 0.025, faintShare: 0.07, stopShare: 0.05 };
 
 const LIT: Record<RenderQuality, Record<RenderStage, Effort>> = {
@@ -100,7 +100,7 @@ export interface Savings {
 
 /** Plain ray casting: every step is lit, and there are no shortcuts. */
 function plain(stepVoxels: number, longestStepMm: number): Effort {
-  const noShortcuts = { followsPlanes: false, mostDrift: 1, heavyShare: 1, halvings: 0, overshoot: 0, lightShare: 0, faintShare: NEVER_FAINT };
+  const noShortcuts = { isPlain: true, mostDrift: 1, heavyShare: 1, halvings: 0, blendedLevels: 0, lightShare: 0, faintShare: NEVER_FAINT };
   return { ...CAREFUL, ...noShortcuts, stepVoxels, longestStepMm };
 }
 

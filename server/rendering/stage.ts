@@ -12,8 +12,8 @@ function numbersOf({ middle, perColumn, perRow }: PixelField): Nine {
 }
 
 export function setEffort(kernels: Kernels, effort: Effort): void {
-  const { stepVoxels, longestStepMm, followsPlanes, mostDrift, halvings, overshoot } = effort;
-  kernels.setSteps(stepVoxels, longestStepMm, followsPlanes, mostDrift, halvings, overshoot);
+  const { stepVoxels, longestStepMm, isPlain, mostDrift, halvings, blendedLevels } = effort;
+  kernels.setSteps(stepVoxels, longestStepMm, isPlain, mostDrift, halvings, blendedLevels);
   kernels.setShares(effort.faintShare, effort.heavyShare, effort.lightShare, effort.stopShare);
 }
 
@@ -41,7 +41,7 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
       table.sumsPerExtinction,
       table.hasGaps,
     );
-    kernels.setSolidRange(...table.solidRange, scene.coding.high);
+    kernels.setDenseRange(...table.denseRange, table.tellingGap, scene.coding.high);
     copyTo(kernels.reserveSums(), table.sums);
     copyTo(kernels.reservePeaksUpTo(), table.peaksUpTo);
     copyTo(kernels.reservePeaksFrom(), table.peaksFrom);

@@ -9,6 +9,7 @@ const MAX_BIN_NUMBER = 2 ** 21;
 /** Stands for an opacity of 1, whose extinction is infinite. 99% of the light is gone after 0.05 mm. */
 const MAX_EXTINCTION = 100;
 const SOLID_EXTINCTION = 0.2;
+const DENSE_EXTINCTION = 0.6;
 const MAX_SUM = 2 ** 31 - 1024;
 /** Red, green, blue and extinction. */
 const CHANNELS = 4;
@@ -34,7 +35,9 @@ export interface TransferTable {
   /** Some transparent bin lies between two that are not, which the peaks cannot tell. */
   hasGaps: boolean;
   /** The stored values between which a structure one voxel thin would be seen. */
-  solidRange: [low: number, high: number];
+  denseRange: [low: number, high: number];
+  /** The least difference in stored values between where it turns solid and where it turns dense. */
+  tellingGap: number;
 }
 
 type Bins = Pick<TransferTable, 'firstValue' | 'binsPerValue' | 'binCount'>;
@@ -118,12 +121,15 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
   const total = scales.reduce((sum, scale, bin) => sum + scale * extinctionOf(bin), 0);
   const sumsPerExtinction = MAX_SUM / Math.max(total, 1);
   const hasGaps = scales.some((_, bin) => extinctionOf(bin) === 0 && peaksUpTo[bin]! > 0 && peaksFrom[bin]! > 0);
-  const solid = Math.min(SOLID_EXTINCTION, peaksFrom[0]! / 2);
-  const solidBins = [
-    peaksUpTo.findIndex((peak) => peak >= solid) - 1,
-    peaksFrom.findLastIndex((peak) => peak >= solid),
-  ];
-  const solidRange = solidBins.map((bin) => bins.firstValue + bin / bins.binsPerValue) as [number, number];
+  const rangeAbove = (extinction: number): [number, number] =>
+    [peaksUpTo.findIndex((peak) => peak >= extinction) - 1, peaksFrom.findLastIndex((peak) => peak >= extinction)].map(
+      (bin) => bins.firstValue + bin / bins.binsPerValue,
+    ) as [number, number];
+  const solidRange = rangeAbove(Math.min(SOLID_EXTINCTION, peaksFrom[0]! / 4));
+  const denseRange = rangeAbove(Math.min(DENSE_EXTINCTION, 0.75 * peaksFrom[0]!));
+  const gaps = [denseRange[0] - solidRange[0], solidRange[1] - denseRange[1]];
+  // A side on which the volume has no further values cannot be passed.
+  const tellingGap = denseRange[1] < coding.high && gaps[1]! > 0 ? Math.min(...gaps) : gaps[0]!;
   const hasUnlit = ranges.some(({ points }) => points.some(({ lighting }) => lighting === false));
   const unlitSums = hasUnlit ? runningSums(unlit, scales, sumsPerExtinction) : undefined;
   return {
@@ -132,7 +138,8 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
     sums: runningSums(lit, scales, sumsPerExtinction),
     unlitSums,
     peaksUpTo,
-    solidRange,
+    denseRange,
+    tellingGap,
     hasGaps,
     peaksFrom,
   };
