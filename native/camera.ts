@@ -1,6 +1,6 @@
 // The rays of a frame; server/rendering/camera.ts says what the numbers mean.
 // Pixels are counted right and down from the middle of the picture.
-import { all, mulAdd } from './lanes';
+import { all, lengthOf, mulAdd } from './lanes';
 
 export let depthMm: f32 = 0;
 
@@ -51,4 +51,8 @@ export function directionAt(right: f32, down: f32): v128 {
 export function spreadAt(depth: f32): v128 {
   const perColumn = f32x4.abs(mulAdd(directionPerColumn, all(depth), originPerColumn));
   return f32x4.add(perColumn, f32x4.abs(mulAdd(directionPerRow, all(depth), originPerRow)));
+}
+
+export function mmPerDepthAt(right: f32, down: f32): f32 {
+  return lengthOf(mulAdd(directionMmPerRow, all(down), mulAdd(directionMmPerColumn, all(right), directionMm)));
 }

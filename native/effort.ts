@@ -8,14 +8,12 @@ export let halvings: i32 = 0;
 export let lightShare: f32 = 0;
 export let stopShare: f32 = 0;
 export let blendedLevels = 0;
-export let mostDrift: f32 = 0;
 export let isPlain = false;
 
-export function setSteps(voxels: f32, longestMm: f32, plain: bool, drift: f32, rounds: i32, levels: i32): void {
+export function setSteps(voxels: f32, longestMm: f32, plain: bool, rounds: i32, levels: i32): void {
   stepVoxels = voxels;
   longestStepMm = longestMm;
   isPlain = plain;
-  mostDrift = drift;
   halvings = rounds;
   blendedLevels = levels;
 }

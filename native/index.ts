@@ -16,6 +16,6 @@ export { setFade } from './score';
 export { setScratch } from './scratch';
 export { setGradientMetric, setLight, setMaterial, setUnlitFaces, setValueSpan } from './shading';
 export { finishSlice, sliceHigh, sliceLow } from './slices';
-export { beginFrame, drawTile, narrowTile } from './tile';
+export { beginFrame, drawSite, drawTile, narrowTile } from './tile';
 export { keepTable, reservePeaksFrom, reservePeaksUpTo, reserveSums, reserveUnlitSums, setDenseRange, setTransferTable } from './transfer';
 export { reservePalette, setBackground, setWindow } from './window';

@@ -1,7 +1,7 @@
 // A leg is the next few ranks at which all packets of a wave take a sample.
 import { faintShare } from './effort';
 import { lesser, nearestInt } from './lanes';
-import { blendsSquares, isAligned, stepsPerRank } from './planes';
+import { blendsSquares, stepsPerRank } from './planes';
 import { isRun, Run } from './runs';
 import { after, reserve } from './scratch';
 
@@ -38,7 +38,7 @@ export function beginLegs(first: Run, end: Run): void {
 @inline
 function rankReached(): f32 {
   const rank = endRank - <f32>stepsLeft * ranksPerStep;
-  return isAligned ? nearest<f32>(rank * stopsPerRank) / stopsPerRank : rank;
+  return nearest<f32>(rank * stopsPerRank) / stopsPerRank;
 }
 
 @inline

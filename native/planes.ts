@@ -1,9 +1,9 @@
 // Where rays take their samples. The grid axis that they follow most has planes of voxels across it, and on those
 // planes a sample blends four voxels, not eight. The values along a ray also turn there, so thin sheets are met in full.
 // A rank is a position along that axis, signed so that it rises along the rays: whole ranks are planes.
-import { depthMm, directionAt, originAt, spreadAt } from './camera';
+import { depthMm, directionAt, mmPerDepthAt, originAt, spreadAt } from './camera';
 import { LINEAR } from './constants';
-import { isPlain, longestStepMm, mostDrift, stepVoxels } from './effort';
+import { isPlain, longestStepMm, stepVoxels } from './effort';
 import { interpolation } from './interpolation';
 import { all, greater, highestLane, laneOf, lesser } from './lanes';
 
@@ -20,9 +20,8 @@ export let axis = NO_AXIS;
 export let rankPerVoxel: f32 = 1;
 /** For the middle ray. */
 export let depthPerRank: f32 = 0;
+/** Every whole rank has a sample, or every sample a whole rank. */
 export let stepsPerRank: f32 = 0;
-/** Every plane has a sample, or every sample a plane. */
-export let isAligned = false;
 /** A sample at a whole rank blends one square of voxels. */
 export let blendsSquares = false;
 /** All samples do. */
@@ -45,13 +44,10 @@ function wholeRatio(steps: f32): f32 {
   return steps > 0.5 ? ceil<f32>(steps - 0.01) : <f32>1 / floor<f32>(<f32>1 / steps);
 }
 
-/** From plane to plane a ray drifts sideways, by 0 to 1. The more it does, the less they tell of what lies between. */
-function chooseSteps(drift: f32): void {
-  const wanted = greater(greater(<f32>1 / stepVoxels, depthPerRank / longestStepMm), drift > mostDrift ? 2 : 0);
-  const steps = lesser(wanted, <f32>MAX_STEPS_PER_RANK);
-  isAligned = axis !== NO_AXIS;
-  stepsPerRank = isAligned ? wholeRatio(steps) : steps;
-  blendsSquares = isAligned && interpolation === LINEAR;
+function chooseSteps(): void {
+  const steps = lesser(greater(<f32>1 / stepVoxels, depthPerRank / longestStepMm), <f32>MAX_STEPS_PER_RANK);
+  stepsPerRank = wholeRatio(steps);
+  blendsSquares = axis !== NO_AXIS && interpolation === LINEAR;
   keepsToPlanes = blendsSquares && stepsPerRank <= 1;
 }
 
@@ -61,9 +57,7 @@ export function choosePlanes(left: f32, top: f32, side: i32): void {
   const direction = directionAt(right, down), speeds = f32x4.abs(direction), fastest = highestLane(speeds);
   axis = ctz(i32x4.bitmask(f32x4.eq(speeds, all(fastest))) | 4);
   rankPerVoxel = copysign<f32>(1, laneOf(direction, axis));
-  depthPerRank = greater(isPlain ? longestStepMm : <f32>1 / fastest, depthMm / <f32>MAX_RANKS);
-  const kept = f32x4.sub(all(1), f32x4.div(speeds, all(fastest)));
-  const drift = <f32>1 - laneOf(kept, (axis + 1) % 3) * laneOf(kept, (axis + 2) % 3);
+  depthPerRank = greater(isPlain ? longestStepMm / mmPerDepthAt(right, down) : <f32>1 / fastest, depthMm / <f32>MAX_RANKS);
   if (isPlain || depthMm * fastest >= <f32>MAX_RANKS || !isShared(right, down, toCorner)) axis = NO_AXIS;
-  chooseSteps(drift);
+  chooseSteps();
 }

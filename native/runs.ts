@@ -3,6 +3,7 @@
 // and only as far as the rays get.
 import { firstRankOf, lastRankOf, MAX_SEGMENTS, nodeAt, nodeHigh, nodeLow, Segment, segmentAfter, segmentBefore, segments, segmentsEnd } from './beam';
 import { CUBIC } from './constants';
+import { isPlain } from './effort';
 import { Footprint } from './footprint';
 import { interpolation } from './interpolation';
 import { hasLabels, setOfAll, setOfNode, toLabelNodes } from './labels/labels';
@@ -83,7 +84,7 @@ function beginChain(): void {
   if (axis !== NO_AXIS && interpolation !== CUBIC) trimChain(chain.number - 1, last.number + 1);
   toRank = ceil<f32>(toRank);
   // The first plane that is read has no plane before it, and so ends no step.
-  fromRank = floor<f32>(fromRank) - <f32>readsVoxels;
+  fromRank = floor<f32>(fromRank) - <f32>(readsVoxels || isPlain);
   if (fromRank <= covered || fromRank + <f32>readsVoxels >= toRank) {
     if (fromRank > covered) toRank = covered;
     fromRank = covered;

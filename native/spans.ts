@@ -3,7 +3,7 @@ import { NEAREST } from './constants';
 import { halvings, heavyShare, isPlain, lightShare, stopShare } from './effort';
 import { interpolation } from './interpolation';
 import { classifyLabelled, isMixed, readAllCorners, siftSpans } from './labels/lit';
-import { all, lerp, mulAdd } from './lanes';
+import { all, mulAdd } from './lanes';
 import { MAX_STOPS } from './legs';
 import { LitPacket } from './lit-packet';
 import { interpolateAll, locateAt, Sample } from './packet';
@@ -67,14 +67,14 @@ function opacityOf(x: v128): v128 {
 
 /** Adds a span for each step that may show, or that passes close by something thin. */
 @inline
-function listShown(packet: LitPacket, first: Sample, last: Sample, leaps: i32, mayBeAbove: bool): Span {
+function listShown(packet: LitPacket, first: Sample, last: Sample, leaps: i32, isWary: bool, mayBeAbove: bool): Span {
   const shownFrom = lowestShown;
   after(last).values = last.values;
   let before = first.values, from = before, to = after(first).values;
   let span = spansEnd;
   for (let start = first, steps = ~leaps >> 1; start !== last; start = after(start), steps >>= 1) {
     const end = after(start), next = after(end).values, low = f32x4.pmin(from, to), high = f32x4.pmax(from, to);
-    const suspects = mayStraddle(start, end, low, high, before, next, mayBeAbove);
+    const suspects = isWary ? mayStraddle(start, end, low, high, before, next, mayBeAbove) : all(0);
     const shown = mayBeAbove ? mayShow(low, high) : f32x4.ge(high, shownFrom);
     span.packet = packet;
     span.start = start;
@@ -90,7 +90,9 @@ function listShown(packet: LitPacket, first: Sample, last: Sample, leaps: i32, m
 
 /** `leaps` has a bit for each sample that no step leads to. */
 export function listSpans(packet: LitPacket, first: Sample, last: Sample, leaps: i32): void {
-  const end = hasClearTop ? listShown(packet, first, last, leaps, true) : listShown(packet, first, last, leaps, false);
+  const end = halvings === 0
+    ? listShown(packet, first, last, leaps, false, true)
+    : hasClearTop ? listShown(packet, first, last, leaps, true, true) : listShown(packet, first, last, leaps, true, false);
   spansEnd = isMixed ? siftSpans(spansEnd, end) : end;
 }
 
@@ -101,15 +103,23 @@ export function classifySpan(span: Span): void {
   classify(span, (takesEnds ? span.end : span.start).values, span.end.values);
 }
 
+/** In plain casting, the sample at the end of a span stands for a whole step around it. */
+function makePlain(span: Span): void {
+  const packet = span.packet, depths = span.end.depths;
+  const isInside = v128.and(f32x4.gt(depths, packet.nearDepths), f32x4.lt(depths, packet.farDepths));
+  span.opacity = v128.and(opacityOf(f32x4.mul(span.extinction, f32x4.mul(packet.depthsPerRank, packet.mmPerDepth))), isInside);
+  span.middles = depths;
+}
+
 function classifyAll(first: Span, end: Span): void {
-  const middle = all(isPlain ? 1 : 0.5);
   if (isMixed) classifyLabelled(first, end);
   else for (let span = first; span !== end; span = after(span)) classifySpan(span);
   for (let span = first; span !== end; span = after(span)) {
     const from = span.start.depths, to = span.end.depths;
     span.opacity = opacityOf(f32x4.mul(span.extinction, f32x4.mul(f32x4.sub(to, from), span.packet.mmPerDepth)));
-    span.middles = lerp(from, to, middle);
+    span.middles = f32x4.mul(f32x4.add(from, to), all(0.5));
   }
+  if (isPlain) for (let span = first; span !== end; span = after(span)) makePlain(span);
 }
 
 @inline

@@ -94,11 +94,12 @@ function blendSquares(column: i32, row: i32, squares: i32, listAt: usize): usize
   return end;
 }
 
-export function castSparsely(firstColumn: i32, firstRow: i32, endColumn: i32, endRow: i32): void {
+/** Before the `margin`, only the lattice is drawn. */
+export function castSparsely(firstColumn: i32, firstRow: i32, endColumn: i32, endRow: i32, margin: i32): void {
   castPlaces(listLattice(firstColumn, firstRow, endColumn, endRow), mayMissWires ? ALPHA : 0);
   let end = placesAt;
-  for (let column = firstColumn; column < endColumn; column += 8) {
-    for (let row = firstRow; row < endRow; row += 2) end = blendSquares(column, row, min((endColumn - column + 1) >> 1, 4), end);
+  for (let column = max(firstColumn, margin); column < endColumn; column += 8) {
+    for (let row = max(firstRow, margin); row < endRow; row += 2) end = blendSquares(column, row, min((endColumn - column + 1) >> 1, 4), end);
   }
   castPlaces(end, 0);
 }

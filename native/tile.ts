@@ -2,7 +2,7 @@
 import { averagePacket, prepareAverages } from './average';
 import { beamSideIn, bundleTouchesVolume, farthestDepth, planBeams, prepareBeams, surveyBeam, surveyBundle } from './beam';
 import { prepareCompositing } from './composite';
-import { AVERAGE, COMPOSITE, MINIMUM, SLICE } from './constants';
+import { AVERAGE, COMPOSITE, MINIMUM, SITE_MARGIN, SLICE } from './constants';
 import { blendedLevels } from './effort';
 import { prepareCorners } from './labels/corners';
 import { hasHidden } from './labels/labels';
@@ -27,6 +27,8 @@ import { background } from './window';
 let mode = COMPOSITE;
 let width = 0;
 let height = 0;
+/** Columns and rows before this are not wanted for themselves. */
+let margin = 0;
 
 /** Call after the setters. Returns the address of the tiles' RGBA pixels, in rows of `MAX_TILE_SIDE`. */
 export function beginFrame(kind: i32): usize {
@@ -78,8 +80,8 @@ function drawBeam(column: i32, row: i32, endColumn: i32, endRow: i32, isSparse: 
     return project(column, row, endColumn, endRow);
   }
   beginRuns(right, down, side);
-  if (isSparse) castSparsely(column, row, endColumn, endRow);
-  else castDensely(column, row, endColumn, endRow);
+  if (isSparse) castSparsely(column, row, endColumn, endRow, margin);
+  else castDensely(max(column, margin), max(row, margin), endColumn, endRow);
 }
 
 function drawBundle(firstColumn: i32, firstRow: i32, side: i32): void {
@@ -113,6 +115,13 @@ export function drawTile(tileLeft: f32, tileTop: f32, tileWidth: i32, tileHeight
     for (let column = 0; column < width; column += side) drawBundle(column, row, side);
   }
   if (mode === COMPOSITE && blendedLevels > 0) finishSparseTile(height);
+}
+
+/** Draws a square of 2 × 2 pixels of a lit picture just as it would be within a tile. */
+export function drawSite(siteLeft: f32, siteTop: f32): void {
+  margin = SITE_MARGIN;
+  drawTile(siteLeft - <f32>margin, siteTop - <f32>margin, margin + 2, margin + 2);
+  margin = 0;
 }
 
 /** Turns the tile's pixels, which must all be below 256, into bytes: in rows of `MAX_TILE_SIDE` at the same address. */

@@ -5,7 +5,7 @@ import { Footprint } from './footprint';
 import { cellsAt, gridHigh, gridLow, gridX, gridY, gridZ, rowAt, rowBytes, sliceBytes, voxelsAt } from './grid';
 import { interpolation } from './interpolation';
 import { addressIn, all, clamp, greater, highestLane, highHalves, laneOf, lowHalves, mulAdd, nearestInt, roundToInts, spread, zipHigh, zipLow } from './lanes';
-import { axis, isAligned, rankPerVoxel, stepsPerRank } from './planes';
+import { axis, rankPerVoxel, stepsPerRank } from './planes';
 import { reserve } from './scratch';
 
 /** A wider footprint takes longer to read than to sample. */
@@ -30,7 +30,7 @@ export function beginVoxelBounds(beam: Footprint, side: i32): bool {
   // For a single packet, sampling a plane costs no more than reading it.
   if (side <= 2 || interpolation === CUBIC) return false;
   // A sample between two planes blends voxels of both, as far aside as the ray has drifted by then.
-  margins = f32x4.mul(beam.drifts, all(isAligned ? greater(<f32>1 - <f32>1 / stepsPerRank, 0) : 1));
+  margins = f32x4.mul(beam.drifts, all(greater(<f32>1 - <f32>1 / stepsPerRank, 0)));
   const sizes = mulAdd(margins, all(2), beam.sizes);
   leastRows = nearestInt(floor<f32>(laneOf(sizes, axis === 2 ? 1 : 2))) + 2;
   isWide = f32x4.extract_lane(sizes, 0) >= <f32>(VECTOR_COLUMNS - 2);

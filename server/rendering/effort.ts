@@ -3,111 +3,103 @@ import type { RenderParams, RenderQuality } from '../../shared/render-params/sch
 
 /** How hard the rays of a frame work. A share is a fraction of one pixel's light. */
 export interface Effort {
-  /** From one sample to the next, unless that is longer than `longestStepMm`. */
+  /**
+   * From one sample to the next along the axis that the rays follow most, unless that is longer than `longestStepMm`.
+   * Steps are shortened until they fit the planes of voxels.
+   */
   stepVoxels: number;
   longestStepMm: number;
-  /** Steps are rounded so that they end on the planes of voxels. */
-  isPlain: boolean;
-  /** Where rays drift sideways by more than this from plane to plane, 0 to 1, they also take a sample in between. */
-  mostDrift: number;
   /** A step that takes more than this share is halved. */
   heavyShare: number;
-  /** How often a step may be halved, or a projection closes in on its peak. */
+  /** How often a step may be halved, or a projection closes in on its peak. With 0, thin structures may break up. */
   halvings: number;
-  /** How far past two samples the values are taken to go where they turn, for each unit that they rose on the way. */
-  blendedLevels: number;
   /** Steps are lit together until they hold this share. */
   lightShare: number;
-  /** A segment that cannot take more than this share gets one step; four times as much gets two, and so on. */
+  /** A run of steps that cannot take more than this share becomes one; four times as much gets two, and so on. */
   faintShare: number;
   /** A ray stops when less than this share gets through. */
   stopShare: number;
+  /** Pixels between rays that differ by no more than this are blended from them. With 0, each has its own ray. */
+  blendedLevels: number;
+  /** Textbook ray casting: even steps of `longestStepMm`, each classified and lit at one point. */
+  isPlain?: boolean;
 }
 
-/** Leaves no segment with fewer steps than the others. */
+/** Leaves no run with fewer steps than the others. */
 const NEVER_FAINT = 1e-12;
 const NO_LIMIT_MM = 1e9;
 /** Nearest voxels give no hint of an edge or a corner between samples, so those must be closer. */
-const NEAREST_SAMPLES_PER_STEP = 4;
+const NEAREST_SAMPLES_PER_VOXEL = 4;
 
-// A step of more than about 1.1 voxels can pass over a wire one voxel wide without a trace, so no final frame of
-// medium quality or better takes one where such a wire could show.
-const FINEST: Effort = {
-  stepVoxels: 0.25,
-  longestStepMm: 0.5,
-  isPlain: false,
-  mostDrift: 1,
-  heavyShare: 0.02,
-  halvings: 4,
-  blendedLevels: 0,
-  lightShare: 0.001,
-  faintShare: 0.0002,
-  stopShare: 0.003,
-};
-const CAREFUL: Effort = {
-  stepVoxels: 0.8,
-  longestStepMm: 1.5,
-  isPlain: false,
-  mostDrift: 0.65,
-  heavyShare: 0.035,
-  halvings: 3,
-  blendedLevels: 0,
-  lightShare: 0.003,
-  faintShare: 0.001,
-  stopShare: 0.008,
-};
-const STEADY: Effort = {
-  ...CAREFUL,
-  stepVoxels: 1.1,
-  heavyShare: 0.05,
-  lightShare: 0.005,
-  faintShare: 0.005,
-  stopShare: 0.012,
-};
-const BRISK: Effort = {
-  ...STEADY,
-  heavyShare: 0.08,
-  halvings: 2,
-  lightShare: 0.014,
-  faintShare: 0.035,
-  stopShare: 0.02,
-};
-const THRIFTY: Effort = { ...BRISK, heavyShare: 0.15, halvings: 2, lightShare: 0.05, stopShare: 0.04 };
-const DRAFT: Effort = { ...BRISK, stepVoxels: 1.65, longestStepMm: 3, mostDrift: 1, blendedLevels: 0 };
-const SKETCH: Effort = { ...DRAFT, heavyShare: 0.12, lightShare: 0.025, faintShare: 0.07, stopShare: 0.05 };
+function rung(
+  stepVoxels: number,
+  longestStepMm: number,
+  halvings: number,
+  [heavyShare, lightShare, faintShare, stopShare]: [number, number, number, number],
+  blendedLevels: number,
+): Effort {
+  return { stepVoxels, longestStepMm, halvings, heavyShare, lightShare, faintShare, stopShare, blendedLevels };
+}
+
+// From one to the next, the error roughly halves.
+const SCRIBBLE = rung(1, 4, 0, [1, 0.1, 0.12, 0.08], 40);
+const SKETCH = rung(1, 3, 0, [1, 0.04, 0.07, 0.05], 40);
+const THRIFTY = rung(1, 3, 1, [0.12, 0.025, 0.06, 0.03], 36);
+const BRISK = rung(1, 2, 2, [0.13, 0.017, 0.04, 0.022], 30);
+const EVEN = rung(1, 1.5, 2, [0.09, 0.01, 0.022, 0.016], 18);
+const STEADY = rung(1, 1.5, 2, [0.06, 0.005, 0.008, 0.011], 10);
+const CAREFUL = rung(1, 1.5, 3, [0.04, 0.002, 0.002, 0.007], 6);
+const THOROUGH = rung(0.5, 1, 3, [0.035, 0.002, 0.001, 0.006], 3);
+const DENSE: Effort = { ...THOROUGH, blendedLevels: 0 };
+const FINEST = rung(0.25, 0.5, 5, [0.02, 0.001, 0.0002, 0.003], 0);
 
 const LIT: Record<RenderQuality, Record<RenderStage, Effort>> = {
-  low: { final: DRAFT, interactive: SKETCH },
-  medium: { final: BRISK, interactive: DRAFT },
-  high: { final: CAREFUL, interactive: STEADY },
-  best: { final: FINEST, interactive: CAREFUL },
+  low: { final: SKETCH, interactive: { ...SCRIBBLE, stepVoxels: 2 } },
+  medium: { final: BRISK, interactive: SKETCH },
+  high: { final: DENSE, interactive: CAREFUL },
+  best: { final: FINEST, interactive: THOROUGH },
 };
+
+const projecting = (stepVoxels: number, halvings: number): Effort => ({
+  ...FINEST,
+  stepVoxels,
+  longestStepMm: NO_LIMIT_MM,
+  halvings,
+});
 
 const PROJECTED: typeof LIT = {
-  low: { final: { ...DRAFT, halvings: 1 }, interactive: { ...DRAFT, halvings: 0 } },
-  medium: { final: { ...STEADY, halvings: 1 }, interactive: { ...DRAFT, halvings: 1 } },
-  high: { final: { ...STEADY, halvings: 2 }, interactive: DRAFT },
-  best: { final: FINEST, interactive: STEADY },
+  low: { final: projecting(2, 1), interactive: projecting(2, 0) },
+  medium: { final: projecting(1, 0), interactive: projecting(2, 1) },
+  high: { final: projecting(1, 1), interactive: projecting(1, 0) },
+  best: { final: projecting(0.25, 3), interactive: projecting(1, 2) },
 };
 
-/** Efforts that may stand in for a frame's own, the cheapest first, if they are no worse than the `yardstick`. */
+/** Efforts that may stand in for a frame's own, the cheapest first, if they are about as good as the `yardstick`. */
 export interface Savings {
   candidates: Effort[];
   yardstick: Effort;
+  /** Its pixels are taken as true. */
+  reference: Effort;
   /** The choice holds until the transfer function changes, so that frames in motion are all alike. */
   lasts: boolean;
 }
 
-/** Plain ray casting: every step is lit, and there are no shortcuts. */
-function plain(stepVoxels: number, longestStepMm: number): Effort {
-  const noShortcuts = { isPlain: true, mostDrift: 1, heavyShare: 1, halvings: 0, blendedLevels: 0, lightShare: 0, faintShare: NEVER_FAINT };
-  return { ...CAREFUL, ...noShortcuts, stepVoxels, longestStepMm };
-}
+const plain = (stepMm: number): Effort => ({ ...rung(1, stepMm, 0, [1, 0, NEVER_FAINT, 0.005], 0), isPlain: true });
 
 /** What `high` is held to. */
 const HIGH_SAVINGS: Record<RenderStage, Savings> = {
-  final: { candidates: [THRIFTY, BRISK, STEADY], yardstick: plain(0.66, 0.5), lasts: false },
-  interactive: { candidates: [SKETCH, DRAFT], yardstick: plain(1.2, 0.9), lasts: true },
+  final: {
+    candidates: [THRIFTY, BRISK, EVEN, STEADY, CAREFUL, THOROUGH],
+    yardstick: plain(0.5),
+    reference: { ...DENSE, stepVoxels: 1 / 3, longestStepMm: 0.7, halvings: 4 },
+    lasts: false,
+  },
+  interactive: {
+    candidates: [SCRIBBLE, SKETCH, THRIFTY, BRISK, EVEN, STEADY],
+    yardstick: plain(1),
+    reference: DENSE,
+    lasts: true,
+  },
 };
 
 export function effortFor(
@@ -117,7 +109,7 @@ export function effortFor(
 ): { effort: Effort; savings?: Savings } {
   const { quality } = params;
   const effort = (isLit ? LIT : PROJECTED)[quality][stage];
-  const automatic = params.interpolation === 'nearest' ? NEAREST_SAMPLES_PER_STEP / effort.stepVoxels : 0;
+  const automatic = params.interpolation === 'nearest' ? NEAREST_SAMPLES_PER_VOXEL / effort.stepVoxels : 0;
   const raycastingPrecision = params.raycastingPrecision || automatic;
   if (raycastingPrecision === 0)
     return { effort, savings: isLit && quality === 'high' ? HIGH_SAVINGS[stage] : undefined };

@@ -1,6 +1,6 @@
 // What a shortcut costs depends on the picture: in a smooth haze, lighting every other step is the largest error,
-// and beside sharp bone it is lost among the rest. So a few scattered rays try each effort before the frame is drawn.
-import { MAX_TILE_SIDE } from '../../native/constants.js';
+// and beside sharp bone it is lost among the rest. So a few scattered sites try the efforts before the frame is drawn.
+import { MAX_TILE_SIDE, SITE_MARGIN } from '../../native/constants.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
 import type { Effort, Savings } from './effort.js';
@@ -8,56 +8,104 @@ import type { Scene } from './scene.js';
 import { setEffort, stageScene } from './stage.js';
 import type { TransferTable } from './transfer-table.js';
 
-const SITES_PER_ITEM = 16;
-const ITEMS = 24;
+const ITEMS = 16;
+/** An item goes on until it has this many sites that show something, or has tried the most. */
+const SHOWN_SITES = 24;
+const MOST_SITES = 160;
 /** A smaller picture is drawn with care in about the time that the pilot would save. */
 const LEAST_PIXELS = 192 * 192;
 /** Steps of the R2 low-discrepancy sequence, which spreads sites evenly and off any grid. */
 const SPREAD = [0.7548776662, 0.569840291] as const;
 /** The bytes of red, green and blue in a site of 2 × 2 pixels. */
 const CHANNELS = [0, 1, 2, 4, 5, 6].flatMap((byte) => [byte, byte + MAX_TILE_SIDE * 4]);
-/** A mean squared error, in levels, that is within the rounding to 8 bits. */
-const UNSEEN_ERROR = 0.1;
+/** An effort will do if its mean squared error is within this factor of the yardstick's, which is 0.8 dB... */
+const ALLOWANCE = 1.2;
+/** ...or is under one level. */
+const UNSEEN_ERROR = 0.9;
+/** Either must hold by this many standard errors, as the sites are a small sample. */
+const DOUBT = 1.3;
 
-/** For each effort on trial, the sum of its squared differences from the scene's own. */
-export const pilotTask: Task<{ scene: Scene; trials: Effort[] }, number[]> = {
+/** What one item has found out so far. */
+interface Survey {
+  tried: number;
+  /** For each site that shows something: its number, its true levels, and the yardstick's mean squared error. */
+  sites: { site: number; levels: number[]; plainError: number }[];
+}
+
+/** The mean squared errors of an effort at the sites of a survey. */
+interface Trial {
+  survey: Survey;
+  errors: number[];
+}
+
+const errorOf = (levels: number[], truth: number[]): number =>
+  levels.reduce((sum, level, at) => sum + (level - truth[at]!) ** 2, 0) / levels.length;
+
+const mean = (values: number[], count: number): number => values.reduce((sum, value) => sum + value, 0) / count;
+
+/** Tries the scene's effort. Without `surveys`, it makes them on the way. */
+export const pilotTask: Task<{ scene: Scene; savings: Savings; surveys?: Survey[] }, Trial> = {
   name: 'pilot',
-  prepare({ scene, trials }, thread) {
+  prepare({ scene, savings, surveys }, thread) {
     const kernels = stageScene({ ...scene, occlusion: undefined }, thread);
-    const drawn = new Uint8Array(scene.storage.memory.buffer, kernels.beginFrame(scene.mode) >>> 0, MAX_TILE_SIDE * 8);
+    const siteAt = (kernels.beginFrame(scene.mode) >>> 0) + SITE_MARGIN * (MAX_TILE_SIDE + 1) * 4;
+    const drawn = new Uint8Array(scene.storage.memory.buffer, siteAt, MAX_TILE_SIDE * 8);
+    const blank = CHANNELS.map((at) => (scene.background >> (8 * (at % 4))) & 0xff);
     const draw = (site: number, effort: Effort): number[] => {
+      const along = (axis: 0 | 1, pixels: number): number => Math.floor(((site * SPREAD[axis]) % 1) * pixels) + 0.5 - pixels / 2;
       setEffort(kernels, effort);
-      kernels.drawTile(
-        (((site * SPREAD[0]) % 1) - 0.5) * scene.width,
-        (((site * SPREAD[1]) % 1) - 0.5) * scene.height,
-        2,
-        2,
-      );
+      kernels.drawSite(along(0, scene.width), along(1, scene.height));
       return CHANNELS.map((at) => drawn[at]!);
     };
     return (item) => {
-      const errors = trials.map(() => 0);
-      for (let site = item * SITES_PER_ITEM; site < (item + 1) * SITES_PER_ITEM; site++) {
-        const careful = draw(site, scene.effort);
-        for (const [trial, effort] of trials.entries()) {
-          errors[trial]! += draw(site, effort).reduce((sum, level, at) => sum + (level - careful[at]!) ** 2, 0);
-        }
+      const known = surveys?.[item];
+      if (known) return { survey: known, errors: known.sites.map(({ site, levels }) => errorOf(draw(site, scene.effort), levels)) };
+      const trial: Trial = { survey: { tried: 0, sites: [] }, errors: [] };
+      for (const { survey, errors } = trial; survey.tried < MOST_SITES && errors.length < SHOWN_SITES; survey.tried++) {
+        const site = item * MOST_SITES + survey.tried;
+        const levels = draw(site, savings.reference);
+        if (errorOf(levels, blank) === 0) continue;
+        survey.sites.push({ site, levels, plainError: errorOf(draw(site, savings.yardstick), levels) });
+        errors.push(errorOf(draw(site, scene.effort), levels));
       }
-      return errors;
+      return trial;
     };
   },
 };
 
+/** The most that the mean of a sample's whole population is likely to be. Values beyond those given are 0. */
+function likelyAtMost(values: number[], count: number): number {
+  const average = mean(values, count);
+  const squares = values.map((value) => value ** 2);
+  return average + DOUBT * Math.sqrt(Math.max(mean(squares, count) - average ** 2, 0) / count);
+}
+
+/** How many times too large the errors of a trial may be. */
+function excessOf(trials: Trial[]): number {
+  const tried = trials.reduce((sum, { survey }) => sum + survey.tried, 0);
+  const errors = trials.flatMap((trial) => trial.errors);
+  const allowed = trials.flatMap(({ survey }) => survey.sites.map(({ plainError }) => ALLOWANCE * plainError));
+  const beyond = errors.map((error, site) => error - allowed[site]!);
+  const overPlain = 1 + likelyAtMost(beyond, tried) / Math.max(mean(allowed, tried), Number.EPSILON);
+  return Math.min(overPlain, likelyAtMost(errors, tried) / UNSEEN_ERROR);
+}
+
+async function fly(pool: ThreadPool, scene: Scene, savings: Savings, work: Work): Promise<Effort> {
+  let surveys: Survey[] | undefined;
+  for (let rung = 0; rung < savings.candidates.length; ) {
+    const effort = savings.candidates[rung]!;
+    const trials: Trial[] = await pool.run(pilotTask, { scene: { ...scene, effort }, savings, surveys }, ITEMS, work);
+    const excess = excessOf(trials);
+    if (excess <= 1) return effort;
+    surveys = trials.map(({ survey }) => survey);
+    // No rung has less than a third of the error of the one before, so some need not be tried.
+    rung += Math.ceil(Math.log(excess) / Math.log(3));
+  }
+  return scene.effort;
+}
+
 /** What was chosen for interactive frames, by the transfer table that it was chosen for. */
 const settled = new WeakMap<TransferTable, { savings: Savings; effort: Effort }>();
-
-async function fly(pool: ThreadPool, scene: Scene, { candidates, yardstick }: Savings, work: Work): Promise<Effort> {
-  const sums = await pool.run(pilotTask, { scene, trials: [...candidates, yardstick] }, ITEMS, work);
-  const errorOf = (trial: number): number =>
-    sums.reduce((sum, errors) => sum + errors[trial]!, 0) / (ITEMS * SITES_PER_ITEM * CHANNELS.length);
-  const allowed = Math.max(errorOf(candidates.length), UNSEEN_ERROR);
-  return candidates.find((_, trial) => errorOf(trial) <= allowed) ?? scene.effort;
-}
 
 /** The least effort that keeps a scene's quality. A final frame's depends on that frame alone. */
 export async function leastEffort(pool: ThreadPool, scene: Scene, work: Work): Promise<Effort> {

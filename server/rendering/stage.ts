@@ -12,8 +12,8 @@ function numbersOf({ middle, perColumn, perRow }: PixelField): Nine {
 }
 
 export function setEffort(kernels: Kernels, effort: Effort): void {
-  const { stepVoxels, longestStepMm, isPlain, mostDrift, halvings, blendedLevels } = effort;
-  kernels.setSteps(stepVoxels, longestStepMm, isPlain, mostDrift, halvings, blendedLevels);
+  const { stepVoxels, longestStepMm, isPlain = false, halvings, blendedLevels } = effort;
+  kernels.setSteps(stepVoxels, longestStepMm, isPlain, halvings, blendedLevels);
   kernels.setShares(effort.faintShare, effort.heavyShare, effort.lightShare, effort.stopShare);
 }
 
