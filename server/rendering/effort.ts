@@ -49,15 +49,16 @@ const BRISK = rung(1, 2, 2, [0.13, 0.017, 0.04, 0.022], 30);
 const EVEN = rung(1, 1.5, 2, [0.09, 0.01, 0.022, 0.016], 18);
 const STEADY = rung(1, 1.5, 2, [0.06, 0.005, 0.008, 0.011], 10);
 const CAREFUL = rung(1, 1.5, 3, [0.04, 0.002, 0.002, 0.007], 6);
-const THOROUGH = rung(0.5, 1, 3, [0.035, 0.002, 0.001, 0.006], 3);
-const DENSE: Effort = { ...THOROUGH, blendedLevels: 0 };
+const THOROUGH = rung(0.5, 1, 3, [0.035, 0.002, 0.002, 0.007], 5);
+const EXACTING = rung(0.5, 1, 3, [0.03, 0.0012, 0.001, 0.006], 3);
+const DENSE: Effort = { ...EXACTING, blendedLevels: 0 };
 const FINEST = rung(0.25, 0.5, 5, [0.02, 0.001, 0.0002, 0.003], 0);
 
 const LIT: Record<RenderQuality, Record<RenderStage, Effort>> = {
   low: { final: SKETCH, interactive: { ...SCRIBBLE, stepVoxels: 2 } },
   medium: { final: BRISK, interactive: SKETCH },
-  high: { final: DENSE, interactive: CAREFUL },
-  best: { final: FINEST, interactive: THOROUGH },
+  high: { final: DENSE, interactive: THOROUGH },
+  best: { final: FINEST, interactive: EXACTING },
 };
 
 const projecting = (stepVoxels: number, halvings: number): Effort => ({
@@ -89,13 +90,13 @@ const plain = (stepMm: number): Effort => ({ ...rung(1, stepMm, 0, [1, 0, NEVER_
 /** What `high` is held to. */
 const HIGH_SAVINGS: Record<RenderStage, Savings> = {
   final: {
-    candidates: [THRIFTY, BRISK, EVEN, STEADY, CAREFUL, THOROUGH],
+    candidates: [THRIFTY, BRISK, EVEN, STEADY, CAREFUL, THOROUGH, EXACTING],
     yardstick: plain(0.5),
-    reference: { ...DENSE, stepVoxels: 1 / 3, longestStepMm: 0.7, halvings: 4 },
+    reference: { ...DENSE, stepVoxels: 1 / 3, longestStepMm: 0.7, halvings: 4, lightShare: 0.0006 },
     lasts: false,
   },
   interactive: {
-    candidates: [SCRIBBLE, SKETCH, THRIFTY, BRISK, EVEN, STEADY],
+    candidates: [SCRIBBLE, SKETCH, THRIFTY, BRISK, EVEN, STEADY, CAREFUL],
     yardstick: plain(1),
     reference: DENSE,
     lasts: true,

@@ -23,7 +23,9 @@ const ALLOWANCE = 1.2;
 /** ...or is under one level. */
 const UNSEEN_ERROR = 0.9;
 /** Either must hold by this many standard errors, as the sites are a small sample. */
-const DOUBT = 1.3;
+const DOUBT = 2;
+/** Background has no error, and counts only up to this many times what shows. Else a small object would fare worse. */
+const MOST_DILUTION = 3;
 
 /** What one item has found out so far. */
 interface Survey {
@@ -82,8 +84,10 @@ function likelyAtMost(values: number[], count: number): number {
 
 /** How many times too large the errors of a trial may be. */
 function excessOf(trials: Trial[]): number {
-  const tried = trials.reduce((sum, { survey }) => sum + survey.tried, 0);
   const errors = trials.flatMap((trial) => trial.errors);
+  // If no site shows anything, what there is must be small, and is cheap to draw with care.
+  if (errors.length === 0) return Infinity;
+  const tried = Math.min(trials.reduce((sum, { survey }) => sum + survey.tried, 0), MOST_DILUTION * errors.length);
   const allowed = trials.flatMap(({ survey }) => survey.sites.map(({ plainError }) => ALLOWANCE * plainError));
   const beyond = errors.map((error, site) => error - allowed[site]!);
   const overPlain = 1 + likelyAtMost(beyond, tried) / Math.max(mean(allowed, tried), Number.EPSILON);
