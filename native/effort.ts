@@ -7,15 +7,15 @@ export let heavyShare: f32 = 0;
 export let halvings: i32 = 0;
 export let lightShare: f32 = 0;
 export let stopShare: f32 = 0;
+export let latticeVoxels: f32 = 0;
 export let blendedLevels = 0;
 export let isPlain = false;
 
-export function setSteps(voxels: f32, longestMm: f32, plain: bool, rounds: i32, levels: i32): void {
+export function setSteps(voxels: f32, longestMm: f32, plain: bool, rounds: i32): void {
   stepVoxels = voxels;
   longestStepMm = longestMm;
   isPlain = plain;
   halvings = rounds;
-  blendedLevels = levels;
 }
 
 export function setShares(faint: f32, heavy: f32, light: f32, stop: f32): void {
@@ -23,4 +23,9 @@ export function setShares(faint: f32, heavy: f32, light: f32, stop: f32): void {
   heavyShare = heavy;
   lightShare = light;
   stopShare = stop;
+}
+
+export function setLattice(voxels: f32, levels: i32): void {
+  latticeVoxels = voxels;
+  blendedLevels = levels;
 }

@@ -2,7 +2,7 @@
 export { setDepth, setDirection, setDirectionMm, setOrigin } from './camera';
 export { beginLines, colorLine, sampleLine } from './curved';
 export { addCut } from './cuts';
-export { setShares, setSteps } from './effort';
+export { setLattice, setShares, setSteps } from './effort';
 export { setVolume } from './grid';
 export { setInterpolation } from './interpolation';
 export { coverTile, reserveLayerCounts, reserveLayers, useLayers } from './layers';

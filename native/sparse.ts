@@ -4,7 +4,7 @@
 // A vessel can be too thin for the lattice to hit. But some ray then grazes it, and that counts as disagreeing.
 import { directionPerColumn, directionPerRow, originPerColumn, originPerRow } from './camera';
 import { LINEAR, MAX_TILE_SIDE } from './constants';
-import { blendedLevels } from './effort';
+import { blendedLevels, halvings, latticeVoxels } from './effort';
 import { interpolation } from './interpolation';
 import { all, greater, lengthOf, mulAdd, zipHigh, zipLow } from './lanes';
 import { hasLayers } from './layers';
@@ -12,8 +12,8 @@ import { castPlaces, placesAt } from './lit-pixels';
 import { hasOcclusion } from './occlusion';
 import { pixelAt, pixelsAt, placeOf, ROW_BYTES } from './tile-pixels';
 
-/** With rays no further apart than this, every voxel is a corner of a cell that one of them samples. */
-const WIDEST_LATTICE_VOXELS: f32 = 1.35;
+/** With rays this close, a vessel that they all miss would not fill a pixel. */
+const FINE_LATTICE_VOXELS: f32 = 0.4;
 /** A pixel of the lattice that has grazed something has no alpha, until the tile is finished. */
 const ALPHA: i32 = 0xff000000;
 
@@ -23,8 +23,8 @@ export function mayCastSparsely(farthestDepth: f32): bool {
   if (blendedLevels === 0 || interpolation !== LINEAR || hasLayers || hasOcclusion) return false;
   const perColumn = lengthOf(mulAdd(directionPerColumn, all(farthestDepth), originPerColumn));
   const spacing = <f32>2 * greater(perColumn, lengthOf(mulAdd(directionPerRow, all(farthestDepth), originPerRow)));
-  mayMissWires = spacing > 0.4;
-  return spacing <= WIDEST_LATTICE_VOXELS;
+  mayMissWires = spacing > FINE_LATTICE_VOXELS && halvings > 0;
+  return spacing <= latticeVoxels;
 }
 
 @inline

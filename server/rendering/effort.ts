@@ -21,12 +21,16 @@ export interface Effort {
   stopShare: number;
   /** Pixels between rays that differ by no more than this are blended from them. With 0, each has its own ray. */
   blendedLevels: number;
+  /** Blending is only for rays up to this far apart. */
+  latticeVoxels: number;
   /** Textbook ray casting: even steps of `longestStepMm`, each classified and lit at one point. */
   isPlain?: boolean;
 }
 
 /** Leaves no run with fewer steps than the others. */
 const NEVER_FAINT = 1e-12;
+/** With rays no further apart, every voxel is a corner of a cell that one of them samples, so nothing thin is lost. */
+const SAFE_LATTICE_VOXELS = 1.35;
 const NO_LIMIT_MM = 1e9;
 /** Nearest voxels give no hint of an edge or a corner between samples, so those must be closer. */
 const NEAREST_SAMPLES_PER_VOXEL = 4;
@@ -38,8 +42,16 @@ function rung(
   [heavyShare, lightShare, faintShare, stopShare]: [number, number, number, number],
   blendedLevels: number,
 ): Effort {
-  return { stepVoxels, longestStepMm, halvings, heavyShare, lightShare, faintShare, stopShare, blendedLevels };
+  const shares = { heavyShare, lightShare, faintShare, stopShare };
+  return { stepVoxels, longestStepMm, halvings, ...shares, blendedLevels, latticeVoxels: SAFE_LATTICE_VOXELS };
 }
+
+/** In motion a thin vessel may flicker. But the pixels are larger, so fewer of them may be blended. */
+const moving = (effort: Effort): Effort => ({
+  ...effort,
+  blendedLevels: Math.round(0.55 * effort.blendedLevels),
+  latticeVoxels: 2 * SAFE_LATTICE_VOXELS,
+});
 
 // From one to the next, the error roughly halves.
 const SCRIBBLE = rung(1, 4, 0, [1, 0.1, 0.12, 0.08], 40);
@@ -55,8 +67,8 @@ const DENSE: Effort = { ...EXACTING, blendedLevels: 0 };
 const FINEST = rung(0.25, 0.5, 5, [0.02, 0.001, 0.0002, 0.003], 0);
 
 const LIT: Record<RenderQuality, Record<RenderStage, Effort>> = {
-  low: { final: SKETCH, interactive: { ...SCRIBBLE, stepVoxels: 2 } },
-  medium: { final: BRISK, interactive: SKETCH },
+  low: { final: SKETCH, interactive: moving({ ...SCRIBBLE, stepVoxels: 2 }) },
+  medium: { final: BRISK, interactive: moving(SKETCH) },
   high: { final: DENSE, interactive: THOROUGH },
   best: { final: FINEST, interactive: EXACTING },
 };
@@ -81,6 +93,8 @@ export interface Savings {
   yardstick: Effort;
   /** Its pixels are taken as true. */
   reference: Effort;
+  /** A mean squared error, in levels, that will do whatever the yardstick's is. */
+  unseenError: number;
   /** The choice holds until the transfer function changes, so that frames in motion are all alike. */
   lasts: boolean;
 }
@@ -92,13 +106,16 @@ const HIGH_SAVINGS: Record<RenderStage, Savings> = {
   final: {
     candidates: [THRIFTY, BRISK, EVEN, STEADY, CAREFUL, THOROUGH, EXACTING],
     yardstick: plain(0.5),
-    reference: { ...DENSE, stepVoxels: 1 / 3, longestStepMm: 0.7, halvings: 4, lightShare: 0.0006 },
+    reference: { ...DENSE, lightShare: 0.0006 },
+    unseenError: 0.9,
     lasts: false,
   },
   interactive: {
-    candidates: [SCRIBBLE, SKETCH, THRIFTY, BRISK, EVEN, STEADY, CAREFUL],
+    candidates: [SCRIBBLE, SKETCH, THRIFTY, BRISK, EVEN, STEADY, CAREFUL].map(moving),
     yardstick: plain(1),
-    reference: DENSE,
+    reference: { ...THOROUGH, blendedLevels: 0 },
+    // The coarser pixels take their part of it.
+    unseenError: 0.4,
     lasts: true,
   },
 };

@@ -1,10 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import { VoxcastError } from '../../shared/errors.js';
 import type { FrameRequest } from '../../shared/frame.js';
 import type { WireFrame } from '../../shared/protocol/indexed-frame.js';
 import type { RayHit } from '../../shared/protocol/methods/engines.js';
 import { RenderFlags } from '../../shared/render-params/flags.js';
-import { maskOf, RenderParamsMask } from '../../shared/render-params/mask.js';
-import type { RenderParams } from '../../shared/render-params/schema.js';
+import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { eitherSignal, type Work } from '../threads/task.js';
 import type { ImageAllocator } from '../volumes/allocators.js';
@@ -23,9 +23,6 @@ import { Polygons, type Placement } from './polygons/polygons.js';
 import type { SceneOptions } from './scene.js';
 import { Shot } from './shot.js';
 import type { TransferTable } from './transfer-table.js';
-
-/** The fields that the transfer table is built from. */
-const TABLE_FIELDS = RenderParamsMask.RenderRanges | RenderParamsMask.Flags;
 
 /** A frame whose `data` may lie in an image buffer. Call `free` once, when it has been sent. */
 export interface HeldFrame {
@@ -60,8 +57,8 @@ export class Engine {
   private phases = new Phases();
   private fusion?: Fusion;
   private labeller?: Labeller;
-  /** One a phase, since a table goes by its volume's stored values. */
-  private readonly tables = new Map<Volume, TransferTable>();
+  /** One a phase, since a table goes by its volume's stored values. Ranges that are sent again are no edit. */
+  private readonly tables = new Map<Volume, { ranges: RenderRange[]; table: TransferTable }>();
   private readonly polygons: Polygons;
   private readonly balancer = new Balancer();
   private readonly lifetime = new AbortController();
@@ -108,7 +105,6 @@ export class Engine {
     const state = this.state.withChange(change);
     if (placements) this.polygons.set(placements);
     this.state = state;
-    if (maskOf(change) & TABLE_FIELDS) this.tables.clear();
     this.changed(serial ? { serial, change } : undefined);
   }
 
@@ -214,8 +210,10 @@ export class Engine {
   private shotOf(volume: Volume, params: RenderParams, options: SceneOptions): Shot {
     const { fusion, labeller } = this;
     const subject = { volume, params, curve: this.state.curve, fusion, labeller, polygons: this.polygons.shown };
-    const shot = new Shot(this.pool, subject, { ...options, table: this.tables.get(volume) });
-    if (shot.scene.table) this.tables.set(volume, shot.scene.table);
+    const known = this.tables.get(volume);
+    const table = isDeepStrictEqual(known?.ranges, params.renderRanges) ? known?.table : undefined;
+    const shot = new Shot(this.pool, subject, { ...options, table });
+    if (shot.scene.table) this.tables.set(volume, { ranges: params.renderRanges, table: shot.scene.table });
     return shot;
   }
 

@@ -18,11 +18,9 @@ const LEAST_PIXELS = 192 * 192;
 const SPREAD = [0.7548776662, 0.569840291] as const;
 /** The bytes of red, green and blue in a site of 2 × 2 pixels. */
 const CHANNELS = [0, 1, 2, 4, 5, 6].flatMap((byte) => [byte, byte + MAX_TILE_SIDE * 4]);
-/** An effort will do if its mean squared error is within this factor of the yardstick's, which is 0.8 dB... */
+/** An effort will do if its mean squared error is within this factor of the yardstick's, which is 0.8 dB. */
 const ALLOWANCE = 1.2;
-/** ...or is under one level. */
-const UNSEEN_ERROR = 0.9;
-/** Either must hold by this many standard errors, as the sites are a small sample. */
+/** That must hold by this many standard errors, as the sites are a small sample. */
 const DOUBT = 2;
 /** Background has no error, and counts only up to this many times what shows. Else a small object would fare worse. */
 const MOST_DILUTION = 3;
@@ -83,7 +81,7 @@ function likelyAtMost(values: number[], count: number): number {
 }
 
 /** How many times too large the errors of a trial may be. */
-function excessOf(trials: Trial[]): number {
+function excessOf(trials: Trial[], { unseenError }: Savings): number {
   const errors = trials.flatMap((trial) => trial.errors);
   // If no site shows anything, what there is must be small, and is cheap to draw with care.
   if (errors.length === 0) return Infinity;
@@ -91,7 +89,7 @@ function excessOf(trials: Trial[]): number {
   const allowed = trials.flatMap(({ survey }) => survey.sites.map(({ plainError }) => ALLOWANCE * plainError));
   const beyond = errors.map((error, site) => error - allowed[site]!);
   const overPlain = 1 + likelyAtMost(beyond, tried) / Math.max(mean(allowed, tried), Number.EPSILON);
-  return Math.min(overPlain, likelyAtMost(errors, tried) / UNSEEN_ERROR);
+  return Math.min(overPlain, likelyAtMost(errors, tried) / unseenError);
 }
 
 async function fly(pool: ThreadPool, scene: Scene, savings: Savings, work: Work): Promise<Effort> {
@@ -99,7 +97,7 @@ async function fly(pool: ThreadPool, scene: Scene, savings: Savings, work: Work)
   for (let rung = 0; rung < savings.candidates.length; ) {
     const effort = savings.candidates[rung]!;
     const trials: Trial[] = await pool.run(pilotTask, { scene: { ...scene, effort }, savings, surveys }, ITEMS, work);
-    const excess = excessOf(trials);
+    const excess = excessOf(trials, savings);
     if (excess <= 1) return effort;
     surveys = trials.map(({ survey }) => survey);
     // No rung has less than a third of the error of the one before, so some need not be tried.

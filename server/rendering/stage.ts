@@ -12,8 +12,9 @@ function numbersOf({ middle, perColumn, perRow }: PixelField): Nine {
 }
 
 export function setEffort(kernels: Kernels, effort: Effort): void {
-  const { stepVoxels, longestStepMm, isPlain = false, halvings, blendedLevels } = effort;
-  kernels.setSteps(stepVoxels, longestStepMm, isPlain, halvings, blendedLevels);
+  const { stepVoxels, longestStepMm, isPlain = false, halvings } = effort;
+  kernels.setSteps(stepVoxels, longestStepMm, isPlain, halvings);
+  kernels.setLattice(effort.latticeVoxels, effort.blendedLevels);
   kernels.setShares(effort.faintShare, effort.heavyShare, effort.lightShare, effort.stopShare);
 }
 
