@@ -11,6 +11,8 @@ export const NODE_BYTES = 4;
 export const MAX_TILE_SIDE = 64;
 /** A site is a square of 2 × 2 pixels. It is drawn this far into the tile, where it has neighbours to blend with. */
 export const SITE_MARGIN = 2;
+/** Slices are drawn in bands of whole rows, with at most this many pixels. */
+export const BAND_PIXELS = 16384;
 export const GREY_LEVELS = 256;
 
 /** Polygons reach the kernels as layers for each packet of 2 × 2 pixels. A layer is five vectors: see layers.ts. */

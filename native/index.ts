@@ -12,6 +12,7 @@ export { setGridRow, setOcclusion } from './occlusion';
 export { setOctree } from './octree';
 export { buildOctreeLayer, setLeaves } from './octree-build';
 export { probeMiddle, probeOpacity, probePeak } from './probe';
+export { resliceBand } from './reslice';
 export { setFade } from './score';
 export { setScratch } from './scratch';
 export { setGradientMetric, setLight, setMaterial, setUnlitFaces, setValueSpan } from './shading';

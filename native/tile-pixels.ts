@@ -67,3 +67,11 @@ export function putSquare(place: i32, colors: v128): void {
   v128.store64_lane(pixelAt(place), colors, 0);
   v128.store64_lane(pixelAt(place) + ROW_BYTES, colors, 1);
 }
+
+/** Turns pixels that are all below 256 into bytes at the same address, sixteen at a time. */
+export function narrowPixels(at: usize, count: i32): void {
+  for (let from = at, to = at; from < at + <usize>(count << 2); from += 64, to += 16) {
+    const first = i16x8.narrow_i32x4_s(v128.load(from), v128.load(from, 16));
+    v128.store(to, i8x16.narrow_i16x8_u(first, i16x8.narrow_i32x4_s(v128.load(from, 32), v128.load(from, 48))));
+  }
+}

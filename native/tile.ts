@@ -20,7 +20,7 @@ import { beginRuns } from './runs';
 import { prepareSampling } from './sampling';
 import { colorsOfScores, prepareScores } from './score';
 import { castSparsely, finishSparseTile, mayCastSparsely } from './sparse';
-import { aimAt, left, moveTile, pixelsAt, placeOf, prepareTilePixels, putSquare, ROW_BYTES, squareAt, top } from './tile-pixels';
+import { aimAt, left, moveTile, narrowPixels, pixelsAt, placeOf, prepareTilePixels, putSquare, ROW_BYTES, squareAt, top } from './tile-pixels';
 import { prepareVoxelBounds } from './voxel-bounds';
 import { background } from './window';
 
@@ -126,8 +126,5 @@ export function drawSite(siteLeft: f32, siteTop: f32): void {
 
 /** Turns the tile's pixels, which must all be below 256, into bytes: in rows of `MAX_TILE_SIDE` at the same address. */
 export function narrowTile(): void {
-  for (let from = pixelsAt, to = pixelsAt; from < pixelsAt + <usize>(height * ROW_BYTES); from += 64, to += 16) {
-    const first = i16x8.narrow_i32x4_s(v128.load(from), v128.load(from, 16));
-    v128.store(to, i8x16.narrow_i16x8_u(first, i16x8.narrow_i32x4_s(v128.load(from, 32), v128.load(from, 48))));
-  }
+  narrowPixels(pixelsAt, placeOf(0, height));
 }

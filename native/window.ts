@@ -24,7 +24,7 @@ export function setBackground(rgba: u32): void {
   background = rgba;
 }
 
-/** Returns the address that the caller copies the RGBA of each level to. */
+/** Returns the address that the caller copies the RGBA of each level to. Without one, a pixel is its level. */
 export function reservePalette(): usize {
   return (paletteAt = reserve(GREY_LEVELS * 4));
 }
@@ -36,7 +36,8 @@ export function nearestLevels(levels: v128): v128 {
 
 @inline
 export function colorsOfLevels(levels: v128): v128 {
-  return gatherAt(i32x4.add(i32x4.splat(<i32>paletteAt), i32x4.shl(nearestLevels(levels), 2)));
+  const nearest = nearestLevels(levels);
+  return paletteAt === 0 ? nearest : gatherAt(i32x4.add(i32x4.splat(<i32>paletteAt), i32x4.shl(nearest, 2)));
 }
 
 @inline

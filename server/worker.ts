@@ -11,6 +11,7 @@ import { blendTask } from './rendering/fusion.js';
 import { pickTask } from './rendering/picking.js';
 import { pilotTask } from './rendering/pilot.js';
 import { polygonTasks } from './rendering/polygons/tasks.js';
+import { bandTask } from './rendering/bands.js';
 import { tileTask } from './rendering/tiles.js';
 import { serveTasks } from './threads/worker-loop.js';
 import { volumeTasks } from './volumes/tasks.js';
@@ -25,6 +26,7 @@ serveTasks([
   ...polygonTasks,
   pilotTask,
   tileTask,
+  bandTask,
   blendTask,
   traceTask,
   flightTask,

@@ -3,7 +3,7 @@ import type { Frame, FrameRequest } from '../../shared/frame.js';
 import type { FusionInfo } from '../../shared/fusion/options.js';
 import type { Matrix44Like } from '../../shared/geometry/matrix44.js';
 import type { ReadonlyVector3, Vector3 } from '../../shared/geometry/vector.js';
-import { expandFrame } from '../../shared/protocol/indexed-frame.js';
+import { expandFrame, warmPixels } from '../../shared/protocol/indexed-frame.js';
 import type {
   CurveOptions,
   FindPathParams,
@@ -27,6 +27,8 @@ import type { SegmentationContext } from './segmentation-context.js';
 /** Renders frames on request. Calls take effect in the order that they are made, awaited or not. */
 export class RenderEngineContext extends ResourceContext {
   private volumes: VolumeDataContext[] = [];
+  /** Of the last frame, if it came with a palette. */
+  private indexedPixels = 0;
 
   /**
    * Chooses the volume, or none. The octree is built when a frame first needs it, unless `createOctree` has done so.
@@ -175,7 +177,12 @@ export class RenderEngineContext extends ResourceContext {
   }
 
   async render({ signal, ...request }: FrameRequest & { signal?: AbortSignal } = {}): Promise<Frame> {
-    return expandFrame(await this.connection.call('render', { engine: this.handle, request }, { signal }));
+    const reply = this.connection.call('render', { engine: this.handle, request }, { signal });
+    // While the daemon draws, room is made for a frame like the last.
+    const room = this.indexedPixels > 0 ? warmPixels(this.indexedPixels) : undefined;
+    const frame = await reply;
+    this.indexedPixels = frame.palette ? frame.data.length : 0;
+    return expandFrame(frame, room);
   }
 
   /**

@@ -93,7 +93,8 @@ export interface Savings {
   yardstick: Effort;
   /** Its pixels are taken as true. */
   reference: Effort;
-  /** A mean squared error, in levels, that will do whatever the yardstick's is. */
+  /** An effort will do if its mean squared error is within this factor of the yardstick's, or under `unseenError`. */
+  allowance: number;
   unseenError: number;
   /** The choice holds until the transfer function changes, so that frames in motion are all alike. */
   lasts: boolean;
@@ -107,6 +108,7 @@ const HIGH_SAVINGS: Record<RenderStage, Savings> = {
     candidates: [THRIFTY, BRISK, EVEN, STEADY, CAREFUL, THOROUGH, EXACTING],
     yardstick: plain(0.5),
     reference: { ...DENSE, lightShare: 0.0006 },
+    allowance: 1.2,
     unseenError: 0.9,
     lasts: false,
   },
@@ -114,7 +116,8 @@ const HIGH_SAVINGS: Record<RenderStage, Savings> = {
     candidates: [SCRIBBLE, SKETCH, THRIFTY, BRISK, EVEN, STEADY, CAREFUL].map(moving),
     yardstick: plain(1),
     reference: { ...THOROUGH, blendedLevels: 0 },
-    // The coarser pixels take their part of it.
+    // Less, as the choice has to hold for other views too, and the coarser pixels have an error of their own.
+    allowance: 0.95,
     unseenError: 0.4,
     lasts: true,
   },

@@ -18,9 +18,7 @@ const LEAST_PIXELS = 192 * 192;
 const SPREAD = [0.7548776662, 0.569840291] as const;
 /** The bytes of red, green and blue in a site of 2 × 2 pixels. */
 const CHANNELS = [0, 1, 2, 4, 5, 6].flatMap((byte) => [byte, byte + MAX_TILE_SIDE * 4]);
-/** An effort will do if its mean squared error is within this factor of the yardstick's, which is 0.8 dB. */
-const ALLOWANCE = 1.2;
-/** That must hold by this many standard errors, as the sites are a small sample. */
+/** An effort must be good enough by this many standard errors, as the sites are a small sample. */
 const DOUBT = 2;
 /** Background has no error, and counts only up to this many times what shows. Else a small object would fare worse. */
 const MOST_DILUTION = 3;
@@ -81,12 +79,12 @@ function likelyAtMost(values: number[], count: number): number {
 }
 
 /** How many times too large the errors of a trial may be. */
-function excessOf(trials: Trial[], { unseenError }: Savings): number {
+function excessOf(trials: Trial[], { allowance, unseenError }: Savings): number {
   const errors = trials.flatMap((trial) => trial.errors);
   // If no site shows anything, what there is must be small, and is cheap to draw with care.
   if (errors.length === 0) return Infinity;
   const tried = Math.min(trials.reduce((sum, { survey }) => sum + survey.tried, 0), MOST_DILUTION * errors.length);
-  const allowed = trials.flatMap(({ survey }) => survey.sites.map(({ plainError }) => ALLOWANCE * plainError));
+  const allowed = trials.flatMap(({ survey }) => survey.sites.map(({ plainError }) => allowance * plainError));
   const beyond = errors.map((error, site) => error - allowed[site]!);
   const overPlain = 1 + likelyAtMost(beyond, tried) / Math.max(mean(allowed, tried), Number.EPSILON);
   return Math.min(overPlain, likelyAtMost(errors, tried) / unseenError);

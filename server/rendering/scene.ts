@@ -115,13 +115,11 @@ export function describeScene(volume: Volume, given: RenderParams, options: Scen
   };
 }
 
-const EVERY_LEVEL = new Uint32Array(GREY_LEVELS).map((_, level) => level);
-
 /** The same picture at one byte a pixel, if its palette has all of its colours. */
 export function indexedIfPossible(scene: Scene): Scene {
   const background = scene.grey?.palette.indexOf(scene.background) ?? -1;
   if (!scene.grey || background < 0 || scene.labelling?.overlayColors) return scene;
-  return { ...scene, background, grey: { ...scene.grey, palette: EVERY_LEVEL }, indexedColors: scene.grey.palette };
+  return { ...scene, background, indexedColors: scene.grey.palette };
 }
 
 export function bytesPerPixel(scene: Scene): number {

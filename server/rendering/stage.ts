@@ -67,7 +67,7 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
   }
   if (grey) {
     kernels.setWindow(...grey.window);
-    copyTo(kernels.reservePalette(), grey.palette);
+    if (!scene.indexedColors) copyTo(kernels.reservePalette(), grey.palette);
     if (grey.fades) kernels.setFade(...camera.fadeMm);
   }
   return kernels;

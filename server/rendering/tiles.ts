@@ -1,6 +1,7 @@
-import { MAX_TILE_SIDE } from '../../native/constants.js';
+import { MAX_TILE_SIDE, SLICE } from '../../native/constants.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
+import { drawBands } from './bands.js';
 import { leastEffort } from './pilot.js';
 import type { BinnedPolygons } from './polygons/bins.js';
 import { LayerPainter } from './polygons/layers.js';
@@ -49,6 +50,7 @@ export async function drawScene(
   work: Work,
   polygons?: PolygonFrame,
 ): Promise<void> {
+  if (scene.mode === SLICE && !polygons) return drawBands(pool, scene, pixels, work);
   let side = MAX_TILE_SIDE;
   while (side > MIN_TILE_SIDE && tileCount(scene, side) < ENOUGH_TILES) side /= 2;
   const effort = await leastEffort(pool, scene, work);

@@ -9,8 +9,7 @@ export interface WireFrame extends Frame {
 }
 
 /** Four indices are read at a time, which takes a third off the time. */
-function lookUp(indices: Uint8Array, colors: Int32Array): Int32Array {
-  const pixels = new Int32Array(indices.length);
+function lookUp(indices: Uint8Array, colors: Int32Array, pixels: Int32Array): Int32Array {
   const words = new DataView(indices.buffer, indices.byteOffset, indices.length);
   let at = 0;
   for (; at + 4 <= pixels.length; at += 4) {
@@ -24,7 +23,19 @@ function lookUp(indices: Uint8Array, colors: Int32Array): Int32Array {
   return pixels;
 }
 
-export function expandFrame({ palette, ...frame }: WireFrame): Frame {
+const PAGE_PIXELS = 1024;
+
+/** Room for a frame. The system hands out memory when it is first written, which takes longer than filling it. */
+export function warmPixels(count: number): Int32Array {
+  const pixels = new Int32Array(count);
+  for (let at = 0; at < count; at += PAGE_PIXELS) pixels[at] = -1;
+  return pixels;
+}
+
+/** The frame takes `room` if it is of the right size. */
+export function expandFrame({ palette, ...frame }: WireFrame, room?: Int32Array): Frame {
   if (!palette) return frame;
-  return { ...frame, data: new Uint8Array(lookUp(frame.data, new Int32Array(new Uint8Array(palette).buffer)).buffer) };
+  const pixels = room?.length === frame.data.length ? room : new Int32Array(frame.data.length);
+  const colors = new Int32Array(new Uint8Array(palette).buffer);
+  return { ...frame, data: new Uint8Array(lookUp(frame.data, colors, pixels).buffer) };
 }
