@@ -2,12 +2,12 @@
 // Each stage takes all packets in one loop. A loop for one packet would end before the processor had got going.
 import { stopShare } from './effort';
 import { hasLabels } from './labels/labels';
-import { beginLabelledLeg, isMixed, readAllCorners } from './labels/lit';
+import { beginLabelledLeg } from './labels/lit';
 import { all, highestLane } from './lanes';
 import { beginLegs, isOnPlanes, leaps, legSet, MAX_STOPS, planLeg, prepareLegs, stopCount, stopsAt } from './legs';
 import { LitPacket } from './lit-packet';
 import { Sample } from './packet';
-import { rankPacket, sampleFreely, sampleRanks } from './plane-sampling';
+import { rankPacket, sampleRanks } from './plane-sampling';
 import { prepareRuns, Run } from './runs';
 import { after, reserve, reserveRecords } from './scratch';
 import { beginLighting, prepareShading } from './shading';
@@ -62,12 +62,7 @@ function castLeg(notesGrazes: bool): void {
   let first = samples;
   for (let at = goingAt; at !== goingEnd; at += 4) {
     const packet = load<LitPacket>(at), end = after(first, count);
-    if (isMixed) {
-      sampleFreely(packet, stopsAt, first, end);
-      readAllCorners(first, end);
-    } else {
-      sampleRanks(packet, stopsAt, first, end, isOnPlanes);
-    }
+    sampleRanks(packet, stopsAt, first, end, isOnPlanes);
     if (notesGrazes) packet.grazes = v128.or(packet.grazes, v128.and(grazesOn(first, after(end, -1)), f32x4.gt(packet.clearness, all(0.25))));
     listSpans(packet, first, after(end, -1), leaps);
     first = end;

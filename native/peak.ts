@@ -2,7 +2,7 @@
 // bound is a higher grey level than one of its rays has found. Last, it closes in on each ray's peak.
 import { halvings } from './effort';
 import { hasHidden } from './labels/labels';
-import { lowerHiddenScores } from './labels/projected';
+import { lowerHiddenScores, touchesHidden } from './labels/projected';
 import { all, greater, lesser, lowestLane, nearestInt } from './lanes';
 import { Packet, Sample, sampleAll } from './packet';
 import { baseRank, PAGE_RANKS, pageCount, preparePeakBounds, ranksAbove, ranksTrulyAbove } from './peak-bounds';
@@ -14,7 +14,7 @@ import { nearestLevels, TOP_LEVEL } from './window';
 
 /** Samples that are taken before the bounds are held against the peaks again. */
 const BATCH_SAMPLES = 28;
-const MAX_SAMPLES = BATCH_SAMPLES + MAX_STEPS_PER_RANK + 1;
+const MAX_SAMPLES = BATCH_SAMPLES + MAX_STEPS_PER_RANK + 2;
 
 export let bestScores = all(0);
 export let bestDepths = all(0);
@@ -41,8 +41,8 @@ export function forgetPeaks(): void {
   seeds = all(0);
 }
 
-function score(packet: Packet, end: Sample): void {
-  if (hasHidden) lowerHiddenScores(packet, samples, end, bestScores);
+@inline
+function keepBest(end: Sample): void {
   let scores = bestScores, depths = bestDepths;
   for (let sample = samples; sample !== end; sample = after(sample)) {
     const own = scoresOf(sample.values, sample.depths);
@@ -51,6 +51,17 @@ function score(packet: Packet, end: Sample): void {
   }
   bestScores = scores;
   bestDepths = depths;
+}
+
+function score(packet: Packet, end: Sample): void {
+  const scores = bestScores, depths = bestDepths;
+  keepBest(end);
+  // Hiding never raises a score. So if no new peak touches a hidden voxel, the other samples need no look.
+  if (!hasHidden || !touchesHidden(packet, end, bestDepths, f32x4.gt(bestScores, scores))) return;
+  lowerHiddenScores(packet, samples, end, scores);
+  bestScores = scores;
+  bestDepths = depths;
+  keepBest(end);
 }
 
 /** Returns the lowest grey level that a ray of the packet has reached, in every byte. */

@@ -3,7 +3,7 @@ import { isPlain } from './effort';
 import { rowBytes, sliceBytes, voxelsAt } from './grid';
 import { all, gather, highestLane, lerp, lowestLane, mulAdd, roundBiased, ROUNDER_BITS } from './lanes';
 import { heldWithin, interpolateAll, locateAt, Packet, Sample } from './packet';
-import { axis, depthPerRank, keepsToPlanes, NO_AXIS, rankPerVoxel } from './planes';
+import { axis, blendsSquares, depthPerRank, NO_AXIS, rankPerVoxel } from './planes';
 import { addressOf, blend, pairWeights } from './sampling';
 import { after, countOf } from './scratch';
 
@@ -151,7 +151,7 @@ function sampleToEnds(packet: Packet, rowAt: usize, first: Sample, end: Sample):
 /** A sample on a plane has no cells to read until it is given them. */
 @inline
 export function ensureCells(packet: Packet, sample: Sample): void {
-  if (keepsToPlanes) locateAt(sample, packet, sample.depths);
+  if (blendsSquares) locateAt(sample, packet, sample.depths);
 }
 
 function samplePlanes(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
@@ -160,8 +160,7 @@ function samplePlanes(packet: Packet, rowAt: usize, first: Sample, end: Sample):
   else blendSquares(first, end, false);
 }
 
-/** It leaves the samples with their cells, which `sampleRanks` may not. */
-export function sampleFreely(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
+function sampleFreely(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
   for (let sample = first, at = rowAt; sample !== end; sample = after(sample), at += 4) {
     locateAt(sample, packet, (sample.depths = heldWithin(packet, depthsAt(packet, v128.load32_splat(at)))));
   }

@@ -83,6 +83,23 @@ export function valuesIn(cells: Cells, row: usize, slice: usize, notesCorners: b
   return lerp(near, far, cells.shareZ);
 }
 
+/** The upper 16 bits of each lane, as a sample. */
+@inline
+function upperSamples(pairs: v128): v128 {
+  return f32x4.mul(f32x4.convert_i32x4_s(pairs), all(WEIGHT_UNIT / 65536));
+}
+
+/** The `highest` of `Corners`, as a sample. */
+@inline
+export function peaksOf(highest: v128): v128 {
+  return upperSamples(i16x8.max_s(highest, i32x4.shl(highest, 16)));
+}
+
+@inline
+export function troughsOf(lowest: v128): v128 {
+  return upperSamples(i16x8.min_s(lowest, i32x4.shl(lowest, 16)));
+}
+
 /** In stored values times `WEIGHT_UNIT`, over two voxels. */
 @unmanaged
 export class Gradients {

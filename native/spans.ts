@@ -256,7 +256,6 @@ export function blendSpans(): void {
 
 /** The share of light that gets from the sample `first` to `last`. It leaves the packet as it is. */
 export function clearnessOver(packet: LitPacket, first: Sample, last: Sample): v128 {
-  if (isMixed) readAllCorners(first, after(last));
   listSpans(packet, first, last, 0);
   classifyAll(spans, spansEnd);
   let clearness = all(1);

@@ -7,7 +7,7 @@ import { all, clamp, mulAdd } from './lanes';
 import { legSet } from './legs';
 import { interpolateAll, locateAt, Sample } from './packet';
 import { stepsPerRank } from './planes';
-import { WEIGHT_UNIT } from './sampling';
+import { peaksOf, troughsOf, WEIGHT_UNIT } from './sampling';
 import { after, reserveRecords } from './scratch';
 import { Span } from './spans';
 import { extinctionBounds, highestDense, lowestDense, tellingGap } from './transfer';
@@ -24,22 +24,6 @@ let looks = changetype<Sample>(0);
 
 export function prepareThinStructures(): void {
   looks = reserveRecords<Sample>(LOOKS);
-}
-
-/** The upper 16 bits of each lane, as a sample. */
-@inline
-function upperSamples(pairs: v128): v128 {
-  return f32x4.mul(f32x4.convert_i32x4_s(pairs), all(WEIGHT_UNIT / 65536));
-}
-
-@inline
-function peaksOf(highest: v128): v128 {
-  return upperSamples(i16x8.max_s(highest, i32x4.shl(highest, 16)));
-}
-
-@inline
-function troughsOf(lowest: v128): v128 {
-  return upperSamples(i16x8.min_s(lowest, i32x4.shl(lowest, 16)));
 }
 
 /**

@@ -251,9 +251,8 @@ export function mayShow(lowest: v128, highest: v128): v128 {
   return v128.and(f32x4.ge(highest, lowestShown), f32x4.le(lowest, highestShown));
 }
 
-/** Whether the span of stored values in some lane meets any table. */
+/** Whether the span of samples in some lane meets any table. */
 @inline
-export function mayShowInAny(minima: v128, maxima: v128): bool {
-  const isHighEnough = f32x4.ge(f32x4.mul(maxima, all(WEIGHT_UNIT)), lowestOfAll);
-  return v128.any_true(v128.and(isHighEnough, f32x4.le(f32x4.mul(minima, all(WEIGHT_UNIT)), highestOfAll)));
+export function mayShowInAny(lowest: v128, highest: v128): bool {
+  return v128.any_true(v128.and(f32x4.ge(highest, lowestOfAll), f32x4.le(lowest, highestOfAll)));
 }

@@ -1,9 +1,11 @@
 // The lowest and highest voxel that a beam's samples can blend on a plane. It is far tighter than the octree's answer,
 // and is worth its cost where several packets share it.
-import { CUBIC } from './constants';
+import { nodeAt, segmentAfter } from './beam';
+import { CUBIC, HIDDEN_BIT } from './constants';
 import { Footprint } from './footprint';
 import { cellsAt, gridHigh, gridLow, gridX, gridY, gridZ, rowAt, rowBytes, sliceBytes, voxelsAt } from './grid';
 import { interpolation } from './interpolation';
+import { hasHidden, hiddenBelow16, labelAddress, setOfNode, toLabelNodes } from './labels/labels';
 import { addressIn, all, clamp, greater, highestLane, highHalves, laneOf, lowHalves, mulAdd, nearestInt, roundToInts, spread, zipHigh, zipLow } from './lanes';
 import { axis, rankPerVoxel, stepsPerRank } from './planes';
 import { reserve } from './scratch';
@@ -43,12 +45,30 @@ function cellsOn(along: u8, atZero: v128, perRank: v128, ranks: v128): v128 {
   return roundToInts(f32x4.floor(clamp(positions, gridLow, spread(gridHigh, along))));
 }
 
+/** The highest so far, with some more voxels. Hidden ones do not count. */
+@inline
+function higher(high: v128, voxels: v128, hidden: v128, mayHide: bool): v128 {
+  return i16x8.max_s(high, mayHide ? i16x8.min_s(voxels, v128.xor(hidden, i16x8.splat(i16.MAX_VALUE))) : voxels);
+}
+
+@inline
+function lower(low: v128, voxels: v128, hidden: v128, mayHide: bool): v128 {
+  return i16x8.min_s(low, mayHide ? i16x8.max_s(voxels, v128.xor(hidden, i16x8.splat(i16.MIN_VALUE))) : voxels);
+}
+
 /** Four octree nodes that together bound the columns up to the last. */
 @inline
 function nodesOfColumns(high: v128, low: v128, lastColumns: v128, lane: u8): v128 {
   const limits = v128.load(limitsAt + 30 - (addressIn(lastColumns, lane) << 1));
   const tops = i16x8.min_s(high, limits), bottoms = i16x8.min_s(v128.not(low), limits);
   return i16x8.max_s(v128.shuffle<i16>(tops, bottoms, 0, 8, 1, 9, 2, 10, 3, 11), v128.shuffle<i16>(tops, bottoms, 4, 12, 5, 13, 6, 14, 7, 15));
+}
+
+/** Joins the four nodes of each vector into one. */
+@inline
+function joinEach(a: v128, b: v128, c: v128, d: v128): v128 {
+  const ab = i16x8.max_s(zipLow(a, b), zipHigh(a, b)), cd = i16x8.max_s(zipLow(c, d), zipHigh(c, d));
+  return i16x8.max_s(lowHalves(ab, cd), highHalves(ab, cd));
 }
 
 /** Bounds one vector of columns on each of four planes, given the addresses of their first and last rows. */
@@ -63,14 +83,38 @@ function boundColumns(firstsAt: v128, lastsAt: v128, stride: usize, lastColumns:
     lowA = i16x8.min_s(lowA, a), lowB = i16x8.min_s(lowB, b), lowC = i16x8.min_s(lowC, c), lowD = i16x8.min_s(lowD, d);
   }
   const a = nodesOfColumns(highA, lowA, lastColumns, 0), b = nodesOfColumns(highB, lowB, lastColumns, 1);
-  const c = nodesOfColumns(highC, lowC, lastColumns, 2), d = nodesOfColumns(highD, lowD, lastColumns, 3);
-  const ab = i16x8.max_s(zipLow(a, b), zipHigh(a, b)), cd = i16x8.max_s(zipLow(c, d), zipHigh(c, d));
-  return i16x8.max_s(lowHalves(ab, cd), highHalves(ab, cd));
+  return joinEach(a, b, nodesOfColumns(highC, lowC, lastColumns, 2), nodesOfColumns(highD, lowD, lastColumns, 3));
+}
+
+/** As `boundColumns`, for one of the planes and without its hidden voxels. */
+@inline
+function boundVisibleColumns(firstsAt: v128, lastsAt: v128, stride: usize, lastColumns: v128, lane: u8): v128 {
+  let high = i16x8.splat(i16.MIN_VALUE), low = i16x8.splat(i16.MAX_VALUE);
+  for (let at = addressIn(firstsAt, lane), last = addressIn(lastsAt, lane); at <= last; at += stride) {
+    const voxels = v128.load(at), hidden = hiddenBelow16(v128.load64_zero(labelAddress(at)));
+    high = higher(high, voxels, hidden, true);
+    low = lower(low, voxels, hidden, true);
+  }
+  return nodesOfColumns(high, low, lastColumns, lane);
+}
+
+function boundVisible(firstsAt: v128, lastsAt: v128, stride: usize, lastColumns: v128): v128 {
+  return joinEach(
+    boundVisibleColumns(firstsAt, lastsAt, stride, lastColumns, 0),
+    boundVisibleColumns(firstsAt, lastsAt, stride, lastColumns, 1),
+    boundVisibleColumns(firstsAt, lastsAt, stride, lastColumns, 2),
+    boundVisibleColumns(firstsAt, lastsAt, stride, lastColumns, 3),
+  );
+}
+
+@inline
+function boundStrip(firstsAt: v128, lastsAt: v128, stride: usize, lastColumns: v128, mayHide: bool): v128 {
+  return mayHide ? boundVisible(firstsAt, lastsAt, stride, lastColumns) : boundColumns(firstsAt, lastsAt, stride, lastColumns);
 }
 
 /** For planes across y or z, which hold rows of voxels one after another `along` the other of the two. */
 @inline
-function boundRowPlanes(beam: Footprint, rank: f32, across: u8, along: u8): v128 {
+function boundRowPlanes(beam: Footprint, rank: f32, across: u8, along: u8, mayHide: bool): v128 {
   const ranks = f32x4.add(all(rank), f32x4(0, 1, 2, 3)), one = i32x4.splat(1);
   const low = f32x4.sub(beam.lowAtZero, margins), high = f32x4.add(beam.highAtZero, margins);
   const stride = along === 2 ? sliceBytes : rowBytes, strides = i32x4.splat(<i32>stride);
@@ -81,28 +125,29 @@ function boundRowPlanes(beam: Footprint, rank: f32, across: u8, along: u8): v128
   const firstRows = i32x4.min_s(cellsOn(along, low, beam.lowPerRank, ranks), i32x4.splat((along === 2 ? gridZ : gridY) - leastRows));
   const firstsAt = i32x4.add(columnsAt, i32x4.mul(firstRows, strides));
   const lastsAt = i32x4.add(columnsAt, i32x4.mul(i32x4.add(cellsOn(along, high, beam.highPerRank, ranks), one), strides));
-  const nodes = boundColumns(firstsAt, lastsAt, stride, lastColumns);
+  const nodes = boundStrip(firstsAt, lastsAt, stride, lastColumns, mayHide);
   if (!isWide) return nodes;
   const further = i32x4.splat(2 * VECTOR_COLUMNS), rest = i32x4.sub(lastColumns, i32x4.splat(VECTOR_COLUMNS));
-  return i16x8.max_s(nodes, boundColumns(i32x4.add(firstsAt, further), i32x4.add(lastsAt, further), stride, rest));
+  return i16x8.max_s(nodes, boundStrip(i32x4.add(firstsAt, further), i32x4.add(lastsAt, further), stride, rest, mayHide));
 }
 
 /** For planes across x. One load has a voxel of all four, so they share the box around their footprints. */
 @inline
-function boundColumnPlanes(beam: Footprint, rank: f32): v128 {
+function boundColumnPlanes(beam: Footprint, rank: f32, mayHide: bool): v128 {
   const first = cellsAt(f32x4.sub(beam.lowBetween(rank, rank + 3), margins));
   const counts = i32x4.add(i32x4.sub(cellsAt(f32x4.add(beam.highBetween(rank, rank + 3), margins)), first), i32x4.splat(2));
   // Planes outside the grid are those of other rows. Steps there have no length, so it does not matter what they hold.
   const plane = max(min(nearestInt(rankPerVoxel > 0 ? rank : -rank - 3), gridX), -4);
   const row = rowBytes, slice = sliceBytes, toLastRow = (addressIn(counts, 1) - 1) * row;
   let layerAt = rowAt(i32x4.extract_lane(first, 1), i32x4.extract_lane(first, 2)) + <usize>(plane << 1);
-  let high = v128.load64_splat(layerAt), low = high;
+  let high = i16x8.splat(i16.MIN_VALUE), low = i16x8.splat(i16.MAX_VALUE);
   for (let layers = i32x4.extract_lane(counts, 2); layers > 0; layers--, layerAt += slice) {
     // Two rows at a time, from both ends to the middle.
     for (let near = layerAt, far = layerAt + toLastRow; near <= far; near += row, far -= row) {
       const voxels = v128.load64_lane(far, v128.load64_zero(near), 1);
-      high = i16x8.max_s(high, voxels);
-      low = i16x8.min_s(low, voxels);
+      const hidden = mayHide ? hiddenBelow16(v128.load32_lane(labelAddress(far), v128.load32_zero(labelAddress(near)), 1)) : voxels;
+      high = higher(high, voxels, hidden, mayHide);
+      low = lower(low, voxels, hidden, mayHide);
     }
   }
   low = v128.not(low);
@@ -112,6 +157,8 @@ function boundColumnPlanes(beam: Footprint, rank: f32): v128 {
 
 /** The bounds of a beam's voxels on four planes from a rank on, as octree nodes. */
 export function boundPlanes(beam: Footprint, rank: f32): v128 {
-  if (axis === 0) return boundColumnPlanes(beam, rank);
-  return axis === 1 ? boundRowPlanes(beam, rank, 1, 2) : boundRowPlanes(beam, rank, 2, 1);
+  // Leaving hidden voxels out only makes the bounds tighter, so it is enough to ask about the middle.
+  const mayHide = hasHidden && (setOfNode(load<i32>(nodeAt(segmentAfter(rank + 3)) + toLabelNodes)) & HIDDEN_BIT) !== 0;
+  if (axis === 0) return mayHide ? boundColumnPlanes(beam, rank, true) : boundColumnPlanes(beam, rank, false);
+  return axis === 1 ? boundRowPlanes(beam, rank, 1, 2, mayHide) : boundRowPlanes(beam, rank, 2, 1, mayHide);
 }

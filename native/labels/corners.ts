@@ -98,14 +98,3 @@ export function valuesOf(cells: Cells, near: v128, far: v128, shares: v128): v12
   const farSums = blendSlice(cells, pairsAt(a, b, c, d, slice), pairsAt(a, b, c, d, slice + row), far);
   return f32x4.mul(lerp(nearSums, farSums, cells.shareZ), f32x4.div(all(WEIGHT_UNIT), f32x4.pmax(shares, all(1))));
 }
-
-/** The highest and the lowest corner of each cell, as octree nodes. */
-@inline
-export function nodesOfCorners(cells: Cells): v128 {
-  const a = addressOf(cells, 0), b = addressOf(cells, 1), c = addressOf(cells, 2), d = addressOf(cells, 3);
-  const first = pairsAt(a, b, c, d, 0), second = pairsAt(a, b, c, d, rowBytes);
-  const third = pairsAt(a, b, c, d, sliceBytes), fourth = pairsAt(a, b, c, d, sliceBytes + rowBytes);
-  const high = i16x8.max_s(i16x8.max_s(first, second), i16x8.max_s(third, fourth));
-  const low = v128.not(i16x8.min_s(i16x8.min_s(first, second), i16x8.min_s(third, fourth)));
-  return i16x8.max_s(v128.shuffle<i16>(high, low, 0, 9, 2, 11, 4, 13, 6, 15), v128.shuffle<i16>(high, low, 1, 8, 3, 10, 5, 12, 7, 14));
-}

@@ -3,12 +3,13 @@
 import { NEAREST } from '../constants';
 import { interpolation } from '../interpolation';
 import { all, clamp, lerp, mulAdd } from '../lanes';
-import { maximaOf, minimaOf } from '../octree';
-import { Sample } from '../packet';
+import { Packet, Sample } from '../packet';
+import { ensureCells } from '../plane-sampling';
+import { peaksOf, troughsOf } from '../sampling';
 import { after, reserveRecords } from '../scratch';
 import { classifySpan, Span } from '../spans';
 import { classify, hasUnlit, mayShow, mayShowInAny, Substance, useAllValues, useTable } from '../transfer';
-import { areAll, HALF, nodesOfCorners, readCorners, sharesOf, sideOf, valuesOf } from './corners';
+import { areAll, HALF, readCorners, sharesOf, sideOf, valuesOf } from './corners';
 import { isOneFunction } from './labels';
 
 /** Two samples that are outside a side, but have this much of it between them, may straddle a thin part of it. */
@@ -42,25 +43,34 @@ function commonBit(span: Span): i32 {
   return areAll(start.nearBits, start.farBits, bit) && areAll(end.nearBits, end.farBits, bit) ? bit : -1;
 }
 
-/** Whatever the side, its values lie among the corners. */
-function mayShowAtBoundary(span: Span): bool {
-  const nodes = i16x8.max_s(nodesOfCorners(span.start), nodesOfCorners(span.end));
-  return span.suspects !== 0 || mayShowInAny(minimaOf(nodes), maximaOf(nodes));
+/** Whatever the labels, the span's values lie among its corners. */
+@inline
+function mayShowInSome(span: Span): bool {
+  return mayShowInAny(troughsOf(i16x8.min_s(span.start.lowest, span.end.lowest)), peaksOf(i16x8.max_s(span.start.highest, span.end.highest)));
+}
+
+@inline
+function readLabels(packet: Packet, sample: Sample): void {
+  ensureCells(packet, sample);
+  readCorners(sample);
 }
 
 @inline
 function mayShowIn(span: Span): bool {
   const bit = commonBit(span);
-  if (bit <= 0) return bit < 0 && mayShowAtBoundary(span);
+  if (bit <= 0) return bit < 0;
   useTable(ctz(bit));
   const from = span.start.values, to = span.end.values;
   return span.suspects !== 0 || v128.any_true(mayShow(f32x4.pmin(from, to), f32x4.pmax(from, to)));
 }
 
-/** Drops the spans of one packet that cannot show. */
+/** Drops the spans of one packet that cannot show. The samples of the others get their corners. */
 export function siftSpans(first: Span, end: Span): Span {
-  let kept = first;
+  let kept = first, read = changetype<Sample>(0);
   for (let span = first; span !== end; span = after(span)) {
+    if (!mayShowInSome(span)) continue;
+    if (span.start !== read) readLabels(span.packet, span.start);
+    readLabels(span.packet, (read = span.end));
     if (!mayShowIn(span)) continue;
     kept.start = span.start;
     kept.end = span.end;

@@ -2,7 +2,7 @@
 import { segmentDepth } from '../beam';
 import { HIDDEN_BIT } from '../constants';
 import { all, highestLane, lowestLane } from '../lanes';
-import { Packet, Sample } from '../packet';
+import { heldWithin, locateAt, Packet, Sample } from '../packet';
 import { ensureCells } from '../plane-sampling';
 import { scoresOf, zeroSample } from '../score';
 import { after } from '../scratch';
@@ -19,6 +19,14 @@ export function keepVisible(sample: Sample): v128 {
   const shares = sharesOf(sample, near, far);
   sample.values = valuesOf(sample, near, far, shares);
   return f32x4.ge(shares, all(HALF));
+}
+
+/** Whether the cells at these depths have a hidden corner in any of some lanes. It overwrites a `spare` sample. */
+export function touchesHidden(packet: Packet, spare: Sample, depths: v128, lanes: v128): bool {
+  if (!v128.any_true(lanes)) return false;
+  locateAt(spare, packet, heldWithin(packet, depths));
+  readCorners(spare);
+  return v128.any_true(v128.and(i8x16.eq(i8x16.min_u(spare.nearBits, spare.farBits), i8x16.splat(0)), lanes));
 }
 
 /**

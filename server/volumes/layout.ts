@@ -3,7 +3,7 @@ import type { ReadonlyVector3, Vector3 } from '../../shared/geometry/vector.js';
 import { BORDER, LEAF_CELLS, NODE_BYTES } from '../../native/constants.js';
 
 /** Room for one thread's tables, tiles and layers of polygons. */
-const SCRATCH_BYTES = 3 * 2 ** 20;
+const SCRATCH_BYTES = 4 * 2 ** 20;
 /** Positions are 32-bit floats, which at this size still place a sample to 1/256 of a voxel. */
 export const MAX_VOXELS_PER_AXIS = 32_000;
 /** All that 32-bit WebAssembly can address. */
