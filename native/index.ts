@@ -18,5 +18,5 @@ export { setScratch } from './scratch';
 export { setGradientMetric, setLight, setMaterial, setUnlitFaces, setValueSpan } from './shading';
 export { finishSlice, sliceHigh, sliceLow } from './slices';
 export { beginFrame, drawSite, drawTile, narrowTile } from './tile';
-export { keepTable, reservePeaksFrom, reservePeaksUpTo, reserveSums, reserveUnlitSums, setDenseRange, setTransferTable } from './transfer';
+export { keepTable, reservePeaksFrom, reservePeaksUpTo, reserveSums, reserveUnlitSums, setDenseRange, setShownRange, setTransferTable } from './transfer';
 export { reservePalette, setBackground, setWindow } from './window';

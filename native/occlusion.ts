@@ -1,8 +1,9 @@
 // Ambient occlusion and soft shadows. From the surface that a pixel shows, further rays look into
 // the open and towards the light, and the pixel is darkened by what they meet.
+import { directionMm } from './camera';
 import { hasLabels, setOfAll } from './labels/labels';
 import { beginLabelledLeg } from './labels/lit';
-import { all, highestLane, mulAdd } from './lanes';
+import { all, highestLane, mulAdd, spread } from './lanes';
 import { LitPacket } from './lit-packet';
 import { aimAlong, Sample, sampleAll } from './packet';
 import { after, reserveRecords } from './scratch';
@@ -128,6 +129,9 @@ function leaveSurface(packet: LitPacket): void {
   const isFacingAway = f32x4.gt(gradient.dot(heading), all(0));
   normal.set(all(0), all(0), all(0)).addScaled(rows, gradient.x).addScaled(after(rows), gradient.y).addScaled(after(rows, 2), gradient.z);
   normal.normalize().scale(v128.bitselect(all(-1), all(1), isFacingAway));
+  // Where the volume's own face cuts through something even, there is no gradient. Such a face is taken to face the viewer.
+  const isFlat = v128.and(f32x4.eq(normal.dot(normal), all(0)), all(-1));
+  normal.addScaled(course.set(spread(directionMm, 0), spread(directionMm, 1), spread(directionMm, 2)), isFlat);
   const mmPerVoxel = setCourse(normal);
   start.addScaled(heading, surface.depths).addScaled(course, f32x4.mul(mmPerVoxel, all(LIFT_VOXELS)));
 }

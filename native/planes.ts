@@ -5,7 +5,7 @@ import { depthMm, directionAt, mmPerDepthAt, originAt, spreadAt } from './camera
 import { LINEAR } from './constants';
 import { isPlain, longestStepMm, stepVoxels } from './effort';
 import { interpolation } from './interpolation';
-import { all, greater, highestLane, laneOf, lesser } from './lanes';
+import { all, greater, highestLane, laneOf, lengthOf, lesser } from './lanes';
 
 /** No ray is longer. It is enough for the longest volume, with room for a slant. */
 export const MAX_RANKS = 60000;
@@ -20,6 +20,7 @@ export let axis = NO_AXIS;
 export let rankPerVoxel: f32 = 1;
 /** For the middle ray. */
 export let depthPerRank: f32 = 0;
+export let voxelsPerRank: f32 = 0;
 /** Every whole rank has a sample, or every sample a whole rank. */
 export let stepsPerRank: f32 = 0;
 /** A sample at a whole rank blends one square of voxels. */
@@ -58,6 +59,7 @@ export function choosePlanes(left: f32, top: f32, side: i32): void {
   axis = ctz(i32x4.bitmask(f32x4.eq(speeds, all(fastest))) | 4);
   rankPerVoxel = copysign<f32>(1, laneOf(direction, axis));
   depthPerRank = greater(isPlain ? longestStepMm / mmPerDepthAt(right, down) : <f32>1 / fastest, depthMm / <f32>MAX_RANKS);
+  voxelsPerRank = lengthOf(direction) * depthPerRank;
   if (isPlain || depthMm * fastest >= <f32>MAX_RANKS || !isShared(right, down, toCorner)) axis = NO_AXIS;
   chooseSteps();
 }

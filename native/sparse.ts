@@ -10,21 +10,34 @@ import { all, greater, lengthOf, mulAdd, zipHigh, zipLow } from './lanes';
 import { hasLayers } from './layers';
 import { castPlaces, placesAt } from './lit-pixels';
 import { hasOcclusion } from './occlusion';
+import { voxelsPerRank } from './planes';
 import { pixelAt, pixelsAt, placeOf, ROW_BYTES } from './tile-pixels';
 
 /** With rays this close, a vessel that they all miss would not fill a pixel. */
 const FINE_LATTICE_VOXELS: f32 = 0.4;
+/** On the planes, rays that come at a slant are further apart. Up to this, a vessel between two is grazed by both. */
+const CLOSE_ON_PLANES_VOXELS: f32 = 1.45;
 /** A pixel of the lattice that has grazed something has no alpha, until the tile is finished. */
 const ALPHA: i32 = 0xff000000;
 
 let mayMissWires = false;
+/** All ones where the rays are too far apart for both neighbours of a vessel to graze it. */
+let oneGrazeTells = all(0);
 
-export function mayCastSparsely(farthestDepth: f32): bool {
+/** Call for each bundle. False if all its pixels need rays. */
+export function beginLattice(farthestDepth: f32): bool {
   if (blendedLevels === 0 || interpolation !== LINEAR || hasLayers || hasOcclusion) return false;
   const perColumn = lengthOf(mulAdd(directionPerColumn, all(farthestDepth), originPerColumn));
   const spacing = <f32>2 * greater(perColumn, lengthOf(mulAdd(directionPerRow, all(farthestDepth), originPerRow)));
   mayMissWires = spacing > FINE_LATTICE_VOXELS && halvings > 0;
+  oneGrazeTells = i32x4.splat(-<i32>(spacing * voxelsPerRank > CLOSE_ON_PLANES_VOXELS));
   return spacing <= latticeVoxels;
+}
+
+/** No alpha where something thin may lie between two rays. */
+@inline
+function alphasBetween(a: v128, b: v128): v128 {
+  return v128.bitselect(v128.and(a, b), v128.or(a, b), oneGrazeTells);
 }
 
 @inline
@@ -76,10 +89,10 @@ function blendSquares(column: i32, row: i32, squares: i32, listAt: usize): usize
   const lowAcross = i8x16.min_u(left, own), highAcross = i8x16.max_u(left, own);
   // At the edges of the tile there is nothing to blend with.
   const atLeftEdge = <i32>(column === 0), atTopEdge = -<i32>(row === 0);
-  const across = disagreeing(lowAcross, highAcross, highAcross) | atLeftEdge;
-  const down = disagreeing(i8x16.min_u(above, own), i8x16.max_u(above, own), v128.or(above, own)) | atTopEdge;
+  const across = disagreeing(lowAcross, highAcross, alphasBetween(left, own)) | atLeftEdge;
+  const down = disagreeing(i8x16.min_u(above, own), i8x16.max_u(above, own), alphasBetween(above, own)) | atTopEdge;
   const lowest = i8x16.min_u(lowAcross, i8x16.min_u(aboveLeft, above)), highest = i8x16.max_u(highAcross, i8x16.max_u(aboveLeft, above));
-  const middle = disagreeing(lowest, highest, v128.and(v128.or(aboveLeft, own), v128.or(above, left))) | atLeftEdge | atTopEdge;
+  const middle = disagreeing(lowest, highest, v128.and(alphasBetween(aboveLeft, own), alphasBetween(above, left))) | atLeftEdge | atTopEdge;
 
   // One mean is rounded down, so that the roundings do not add up.
   const meanAcross = i8x16.avgr_u(left, own), meanAbove = v128.not(i8x16.avgr_u(v128.not(aboveLeft), v128.not(above)));

@@ -19,7 +19,7 @@ import { prepareReslicing, resliceRow } from './reslice';
 import { beginRuns } from './runs';
 import { prepareSampling } from './sampling';
 import { colorsOfScores, prepareScores } from './score';
-import { castSparsely, finishSparseTile, mayCastSparsely } from './sparse';
+import { beginLattice, castSparsely, finishSparseTile } from './sparse';
 import { aimAt, left, moveTile, narrowPixels, pixelsAt, placeOf, prepareTilePixels, putSquare, ROW_BYTES, squareAt, top } from './tile-pixels';
 import { prepareVoxelBounds } from './voxel-bounds';
 import { background } from './window';
@@ -93,7 +93,7 @@ function drawBundle(firstColumn: i32, firstRow: i32, side: i32): void {
   // An average skips nothing, but the survey tells it where hidden voxels are.
   if (mode === AVERAGE && !hasHidden) return project(firstColumn, firstRow, endColumn, endRow);
   if (!surveyBundle(right, down, side)) return leaveBlank(firstColumn, firstRow, endColumn, endRow);
-  const beamSide = beamSideIn(side), isSparse = mayCastSparsely(farthestDepth());
+  const beamSide = beamSideIn(side), isSparse = beginLattice(farthestDepth());
   for (let row = firstRow; row < endRow; row += beamSide) {
     for (let column = firstColumn; column < endColumn; column += beamSide) {
       drawBeam(column, row, min(column + beamSide, endColumn), min(row + beamSide, endRow), isSparse);

@@ -60,8 +60,11 @@ export function setTransferTable(firstValue: f32, binsPerValue: f32, binCount: i
   binOfZero = all(-firstValue * binsPerValue);
   binCounts = i32x4.splat(binCount);
   sumsPerExtinction = all(sumsPerUnit);
-  lowestShown = all((firstValue - <f32>0.5 / binsPerValue) * WEIGHT_UNIT);
-  highestShown = all((firstValue + (<f32>binCount - 0.5) / binsPerValue) * WEIGHT_UNIT);
+}
+
+export function setShownRange(lowValue: f32, highValue: f32): void {
+  lowestShown = all(lowValue * WEIGHT_UNIT);
+  highestShown = all(highValue * WEIGHT_UNIT);
 }
 
 export function setDenseRange(lowValue: f32, highValue: f32, gap: f32, highestValue: f32): void {
@@ -220,7 +223,7 @@ function sumColors(substance: Substance, tableAt: v128, from: v128, to: v128): v
 /** Fills in the substance between two samples. */
 @inline
 export function classify(substance: Substance, start: v128, end: v128): void {
-  const low = edgesBelow(f32x4.pmin(start, end)), high = edgesAbove(f32x4.pmax(start, end));
+  const lowest = f32x4.pmin(start, end), highest = f32x4.pmax(start, end), low = edgesBelow(lowest), high = edgesAbove(highest);
   const from = withinTable(low), to = withinTable(high);
   if (hasUnlit) {
     substance.unlitShare = sumColors(substance, unlitSumsAt, from, to);
@@ -229,7 +232,9 @@ export function classify(substance: Substance, start: v128, end: v128): void {
     substance.unlitBlue = substance.blue;
   }
   const sums = sumColors(substance, sumsAt, from, to);
-  substance.extinction = f32x4.div(sums, f32x4.mul(f32x4.convert_i32x4_s(i32x4.sub(high, low)), sumsPerExtinction));
+  const means = f32x4.div(sums, f32x4.mul(f32x4.convert_i32x4_s(i32x4.sub(high, low)), sumsPerExtinction));
+  // The outer bins reach past the ends of the function, which shows where it starts fully opaque.
+  substance.extinction = v128.and(means, mayShow(lowest, highest));
   substance.weight = f32x4.pmax(sums, all(1));
 }
 

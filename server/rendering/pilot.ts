@@ -50,14 +50,19 @@ export const pilotTask: Task<{ scene: Scene; savings: Savings; surveys?: Survey[
     const drawn = new Uint8Array(scene.storage.memory.buffer, siteAt, MAX_TILE_SIDE * 8);
     const blank = CHANNELS.map((at) => (scene.background >> (8 * (at % 4))) & 0xff);
     const draw = (site: number, effort: Effort): number[] => {
-      const along = (axis: 0 | 1, pixels: number): number => Math.floor(((site * SPREAD[axis]) % 1) * pixels) + 0.5 - pixels / 2;
+      const along = (axis: 0 | 1, pixels: number): number =>
+        Math.floor(((site * SPREAD[axis]) % 1) * pixels) + 0.5 - pixels / 2;
       setEffort(kernels, effort);
       kernels.drawSite(along(0, scene.width), along(1, scene.height));
       return CHANNELS.map((at) => drawn[at]!);
     };
     return (item) => {
       const known = surveys?.[item];
-      if (known) return { survey: known, errors: known.sites.map(({ site, levels }) => errorOf(draw(site, scene.effort), levels)) };
+      if (known)
+        return {
+          survey: known,
+          errors: known.sites.map(({ site, levels }) => errorOf(draw(site, scene.effort), levels)),
+        };
       const trial: Trial = { survey: { tried: 0, sites: [] }, errors: [] };
       for (const { survey, errors } = trial; survey.tried < MOST_SITES && errors.length < SHOWN_SITES; survey.tried++) {
         const site = item * MOST_SITES + survey.tried;
@@ -83,7 +88,10 @@ function excessOf(trials: Trial[], { allowance, unseenError }: Savings): number 
   const errors = trials.flatMap((trial) => trial.errors);
   // If no site shows anything, what there is must be small, and is cheap to draw with care.
   if (errors.length === 0) return Infinity;
-  const tried = Math.min(trials.reduce((sum, { survey }) => sum + survey.tried, 0), MOST_DILUTION * errors.length);
+  const tried = Math.min(
+    trials.reduce((sum, { survey }) => sum + survey.tried, 0),
+    MOST_DILUTION * errors.length,
+  );
   const allowed = trials.flatMap(({ survey }) => survey.sites.map(({ plainError }) => allowance * plainError));
   const beyond = errors.map((error, site) => error - allowed[site]!);
   const overPlain = 1 + likelyAtMost(beyond, tried) / Math.max(mean(allowed, tried), Number.EPSILON);
@@ -92,7 +100,7 @@ function excessOf(trials: Trial[], { allowance, unseenError }: Savings): number 
 
 async function fly(pool: ThreadPool, scene: Scene, savings: Savings, work: Work): Promise<Effort> {
   let surveys: Survey[] | undefined;
-  for (let rung = 0; rung < savings.candidates.length; ) {
+  for (let rung = 0; rung < savings.candidates.length;) {
     const effort = savings.candidates[rung]!;
     const trials: Trial[] = await pool.run(pilotTask, { scene: { ...scene, effort }, savings, surveys }, ITEMS, work);
     const excess = excessOf(trials, savings);

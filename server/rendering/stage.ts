@@ -42,6 +42,7 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
       table.sumsPerExtinction,
       table.hasGaps,
     );
+    kernels.setShownRange(...table.shownRange);
     kernels.setDenseRange(...table.denseRange, table.tellingGap, scene.coding.high);
     copyTo(kernels.reserveSums(), table.sums);
     copyTo(kernels.reservePeaksUpTo(), table.peaksUpTo);

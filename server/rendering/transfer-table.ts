@@ -6,10 +6,16 @@ const MAX_BINS = 16384;
 const ENOUGH_BINS = 1024;
 /** The kernels round to a bin within ±2²², and this leaves room for it. */
 const MAX_BIN_NUMBER = 2 ** 21;
-/** Stands for an opacity of 1, whose extinction is infinite. 99% of the light is gone after 0.05 mm. */
-const MAX_EXTINCTION = 100;
+/**
+ * Stands for an opacity of 1, whose extinction is infinite. 99% of the light is gone after 0.1 mm. With more, a ray
+ * that only touches a surface would fill its pixel, and outlines would be speckled.
+ */
+const MAX_EXTINCTION = 45;
+/** Per millimetre: where something thin starts to show, and where it is plain to see. */
 const SOLID_EXTINCTION = 0.2;
 const DENSE_EXTINCTION = 0.6;
+/** In stored values. A sample that is exactly at an end of a range must not be rounded out of it. */
+const ROUNDING = 0.01;
 const MAX_SUM = 2 ** 31 - 1024;
 /** Red, green, blue and extinction. */
 const CHANNELS = 4;
@@ -34,7 +40,9 @@ export interface TransferTable {
   peaksFrom: Float32Array;
   /** Some transparent bin lies between two that are not, which the peaks cannot tell. */
   hasGaps: boolean;
-  /** The stored values between which a structure one voxel thin would be seen. */
+  /** All is transparent outside these stored values. */
+  shownRange: [low: number, high: number];
+  /** Those between which a structure one voxel thin is plain to see. */
   denseRange: [low: number, high: number];
   /** The least difference in stored values between where it turns solid and where it turns dense. */
   tellingGap: number;
@@ -47,12 +55,16 @@ function piecesOf({ points }: RenderRange): Piece[] {
   return points.slice(1).map((point, index) => [points[index]!, point]);
 }
 
-/** Bins fall on whole stored values where they can, so that a region of one value gets exactly its colour. */
-function chooseBins(ranges: RenderRange[], coding: Coding): Bins {
+function shownRangeOf(ranges: RenderRange[], coding: Coding): [low: number, high: number] {
   const shown = ranges.flatMap(piecesOf).filter(([from, to]) => from.opacity > 0 || to.opacity > 0);
   const ends = shown.flat().map(({ value }) => storedValue(coding, value));
-  const firstValue = Math.min(Math.max(Math.floor(Math.min(...ends)), coding.low), coding.high);
-  const span = Math.max(Math.min(Math.ceil(Math.max(...ends)), coding.high) - firstValue, 0);
+  return [Math.min(...ends), Math.max(...ends)];
+}
+
+/** Bins fall on whole stored values where they can, so that a region of one value gets exactly its colour. */
+function chooseBins([low, high]: [number, number], coding: Coding): Bins {
+  const firstValue = Math.min(Math.max(Math.floor(low), coding.low), coding.high);
+  const span = Math.max(Math.min(Math.ceil(high), coding.high) - firstValue, 0);
   const finest = MAX_BIN_NUMBER / Math.max(coding.high - coding.low, -coding.low, coding.high, 1);
   const wanted = Math.min(Math.max((2 * ENOUGH_BINS) / Math.max(span, 1), 1), (MAX_BINS - 1) / span, finest);
   const binsPerValue = 2 ** Math.floor(Math.log2(wanted));
@@ -106,7 +118,8 @@ function runningSums(perBin: Float64Array, scales: Float64Array, unit: number): 
 
 export function buildTransferTable(allRanges: RenderRange[], coding: Coding): TransferTable {
   const ranges = allRanges.filter(({ enabled }) => enabled !== false);
-  const bins = chooseBins(ranges, coding);
+  const [low, high] = shownRangeOf(ranges, coding);
+  const bins = chooseBins([low, high], coding);
   const { binCount } = bins;
   const [lit, unlit] = [new Float64Array(binCount * CHANNELS), new Float64Array(binCount * CHANNELS)];
   for (const range of ranges) addRange(range, bins, coding, lit, unlit);
@@ -138,6 +151,7 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
     sums: runningSums(lit, scales, sumsPerExtinction),
     unlitSums,
     peaksUpTo,
+    shownRange: [low - ROUNDING, high + ROUNDING],
     denseRange,
     tellingGap,
     hasGaps,

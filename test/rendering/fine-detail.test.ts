@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { startDaemon } from '../support/daemon.js';
 import { renderExact } from '../support/exact/index.js';
 import { ball, cameraAt, cubeOf, phantomOf, rangeOf, rendererOf, SHINY, sized, UNSHADED } from '../support/phantoms.js';
-import { blobOf, psnr } from '../support/pictures.js';
+import { blobOf, piecesOfPatches, psnr } from '../support/pictures.js';
 
 const { server } = await startDaemon();
 
@@ -116,4 +116,46 @@ test('a large picture, for which the daemon may choose a lesser effort, keeps a 
     expect(psnr(usual, best)).toBeGreaterThan(34);
     expect(expectNothingLost(usual, best.data)).toBeGreaterThan(500);
   }
+});
+
+describe.each(['medium', 'high'])('at %s quality', (quality) => {
+  const VIEWS = [...ANGLES, [Math.PI, 0.1], [-1.4, 0.3], [0.2, 1.45], [0.9, -0.75, 0.3]];
+
+  test.each([
+    ['straight', ([i, j]) => i === 7 && j === 8],
+    ['diagonal', ([i, j, k]) => i === j && k === 7],
+  ])('a %s wire in air, of which only the very core shows, is unbroken', async (_name, isWire) => {
+    const wire = phantomOf(cubeOf(14), (_x, _y, _z, voxel) => (isWire(voxel) ? 1000 : -1000));
+    const render = await rendererOf(server, wire, { ...BRIGHT, quality, ...sized(40) });
+    const pieces = [];
+    for (const [at, angles] of VIEWS.entries()) {
+      const frame = await render({ zoom: [1.7, 2, 2.6][at % 3], transform: cameraAt(angles, 30) });
+      pieces.push(...piecesOfPatches(frame, renderExact(wire, frame.params, { stepsPerVoxel: 12 })));
+    }
+    expect(pieces.length).toBeGreaterThan(5);
+    expect(new Set(pieces)).toEqual(new Set([1]));
+  });
+
+  test.each([
+    ['bright', 0, 1000, BRIGHT.renderRanges],
+    ['dark', 1000, 0, [rangeOf([0, 0.9], [500, 0.9], [800, 0])]],
+  ])('no %s speck is lost, from whichever side the rays come', async (_name, ground, speck, renderRanges) => {
+    const isSpeck = ([i, j, k]) => i % 5 === 0 && k % 5 === 0 && j === (i * 3 + k * 7 + i / 5) % 21;
+    const specks = phantomOf(cubeOf(21), (_x, _y, _z, voxel) => (isSpeck(voxel) ? speck : ground));
+    const render = await rendererOf(server, specks, { ...UNSHADED, renderRanges, quality, zoom: 2.2, ...sized(54) });
+    for (const angles of VIEWS.slice(1)) {
+      const frame = await render({ transform: cameraAt(angles, 50) });
+      const pieces = piecesOfPatches(frame, renderExact(specks, frame.params, { stepsPerVoxel: 6 }));
+      expect(pieces.length).toBeGreaterThan(8);
+      expect(new Set(pieces), `${angles}`).toEqual(new Set([1]));
+    }
+  });
+});
+
+test('a range that starts fully opaque shows its first value, and nothing below it', async () => {
+  const steps = phantomOf({ ...cubeOf(8), dimension: [3, 8, 8] }, (x) => [299, 300, 3000][x + 1]);
+  const view = { ...UNSHADED, renderRanges: [rangeOf([300, 1], [3000, 1])], zoom: 10, ...sized(20, 2) };
+  const { data } = await (await rendererOf(server, steps))({ ...view, transform: cameraAt('anterior', 30) });
+  const levels = Array.from({ length: 20 }, (_, column) => data[4 * column]);
+  expect(levels).toEqual([...Array(10).fill(0), ...Array(10).fill(255)]);
 });

@@ -61,6 +61,12 @@ test('ambient occlusion leaves an open wall as it is, and about halves the light
   expect(levels[3] / 200).toBeLessThan(0.65);
 });
 
+test('where the volume ends in something solid, its face is open to the light', async () => {
+  const render = await rendererOf(server, corner, VIEW);
+  const [plain, occluded] = [await render({}), await render({ ambientOcclusion: 1 })];
+  expect(levelAt(occluded, 29)).toBeGreaterThan(0.95 * levelAt(plain, 29));
+});
+
 test('the background is not darkened', async () => {
   const render = await rendererOf(server, corner, { ...VIEW, zoom: 0.5, backColor: [9, 99, 199] });
   expect(pixelAt(await render({ ambientOcclusion: 1, shadows: 1 }), 2, 2)).toEqual([9, 99, 199]);

@@ -235,3 +235,21 @@ describe('adaptors', () => {
     expect(shownBalls(await picture())).toEqual([true, false]);
   });
 });
+
+test.each([3, 200])('what lies right behind hidden label %i still shows, from every side', async (label) => {
+  const isCore = inBall([0, 0, 0], 3);
+  const { segmentation, picture } = await staged((...point) =>
+    isCore(...point) ? 700 : inBall([0, 0, 0], 9)(...point) ? 1000 : 100,
+  );
+  await segmentation.threshold({ min: 900, label });
+  await segmentation.setLabelStyle(label, { hidden: true });
+  for (const side of ['anterior', 'posterior', 'left', 'right', 'superior', 'inferior']) {
+    const transform = standardView(side)
+      .mul(Matrix44.createRotateYMatrix(0.2))
+      .mul(Matrix44.createTranslateMatrix(0, 0, -50));
+    const lit = await picture({ transform, renderType: 'parallel' });
+    expect([colorAt(lit, 0, 0), colorAt(lit, 6, 0)], side).toEqual([WHITE, BACKGROUND]);
+    const projected = await picture({ renderType: 'thick-mip' });
+    expect([colorAt(projected, 0, 0)[0], colorAt(projected, 6, 0)[0]], side).toEqual([175, 25]);
+  }
+});

@@ -39,3 +39,26 @@ export async function decodePicture(source) {
   const { data, info } = await sharp(source).ensureAlpha().raw().toBuffer({ resolveWithObject: true });
   return { width: info.width, height: info.height, data, format: (await sharp(source).metadata()).format };
 }
+
+/** Numbers the patches of touching pixels whose red is at least `least`, from 1 on. */
+function patchesOf({ data, width, height }, least) {
+  const patches = new Int32Array(width * height);
+  const spread = (x, y, patch) => {
+    const at = y * width + x;
+    if (x < 0 || x >= width || y < 0 || y >= height || patches[at] !== 0 || data[4 * at] < least) return [];
+    patches[at] = patch;
+    return [-1, 0, 1].flatMap((right) => [-1, 0, 1].map((down) => [x + right, y + down]));
+  };
+  for (let at = 0; at < patches.length; at++) {
+    for (const open = [[at % width, Math.floor(at / width)]]; open.length > 0; ) open.push(...spread(...open.pop(), at + 1));
+  }
+  return patches;
+}
+
+/** For each bright patch of the true picture: in how many pieces a frame shows it. That is 0 if it is lost. */
+export function piecesOfPatches(frame, truth) {
+  const [bright, shown] = [patchesOf(truth, 100), patchesOf(frame, 25)];
+  const pieces = new Map([...bright].filter(Boolean).map((patch) => [patch, new Set()]));
+  bright.forEach((patch, at) => patch && shown[at] && pieces.get(patch).add(shown[at]));
+  return [...pieces.values()].map(({ size }) => size);
+}
