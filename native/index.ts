@@ -1,22 +1,31 @@
 // What the daemon calls. An instance serves one thread and one volume; its settings live in globals.
-export { setDepth, setDirection, setDirectionMm, setOrigin } from './camera';
-export { beginLines, colorLine, sampleLine } from './curved';
-export { addCut } from './cuts';
-export { setLattice, setShares, setSteps } from './effort';
-export { setVolume } from './grid';
-export { setInterpolation } from './interpolation';
-export { coverTile, reserveLayerCounts, reserveLayers, useLayers } from './layers';
+export { beginLines, colorLine, sampleLine } from './grey/curved';
+export { resliceBand } from './grey/reslice';
+export { setFade } from './grey/score';
+export { reservePalette, setBackground, setWindow } from './grey/window';
 export { reserveAlikeUpTo, reserveFunctionBits, setLabels } from './labels/labels';
 export { reserveOverlayColors } from './labels/overlay';
-export { setGridRow, setOcclusion } from './occlusion';
-export { setOctree } from './octree';
-export { buildOctreeLayer, setLeaves } from './octree-build';
+export { coverTile, reserveLayerCounts, reserveLayers, useLayers } from './lit/layers';
+export { setGridRow, setOcclusion } from './lit/occlusion';
+export { setGradientMetric, setLight, setMaterial, setUnlitFaces, setValueSpan } from './lit/shading';
+export {
+  keepTable,
+  reservePeaksFrom,
+  reservePeaksUpTo,
+  reserveSums,
+  reserveUnlitSums,
+  setDenseRange,
+  setShownRange,
+  setTransferTable,
+} from './lit/transfer';
 export { probeMiddle, probeOpacity, probePeak } from './probe';
-export { resliceBand } from './reslice';
-export { setFade } from './score';
+export { setDepth, setDirection, setDirectionMm, setOrigin } from './rays/camera';
+export { addCut } from './rays/cuts';
+export { setLattice, setShares, setSteps } from './rays/effort';
 export { setScratch } from './scratch';
-export { setGradientMetric, setLight, setMaterial, setUnlitFaces, setValueSpan } from './shading';
-export { finishSlice, sliceHigh, sliceLow } from './slices';
+export { setOctree } from './skipping/octree';
+export { buildOctreeLayer, setLeaves } from './skipping/octree-build';
 export { beginFrame, drawSite, drawTile, narrowTile } from './tile';
-export { keepTable, reservePeaksFrom, reservePeaksUpTo, reserveSums, reserveUnlitSums, setDenseRange, setShownRange, setTransferTable } from './transfer';
-export { reservePalette, setBackground, setWindow } from './window';
+export { setVolume } from './voxels/grid';
+export { setInterpolation } from './voxels/interpolation';
+export { finishSlice, sliceHigh, sliceLow } from './voxels/slices';

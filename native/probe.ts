@@ -1,8 +1,8 @@
 // What the ray through one pixel meets. It is cast as for a picture, so it sees just what the picture shows.
+import { bestDepths, bestScores, clearPeaks } from './grey/peak';
 import { all } from './lanes';
-import { wave } from './lit-pixels';
-import { aimPacket } from './packet';
-import { bestDepths, bestScores, clearPeaks } from './peak';
+import { wave } from './lit/pixels';
+import { aimPacket } from './rays/packet';
 import { drawTile } from './tile';
 
 /** The share of the pixel that a lit ray covers before the frame's depth ends. */

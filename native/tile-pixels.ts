@@ -1,7 +1,7 @@
 // The tile that is being drawn. A place is the number of one of its pixels, in rows of `MAX_TILE_SIDE`.
 import { MAX_TILE_SIDE } from './constants';
 import { addressIn, all } from './lanes';
-import { aimPacket, Packet } from './packet';
+import { aimPacket, Packet } from './rays/packet';
 import { reserve } from './scratch';
 
 export const ROW_BYTES = MAX_TILE_SIDE * 4;

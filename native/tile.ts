@@ -1,28 +1,48 @@
 // Draws one tile of a frame: bundle by bundle, and beam by beam.
-import { averagePacket, prepareAverages } from './average';
-import { beamSideIn, bundleTouchesVolume, farthestDepth, planBeams, prepareBeams, surveyBeam, surveyBundle } from './beam';
-import { prepareCompositing } from './composite';
 import { AVERAGE, COMPOSITE, MINIMUM, SITE_MARGIN, SLICE } from './constants';
-import { blendedLevels } from './effort';
+import { averagePacket, prepareAverages } from './grey/average';
+import { forgetPeaks, peakPacket, preparePeaks } from './grey/peak';
+import { beginPeakBounds } from './grey/peak-bounds';
+import { prepareReslicing, resliceRow } from './grey/reslice';
+import { colorsOfScores, prepareScores } from './grey/score';
+import { background } from './grey/window';
 import { prepareCorners } from './labels/corners';
 import { hasHidden } from './labels/labels';
 import { prepareLitLabels } from './labels/lit';
 import { prepareSurvey } from './labels/survey';
 import { all } from './lanes';
-import { castDensely, prepareLitPixels, wave } from './lit-pixels';
-import { forgetPeaks, peakPacket, preparePeaks } from './peak';
-import { beginPeakBounds } from './peak-bounds';
-import { beginPlaneSampling } from './plane-sampling';
-import { choosePlanes } from './planes';
-import { beginPrefetch, preparePrefetch } from './prefetch';
-import { prepareReslicing, resliceRow } from './reslice';
-import { beginRuns } from './runs';
-import { prepareSampling } from './sampling';
-import { colorsOfScores, prepareScores } from './score';
-import { beginLattice, castSparsely, finishSparseTile } from './sparse';
-import { aimAt, left, moveTile, narrowPixels, pixelsAt, placeOf, prepareTilePixels, putSquare, ROW_BYTES, squareAt, top } from './tile-pixels';
-import { prepareVoxelBounds } from './voxel-bounds';
-import { background } from './window';
+import { prepareCompositing } from './lit/composite';
+import { beginLattice, castSparsely, finishLattice } from './lit/lattice';
+import { castDensely, prepareLitPixels, wave } from './lit/pixels';
+import { beginRuns } from './lit/runs';
+import { blendedLevels } from './rays/effort';
+import { beginPlaneSampling } from './rays/plane-sampling';
+import { choosePlanes } from './rays/planes';
+import {
+  beamSideIn,
+  bundleTouchesVolume,
+  farthestDepth,
+  planBeams,
+  prepareBeams,
+  surveyBeam,
+  surveyBundle,
+} from './skipping/beam';
+import { beginPrefetch, preparePrefetch } from './skipping/prefetch';
+import { prepareVoxelBounds } from './skipping/voxel-bounds';
+import {
+  aimAt,
+  left,
+  moveTile,
+  narrowPixels,
+  pixelsAt,
+  placeOf,
+  prepareTilePixels,
+  putSquare,
+  ROW_BYTES,
+  squareAt,
+  top,
+} from './tile-pixels';
+import { prepareSampling } from './voxels/sampling';
 
 let mode = COMPOSITE;
 let width = 0;
@@ -114,7 +134,7 @@ export function drawTile(tileLeft: f32, tileTop: f32, tileWidth: i32, tileHeight
   for (let row = 0; row < height; row += side) {
     for (let column = 0; column < width; column += side) drawBundle(column, row, side);
   }
-  if (mode === COMPOSITE && blendedLevels > 0) finishSparseTile(height);
+  if (mode === COMPOSITE && blendedLevels > 0) finishLattice(height);
 }
 
 /** Draws a square of 2 × 2 pixels of a lit picture just as it would be within a tile. */

@@ -1,11 +1,11 @@
 // The labels at the eight corners of four cells, as two vectors of bytes: the near slice and the far one, with four
 // corners in each lane. A side is the corners that pass some test. Its share of a position is the sum of their
 // weights, and its value there is blended from them alone, so that no other label's voxels show through.
-import { rowBytes, sliceBytes } from '../grid';
 import { all, lerp } from '../lanes';
-import { Sample } from '../packet';
-import { addressOf, Cells, pairsAt, WEIGHT_UNIT } from '../sampling';
+import { Sample } from '../rays/packet';
 import { reserve } from '../scratch';
+import { rowBytes, sliceBytes } from '../voxels/grid';
+import { addressOf, Cells, pairsAt, WEIGHT_UNIT } from '../voxels/sampling';
 import { functionBit, functionBitsBelow16, labelAddress } from './labels';
 
 /** A position belongs to the side that has at least this share of it. */

@@ -1,7 +1,7 @@
 // A byte for each voxel, and what each byte means; server/rendering/labelling.ts says so for a frame.
 import { HIDDEN_BIT, LABEL_ENTRIES } from '../constants';
-import { voxelsAt } from '../grid';
 import { reserve } from '../scratch';
+import { voxelsAt } from '../voxels/grid';
 
 export const EVERY_FUNCTION = HIDDEN_BIT - 1;
 

@@ -1,14 +1,14 @@
 // Labels in lit pictures. A leg within one function is drawn as if there were no labels. Only in a mixed leg do the
 // samples read theirs, and only a span that touches a boundary is taken apart.
 import { NEAREST } from '../constants';
-import { interpolation } from '../interpolation';
 import { all, clamp, lerp, mulAdd } from '../lanes';
-import { Packet, Sample } from '../packet';
-import { ensureCells } from '../plane-sampling';
-import { peaksOf, troughsOf } from '../sampling';
+import { classifySpan, Span } from '../lit/spans';
+import { classify, hasUnlit, mayShow, mayShowInAny, Substance, useAllValues, useTable } from '../lit/transfer';
+import { Packet, Sample } from '../rays/packet';
+import { ensureCells } from '../rays/plane-sampling';
 import { after, reserveRecords } from '../scratch';
-import { classifySpan, Span } from '../spans';
-import { classify, hasUnlit, mayShow, mayShowInAny, Substance, useAllValues, useTable } from '../transfer';
+import { interpolation } from '../voxels/interpolation';
+import { peaksOf, troughsOf } from '../voxels/sampling';
 import { areAll, HALF, readCorners, sharesOf, sideOf, valuesOf } from './corners';
 import { isOneFunction } from './labels';
 
@@ -46,7 +46,8 @@ function commonBit(span: Span): i32 {
 /** Whatever the labels, the span's values lie among its corners. */
 @inline
 function mayShowInSome(span: Span): bool {
-  return mayShowInAny(troughsOf(i16x8.min_s(span.start.lowest, span.end.lowest)), peaksOf(i16x8.max_s(span.start.highest, span.end.highest)));
+  const start = span.start, end = span.end;
+  return mayShowInAny(troughsOf(i16x8.min_s(start.lowest, end.lowest)), peaksOf(i16x8.max_s(start.highest, end.highest)));
 }
 
 @inline

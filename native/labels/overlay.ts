@@ -1,11 +1,11 @@
 // Labels over slices. A pixel takes the label that has the largest share of it, which gives smooth outlines.
-import { originPerColumn } from '../camera';
 import { LABEL_ENTRIES, LEAF_CELLS, NODE_BYTES } from '../constants';
-import { gridHigh, gridLow, gridX, gridY } from '../grid';
+import { FourPixels } from '../grey/reslice';
 import { all, clamp, gatherAt, highestLane, mulAdd, roundToInts } from '../lanes';
-import { levelAt, levelReaching, nodesAlong } from '../octree';
-import { FourPixels } from '../reslice';
+import { originPerColumn } from '../rays/camera';
 import { after, reserve } from '../scratch';
+import { levelAt, levelReaching, nodesAlong } from '../skipping/octree';
+import { gridHigh, gridLow, gridX, gridY } from '../voxels/grid';
 import { areAll, HALF, labelsIn, sharesOf } from './corners';
 import { highestLabel, lowestLabel, toLabelNodes } from './labels';
 

@@ -1,11 +1,11 @@
 // Hidden voxels in projections.
-import { segmentDepth } from '../beam';
 import { HIDDEN_BIT } from '../constants';
+import { scoresOf, zeroSample } from '../grey/score';
 import { all, highestLane, lowestLane } from '../lanes';
-import { heldWithin, locateAt, Packet, Sample } from '../packet';
-import { ensureCells } from '../plane-sampling';
-import { scoresOf, zeroSample } from '../score';
+import { heldWithin, locateAt, Packet, Sample } from '../rays/packet';
+import { ensureCells } from '../rays/plane-sampling';
 import { after } from '../scratch';
+import { segmentDepth } from '../skipping/beam';
 import { HALF, readCorners, sharesOf, sideOf, valuesOf } from './corners';
 import { EVERY_FUNCTION } from './labels';
 import { setOfSegment } from './survey';

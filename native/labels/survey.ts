@@ -1,10 +1,10 @@
 // What the octree of labels adds to the survey of a beam: the set of functions in each segment.
-import { MAX_SEGMENTS, SPARE_SEGMENTS } from '../beam';
 import { AVERAGE, COMPOSITE } from '../constants';
+import { scoreBounds } from '../grey/score';
 import { addressAt, all } from '../lanes';
-import { scoreBounds } from '../score';
+import { extinctionBounds, useTable } from '../lit/transfer';
 import { reserve } from '../scratch';
-import { extinctionBounds, useTable } from '../transfer';
+import { MAX_SEGMENTS, nodeAt, SPARE_SEGMENTS } from '../skipping/beam';
 import { EVERY_FUNCTION, setOfNode, toLabelNodes } from './labels';
 
 let mode = COMPOSITE;
@@ -24,6 +24,11 @@ function setAddress(segment: i32): usize {
 @inline
 export function setOfSegment(segment: i32): i32 {
   return load<i32>(setAddress(segment));
+}
+
+/** As `setOfSegment`, also for one that the survey has passed over. */
+export function setAt(segment: i32): i32 {
+  return setOfNode(load<i32>(nodeAt(segment) + toLabelNodes));
 }
 
 /** Notes the sets of four segments in a row, given a vector of the addresses of their nodes. */

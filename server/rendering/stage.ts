@@ -43,7 +43,7 @@ export function stageScene(scene: Scene, thread: Thread): Kernels {
       table.hasGaps,
     );
     kernels.setShownRange(...table.shownRange);
-    kernels.setDenseRange(...table.denseRange, table.tellingGap, scene.coding.high);
+    kernels.setDenseRange(...table.denseRange, table.tellingGap, table.isHollow, scene.coding.high);
     copyTo(kernels.reserveSums(), table.sums);
     copyTo(kernels.reservePeaksUpTo(), table.peaksUpTo);
     copyTo(kernels.reservePeaksFrom(), table.peaksFrom);

@@ -44,6 +44,8 @@ export interface TransferTable {
   shownRange: [low: number, high: number];
   /** Those between which a structure one voxel thin is plain to see. */
   denseRange: [low: number, high: number];
+  /** Some value within that range is not even solid. */
+  isHollow: boolean;
   /** The least difference in stored values between where it turns solid and where it turns dense. */
   tellingGap: number;
 }
@@ -116,6 +118,31 @@ function runningSums(perBin: Float64Array, scales: Float64Array, unit: number): 
   return sums;
 }
 
+function denseValuesOf(
+  extinctions: Float64Array,
+  bins: Bins,
+  coding: Coding,
+): Pick<TransferTable, 'denseRange' | 'isHollow' | 'tellingGap'> {
+  const most = extinctions.reduce((a, b) => Math.max(a, b));
+  const binsAbove = (least: number): [number, number] => [
+    extinctions.findIndex((extinction) => extinction >= least),
+    extinctions.findLastIndex((extinction) => extinction >= least),
+  ];
+  const solid = Math.min(SOLID_EXTINCTION, 0.25 * most);
+  const [[firstSolid, lastSolid], [first, last]] = [
+    binsAbove(solid),
+    binsAbove(Math.min(DENSE_EXTINCTION, 0.75 * most)),
+  ];
+  const valueOf = (bin: number): number => bins.firstValue + bin / bins.binsPerValue;
+  // A side on which the volume has no further values cannot be come at.
+  const hasTop = valueOf(last) < coding.high && lastSolid > last;
+  return {
+    denseRange: [valueOf(first), valueOf(last)],
+    isHollow: extinctions.subarray(first, last).some((extinction) => extinction < solid),
+    tellingGap: Math.min(first - firstSolid, hasTop ? lastSolid - last : Infinity) / bins.binsPerValue,
+  };
+}
+
 export function buildTransferTable(allRanges: RenderRange[], coding: Coding): TransferTable {
   const ranges = allRanges.filter(({ enabled }) => enabled !== false);
   const [low, high] = shownRangeOf(ranges, coding);
@@ -134,15 +161,6 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
   const total = scales.reduce((sum, scale, bin) => sum + scale * extinctionOf(bin), 0);
   const sumsPerExtinction = MAX_SUM / Math.max(total, 1);
   const hasGaps = scales.some((_, bin) => extinctionOf(bin) === 0 && peaksUpTo[bin]! > 0 && peaksFrom[bin]! > 0);
-  const rangeAbove = (extinction: number): [number, number] =>
-    [peaksUpTo.findIndex((peak) => peak >= extinction) - 1, peaksFrom.findLastIndex((peak) => peak >= extinction)].map(
-      (bin) => bins.firstValue + bin / bins.binsPerValue,
-    ) as [number, number];
-  const solidRange = rangeAbove(Math.min(SOLID_EXTINCTION, peaksFrom[0]! / 4));
-  const denseRange = rangeAbove(Math.min(DENSE_EXTINCTION, 0.75 * peaksFrom[0]!));
-  const gaps = [denseRange[0] - solidRange[0], solidRange[1] - denseRange[1]];
-  // A side on which the volume has no further values cannot be passed.
-  const tellingGap = denseRange[1] < coding.high && gaps[1]! > 0 ? Math.min(...gaps) : gaps[0]!;
   const hasUnlit = ranges.some(({ points }) => points.some(({ lighting }) => lighting === false));
   const unlitSums = hasUnlit ? runningSums(unlit, scales, sumsPerExtinction) : undefined;
   return {
@@ -152,8 +170,11 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
     unlitSums,
     peaksUpTo,
     shownRange: [low - ROUNDING, high + ROUNDING],
-    denseRange,
-    tellingGap,
+    ...denseValuesOf(
+      scales.map((_, bin) => extinctionOf(bin)),
+      bins,
+      coding,
+    ),
     hasGaps,
     peaksFrom,
   };

@@ -50,15 +50,17 @@ function patchesOf({ data, width, height }, least) {
     return [-1, 0, 1].flatMap((right) => [-1, 0, 1].map((down) => [x + right, y + down]));
   };
   for (let at = 0; at < patches.length; at++) {
-    for (const open = [[at % width, Math.floor(at / width)]]; open.length > 0; ) open.push(...spread(...open.pop(), at + 1));
+    for (const open = [[at % width, Math.floor(at / width)]]; open.length > 0;)
+      open.push(...spread(...open.pop(), at + 1));
   }
   return patches;
 }
 
-/** For each bright patch of the true picture: in how many pieces a frame shows it. That is 0 if it is lost. */
+/** For each bright patch of the true picture, but for lone pixels: in how many pieces a frame shows it. That is 0 if it is lost. */
 export function piecesOfPatches(frame, truth) {
   const [bright, shown] = [patchesOf(truth, 100), patchesOf(frame, 25)];
-  const pieces = new Map([...bright].filter(Boolean).map((patch) => [patch, new Set()]));
-  bright.forEach((patch, at) => patch && shown[at] && pieces.get(patch).add(shown[at]));
-  return [...pieces.values()].map(({ size }) => size);
+  return [...new Set(bright.filter(Boolean))]
+    .map((patch) => shown.filter((_, at) => bright[at] === patch))
+    .filter((pixels) => pixels.length > 1)
+    .map((pixels) => new Set(pixels.filter(Boolean)).size);
 }

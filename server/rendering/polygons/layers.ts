@@ -9,7 +9,7 @@ import { partOf } from './scene.js';
 import { Shader } from './shader.js';
 
 const LANES = 4;
-/** Where the fields of native/layers.ts's `Layer` are, in floats. Green and blue follow red. */
+/** Where the fields of native/lit/layers.ts's `Layer` are, in floats. Green and blue follow red. */
 const [DEPTH, OPACITY, RED] = [0, LANES, 2 * LANES];
 /** Once less light than this gets through, what lies behind cannot change a pixel. */
 const DARK = 1 / 1024;

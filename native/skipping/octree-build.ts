@@ -1,0 +1,84 @@
+import { LEAF_CELLS, LEAF_SHIFT, LEAVES_OF_LABELS, LEAVES_OF_VALUES, LEAVES_OF_VISIBLE, NODE_BYTES } from '../constants';
+import { hiddenOfEight, labelAddress, prepareHidden } from '../labels/labels';
+import { reserve } from '../scratch';
+import { gridX, gridY, gridZ, rowAt, rowBytes } from '../voxels/grid';
+import { LEAF_REACH, levelAt, nodesAlong } from './octree';
+
+/** For each x, a node that bounds all that one row of nodes covers in y and z. */
+let columnsAt: usize = 0;
+
+let leaves = LEAVES_OF_VALUES;
+
+export function setLeaves(kind: i32): void {
+  leaves = kind;
+  prepareHidden();
+}
+
+@inline
+function boundVoxelColumns(nodeY: i32, nodeZ: i32, kind: i32): void {
+  const firstY = max((nodeY << LEAF_SHIFT) - LEAF_REACH, 0), lastY = min(((nodeY + 1) << LEAF_SHIFT) + LEAF_REACH, gridY - 1);
+  const firstZ = max((nodeZ << LEAF_SHIFT) - LEAF_REACH, 0), lastZ = min(((nodeZ + 1) << LEAF_SHIFT) + LEAF_REACH, gridZ - 1);
+  const row = rowBytes;
+  for (let x: usize = 0; x < row; x += 16) {
+    let low = i16x8.splat(i16.MAX_VALUE);
+    let high = i16x8.splat(i16.MIN_VALUE);
+    for (let z = firstZ; z <= lastZ; z++) {
+      let at = rowAt(firstY, z) + x;
+      for (let y = firstY; y <= lastY; y++, at += row) {
+        const voxels = kind === LEAVES_OF_LABELS ? v128.load8x8_u(labelAddress(at)) : v128.load(at);
+        const hidden = kind === LEAVES_OF_VISIBLE ? hiddenOfEight(at) : i16x8.splat(0);
+        low = i16x8.min_s(low, kind === LEAVES_OF_VISIBLE ? v128.bitselect(low, voxels, hidden) : voxels);
+        high = i16x8.max_s(high, kind === LEAVES_OF_VISIBLE ? v128.bitselect(high, voxels, hidden) : voxels);
+      }
+    }
+    low = v128.not(low);
+    v128.store(columnsAt + 2 * x, v128.shuffle<i16>(high, low, 0, 8, 1, 9, 2, 10, 3, 11));
+    v128.store(columnsAt + 2 * x, v128.shuffle<i16>(high, low, 4, 12, 5, 13, 6, 14, 7, 15), 16);
+  }
+}
+
+function boundChildColumns(level: i32, nodeY: i32, nodeZ: i32): void {
+  const childrenAt = levelAt(level - 1);
+  const childrenY = nodesAlong(gridY, level - 1), childrenZ = nodesAlong(gridZ, level - 1);
+  const childRowBytes = <usize>(nodesAlong(gridX, level - 1) * NODE_BYTES);
+  // The last vector of a row runs on into the next. What it finds there lands in columns that are never read.
+  for (let x: usize = 0; x < childRowBytes; x += 16) {
+    let nodes = i16x8.splat(i16.MIN_VALUE);
+    for (let z = max(2 * nodeZ - 1, 0); z <= min(2 * nodeZ + 2, childrenZ - 1); z++) {
+      for (let y = max(2 * nodeY - 1, 0); y <= min(2 * nodeY + 2, childrenY - 1); y++) {
+        nodes = i16x8.max_s(nodes, v128.load(childrenAt + <usize>(z * childrenY + y) * childRowBytes + x));
+      }
+    }
+    v128.store(columnsAt + x, nodes);
+  }
+}
+
+/** Node n joins the columns from `n · stride - before` to `n · stride + after`. */
+function joinColumns(nodesAt: usize, nodeCount: i32, columnCount: i32, stride: i32, before: i32, after: i32): void {
+  for (let n = 0; n < nodeCount; n++) {
+    let node = i16x8.splat(i16.MIN_VALUE);
+    const last = min(n * stride + after, columnCount - 1);
+    for (let column = max(n * stride - before, 0); column <= last; column++) {
+      node = i16x8.max_s(node, v128.load32_zero(columnsAt + <usize>(column * NODE_BYTES)));
+    }
+    v128.store32_lane(nodesAt + <usize>(n * NODE_BYTES), node, 0);
+  }
+}
+
+/** Builds the nodes of one z. The level below must be complete. */
+export function buildOctreeLayer(level: i32, nodeZ: i32): void {
+  if (columnsAt === 0) columnsAt = reserve(2 * <i32>rowBytes);
+  const countX = nodesAlong(gridX, level), countY = nodesAlong(gridY, level);
+  for (let nodeY = 0; nodeY < countY; nodeY++) {
+    const nodesAt = levelAt(level) + <usize>((nodeZ * countY + nodeY) * countX * NODE_BYTES);
+    if (level === 0) {
+      if (leaves === LEAVES_OF_VALUES) boundVoxelColumns(nodeY, nodeZ, LEAVES_OF_VALUES);
+      else if (leaves === LEAVES_OF_VISIBLE) boundVoxelColumns(nodeY, nodeZ, LEAVES_OF_VISIBLE);
+      else boundVoxelColumns(nodeY, nodeZ, LEAVES_OF_LABELS);
+      joinColumns(nodesAt, countX, gridX, LEAF_CELLS, LEAF_REACH, LEAF_CELLS + LEAF_REACH);
+    } else {
+      boundChildColumns(level, nodeY, nodeZ);
+      joinColumns(nodesAt, countX, nodesAlong(gridX, level - 1), 2, 1, 2);
+    }
+  }
+}

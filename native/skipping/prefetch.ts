@@ -1,0 +1,59 @@
+// WebAssembly has no prefetch, and rays that fetch one cache line at a time spend a quarter of their time waiting.
+// But loads that do not depend on each other wait together. So when the first beam of a bundle comes to a group of
+// planes, one tight loop reads a byte of every line that the whole bundle has there.
+import { addressIn, highestLane, laneOf, nearestInt } from '../lanes';
+import { depthMm, originAt } from '../rays/camera';
+import { axis, depthPerRank, NO_AXIS, rankPerVoxel } from '../rays/planes';
+import { reserve, reserveRecords } from '../scratch';
+import { cellsAt, rowAt, rowBytes, sliceBytes } from '../voxels/grid';
+import { Footprint } from './footprint';
+
+/** In a wider footprint, rays are so far apart that most of it is never sampled. */
+const WIDEST_VOXELS: f32 = 40;
+/** Groups further apart share a mark. */
+const MARKS = 512;
+
+let bundle = changetype<Footprint>(0);
+let isWorthIt = false;
+let groupShift = 0;
+/** A byte for each group, set once it has been fetched. */
+let marksAt: usize = 0;
+
+export function preparePrefetch(): void {
+  bundle = reserveRecords<Footprint>(1);
+  marksAt = reserve(MARKS);
+}
+
+/** For a bundle whose planes have been chosen. */
+export function beginPrefetch(left: f32, top: f32, side: i32): void {
+  isWorthIt = axis !== NO_AXIS;
+  if (!isWorthIt) return;
+  const from = laneOf(originAt(left, top), axis) * rankPerVoxel;
+  bundle.trace(left, top, side, from, from + depthMm / depthPerRank + 1);
+  isWorthIt = highestLane(bundle.sizes) <= WIDEST_VOXELS;
+  // A cache line crosses many planes of x.
+  groupShift = axis === 0 ? 4 : 2;
+  for (let at: usize = 0; at < <usize>MARKS; at += 16) v128.store(marksAt + at, i8x16.splat(0));
+}
+
+function fetchGroup(group: i32, markAt: usize): void {
+  const from = <f32>(group << groupShift), to = <f32>(((group + 1) << groupShift) - 1);
+  const first = cellsAt(bundle.lowBetween(from + 0.1, to - 0.1));
+  const counts = i32x4.add(i32x4.sub(cellsAt(bundle.highBetween(from + 0.1, to - 0.1)), first), i32x4.splat(2));
+  const row = rowBytes, slice = sliceBytes;
+  const toLastColumn = (addressIn(counts, 0) - 1) << 1, layerBytes = addressIn(counts, 1) * row;
+  let layerAt = rowAt(i32x4.extract_lane(first, 1), i32x4.extract_lane(first, 2)) + (addressIn(first, 0) << 1);
+  let bytes = 1;
+  for (let layers = i32x4.extract_lane(counts, 2); layers > 0; layers--, layerAt += slice) {
+    for (let at = layerAt; at !== layerAt + layerBytes; at += row) bytes |= load<u8>(at) | load<u8>(at + toLastColumn);
+  }
+  // The compiler would drop loads whose result goes nowhere.
+  store<u8>(markAt, bytes);
+}
+
+/** Call before reading the voxels at a rank. */
+@inline
+export function approach(rank: f32): void {
+  const group = nearestInt(rank) >> groupShift, markAt = marksAt + <usize>(group & (MARKS - 1));
+  if (load<u8>(markAt) === 0 && isWorthIt) fetchGroup(group, markAt);
+}
