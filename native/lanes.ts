@@ -79,7 +79,7 @@ export function lowestLane(lanes: v128): f32 {
 }
 
 @inline
-export function sumOfLanes(lanes: v128): f32 {
+function sumOfLanes(lanes: v128): f32 {
   const halves = f32x4.add(lanes, swapHalves(lanes));
   return f32x4.extract_lane(f32x4.add(halves, swapNeighbours(halves)), 0);
 }

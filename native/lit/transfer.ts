@@ -30,9 +30,9 @@ export class Substance {
 export let hasUnlit = false;
 /** Samples outside these are transparent. */
 export let lowestShown = all(0);
-export let highestShown = all(0);
+let highestShown = all(0);
 
-/** Between these, the transfer function is opaque enough for a thin structure to be seen. */
+/** Between these, the transfer function is opaque enough for a thin structure to be plain to see. */
 export let lowestDense = all(0);
 export let highestDense = all(0);
 /** A difference in value that is enough to go from solid to dense. */
@@ -171,7 +171,7 @@ export function useTable(index: i32): void {
   if (index !== tableInUse) loadTable(index);
 }
 
-/** Until the next `useTable`, every value may show, and what is solid in any table is solid. */
+/** Until the next `useTable`, every value may show, and what is dense in any table is dense. */
 export function useAllValues(): void {
   tableInUse = -1;
   lowestShown = all(-Infinity);

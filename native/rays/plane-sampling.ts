@@ -58,7 +58,7 @@ export function rankPacket(packet: Packet): void {
 }
 
 @inline
-export function depthsAt(packet: Packet, ranks: v128): v128 {
+function depthsAt(packet: Packet, ranks: v128): v128 {
   return mulAdd(ranks, packet.depthsPerRank, packet.depthsOfRankZero);
 }
 

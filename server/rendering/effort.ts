@@ -96,7 +96,9 @@ export interface Savings {
   /** An effort will do if its mean squared error is within this factor of the yardstick's, or under `unseenError`. */
   allowance: number;
   unseenError: number;
-  /** The choice holds until the transfer function changes, so that frames in motion are all alike. */
+  /** A smaller picture is drawn with its own effort in about the time that choosing another would save. */
+  leastPixels: number;
+  /** The choice holds until the transfer function changes or the zoom doubles or halves, so moving frames are alike. */
   lasts: boolean;
 }
 
@@ -110,6 +112,7 @@ const HIGH_SAVINGS: Record<RenderStage, Savings> = {
     reference: { ...DENSE, lightShare: 0.0006 },
     allowance: 1.2,
     unseenError: 0.9,
+    leastPixels: 192 * 192,
     lasts: false,
   },
   interactive: {
@@ -119,6 +122,7 @@ const HIGH_SAVINGS: Record<RenderStage, Savings> = {
     // Less, as the choice has to hold for other views too, and the coarser pixels have an error of their own.
     allowance: 0.95,
     unseenError: 0.4,
+    leastPixels: 64 * 64,
     lasts: true,
   },
 };

@@ -1,6 +1,7 @@
 // What a shortcut costs depends on the picture: in a smooth haze, lighting every other step is the largest error,
 // and beside sharp bone it is lost among the rest. So a few scattered sites try the efforts before the frame is drawn.
 import { MAX_TILE_SIDE, SITE_MARGIN } from '../../native/constants.js';
+import { add, scale } from '../../shared/geometry/vector.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
 import type { Effort, Savings } from './effort.js';
@@ -8,12 +9,11 @@ import type { Scene } from './scene.js';
 import { setEffort, stageScene } from './stage.js';
 import type { TransferTable } from './transfer-table.js';
 
-const ITEMS = 16;
+/** A smaller picture gets fewer items, so that the pilot stays a small part of its time. */
+const [LEAST_ITEMS, MOST_ITEMS, PIXELS_PER_ITEM] = [4, 16, 8192];
 /** An item goes on until it has this many sites that show something, or has tried the most. */
 const SHOWN_SITES = 24;
 const MOST_SITES = 160;
-/** A smaller picture is drawn with care in about the time that the pilot would save. */
-const LEAST_PIXELS = 192 * 192;
 /** Steps of the R2 low-discrepancy sequence, which spreads sites evenly and off any grid. */
 const SPREAD = [0.7548776662, 0.569840291] as const;
 /** The bytes of red, green and blue in a site of 2 × 2 pixels. */
@@ -51,28 +51,26 @@ export const pilotTask: Task<{ scene: Scene; savings: Savings; surveys?: Survey[
     const blank = CHANNELS.map((at) => (scene.background >> (8 * (at % 4))) & 0xff);
     const draw = (site: number, effort: Effort): number[] => {
       const along = (axis: 0 | 1, pixels: number): number =>
-        Math.floor(((site * SPREAD[axis]) % 1) * pixels) + 0.5 - pixels / 2;
+        Math.floor(((0.5 + site * SPREAD[axis]) % 1) * pixels) + 0.5 - pixels / 2;
       setEffort(kernels, effort);
       kernels.drawSite(along(0, scene.width), along(1, scene.height));
       return CHANNELS.map((at) => drawn[at]!);
     };
-    return (item) => {
-      const known = surveys?.[item];
-      if (known)
-        return {
-          survey: known,
-          errors: known.sites.map(({ site, levels }) => errorOf(draw(site, scene.effort), levels)),
-        };
-      const trial: Trial = { survey: { tried: 0, sites: [] }, errors: [] };
-      for (const { survey, errors } = trial; survey.tried < MOST_SITES && errors.length < SHOWN_SITES; survey.tried++) {
-        const site = item * MOST_SITES + survey.tried;
+    const tryAt = (survey: Survey): Trial => ({
+      survey,
+      errors: survey.sites.map(({ site, levels }) => errorOf(draw(site, scene.effort), levels)),
+    });
+    const surveyFrom = (firstSite: number): Survey => {
+      const survey: Survey = { tried: 0, sites: [] };
+      while (survey.tried < MOST_SITES && survey.sites.length < SHOWN_SITES) {
+        const site = firstSite + survey.tried++;
         const levels = draw(site, savings.reference);
-        if (errorOf(levels, blank) === 0) continue;
-        survey.sites.push({ site, levels, plainError: errorOf(draw(site, savings.yardstick), levels) });
-        errors.push(errorOf(draw(site, scene.effort), levels));
+        if (errorOf(levels, blank) > 0)
+          survey.sites.push({ site, levels, plainError: errorOf(draw(site, savings.yardstick), levels) });
       }
-      return trial;
+      return survey;
     };
+    return (item) => tryAt(surveys?.[item] ?? surveyFrom(item * MOST_SITES));
   },
 };
 
@@ -86,8 +84,6 @@ function likelyAtMost(values: number[], count: number): number {
 /** How many times too large the errors of a trial may be. */
 function excessOf(trials: Trial[], { allowance, unseenError }: Savings): number {
   const errors = trials.flatMap((trial) => trial.errors);
-  // If no site shows anything, what there is must be small, and is cheap to draw with care.
-  if (errors.length === 0) return Infinity;
   const tried = Math.min(
     trials.reduce((sum, { survey }) => sum + survey.tried, 0),
     MOST_DILUTION * errors.length,
@@ -98,30 +94,41 @@ function excessOf(trials: Trial[], { allowance, unseenError }: Savings): number 
   return Math.min(overPlain, likelyAtMost(errors, tried) / unseenError);
 }
 
-async function fly(pool: ThreadPool, scene: Scene, savings: Savings, work: Work): Promise<Effort> {
+/** The first candidate that will do, or else the scene's own effort. It is undefined if no site shows anything. */
+async function fly(pool: ThreadPool, scene: Scene, savings: Savings, work: Work): Promise<Effort | undefined> {
+  const items = Math.min(Math.max(Math.round((scene.width * scene.height) / PIXELS_PER_ITEM), LEAST_ITEMS), MOST_ITEMS);
   let surveys: Survey[] | undefined;
-  for (let rung = 0; rung < savings.candidates.length;) {
+  let rung = 0;
+  while (rung < savings.candidates.length) {
     const effort = savings.candidates[rung]!;
-    const trials: Trial[] = await pool.run(pilotTask, { scene: { ...scene, effort }, savings, surveys }, ITEMS, work);
+    const trials: Trial[] = await pool.run(pilotTask, { scene: { ...scene, effort }, savings, surveys }, items, work);
+    if (trials.every(({ errors }) => errors.length === 0)) return undefined;
     const excess = excessOf(trials, savings);
     if (excess <= 1) return effort;
     surveys = trials.map(({ survey }) => survey);
-    // No rung has less than a third of the error of the one before, so some need not be tried.
+    // A rung seldom has less than a third of the error of the one before, so some need not be tried.
     rung += Math.ceil(Math.log(excess) / Math.log(3));
   }
   return scene.effort;
 }
 
+/** The voxels across the picture, halfway along its rays. It does not change with the number of pixels. */
+function fieldOf({ camera: { origin, direction, depthMm }, width }: Scene): number {
+  return width * Math.hypot(...add(origin.perColumn, scale(direction.perColumn, depthMm / 2)));
+}
+
 /** What was chosen for interactive frames, by the transfer table that it was chosen for. */
-const settled = new WeakMap<TransferTable, { savings: Savings; effort: Effort }>();
+const settled = new WeakMap<TransferTable, { savings: Savings; field: number; effort: Effort }>();
 
 /** The least effort that keeps a scene's quality. A final frame's depends on that frame alone. */
 export async function leastEffort(pool: ThreadPool, scene: Scene, work: Work): Promise<Effort> {
   const { savings, table } = scene;
-  if (!savings || !table || scene.width * scene.height < LEAST_PIXELS) return scene.effort;
-  const earlier = settled.get(table);
-  if (earlier?.savings === savings) return earlier.effort;
+  if (!savings || !table) return scene.effort;
+  const [earlier, field] = [settled.get(table), fieldOf(scene)];
+  if (earlier?.savings === savings && Math.abs(Math.log2(field / earlier.field)) < 1) return earlier.effort;
+  if (scene.width * scene.height < savings.leastPixels) return scene.effort;
   const effort = await fly(pool, scene, savings, work);
-  if (savings.lasts) settled.set(table, { savings, effort });
-  return effort;
+  if (effort && savings.lasts) settled.set(table, { savings, field, effort });
+  // What no site has met must be small, and is cheap to draw with care.
+  return effort ?? scene.effort;
 }
