@@ -9,7 +9,7 @@ import { cellsAt, rowAt, rowBytes, sliceBytes } from '../voxels/grid';
 import { Footprint } from './footprint';
 
 /** In a wider footprint, rays are so far apart that most of it is never sampled. */
-const WIDEST_VOXELS: f32 = 40;
+const WIDEST_VOXELS: f32 = 32;
 /** Groups further apart share a mark. */
 const MARKS = 512;
 

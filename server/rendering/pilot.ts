@@ -10,7 +10,7 @@ import { setEffort, stageScene } from './stage.js';
 import type { TransferTable } from './transfer-table.js';
 
 /** A smaller picture gets fewer items, so that the pilot stays a small part of its time. */
-const [LEAST_ITEMS, MOST_ITEMS, PIXELS_PER_ITEM] = [4, 16, 8192];
+const [LEAST_ITEMS, MOST_ITEMS, PIXELS_PER_ITEM] = [4, 16, 24576];
 /** An item goes on until it has this many sites that show something, or has tried the most. */
 const SHOWN_SITES = 24;
 const MOST_SITES = 160;
@@ -23,11 +23,13 @@ const DOUBT = 2;
 /** Background has no error, and counts only up to this many times what shows. Else a small object would fare worse. */
 const MOST_DILUTION = 3;
 
-/** What one item has found out so far. */
+/** The sites that one item has tried. Plain lists of numbers, as they cross between threads for every trial. */
 interface Survey {
   tried: number;
-  /** For each site that shows something: its number, its true levels, and the yardstick's mean squared error. */
-  sites: { site: number; levels: number[]; plainError: number }[];
+  /** For those that show something: their numbers, their true levels, and the yardstick's mean squared errors. */
+  sites: number[];
+  levels: Uint8Array;
+  plainErrors: number[];
 }
 
 /** The mean squared errors of an effort at the sites of a survey. */
@@ -35,9 +37,6 @@ interface Trial {
   survey: Survey;
   errors: number[];
 }
-
-const errorOf = (levels: number[], truth: number[]): number =>
-  levels.reduce((sum, level, at) => sum + (level - truth[at]!) ** 2, 0) / levels.length;
 
 const mean = (values: number[], count: number): number => values.reduce((sum, value) => sum + value, 0) / count;
 
@@ -48,29 +47,46 @@ export const pilotTask: Task<{ scene: Scene; savings: Savings; surveys?: Survey[
     const kernels = stageScene({ ...scene, occlusion: undefined }, thread);
     const siteAt = (kernels.beginFrame(scene.mode) >>> 0) + SITE_MARGIN * (MAX_TILE_SIDE + 1) * 4;
     const drawn = new Uint8Array(scene.storage.memory.buffer, siteAt, MAX_TILE_SIDE * 8);
-    const blank = CHANNELS.map((at) => (scene.background >> (8 * (at % 4))) & 0xff);
-    const draw = (site: number, effort: Effort): number[] => {
+    const blank = Uint8Array.from(CHANNELS, (at) => scene.background >> (8 * (at % 4)));
+    const draw = (site: number, effort: Effort): void => {
       const along = (axis: 0 | 1, pixels: number): number =>
         Math.floor(((0.5 + site * SPREAD[axis]) % 1) * pixels) + 0.5 - pixels / 2;
       setEffort(kernels, effort);
       kernels.drawSite(along(0, scene.width), along(1, scene.height));
-      return CHANNELS.map((at) => drawn[at]!);
     };
-    const tryAt = (survey: Survey): Trial => ({
-      survey,
-      errors: survey.sites.map(({ site, levels }) => errorOf(draw(site, scene.effort), levels)),
-    });
+    /** Of what was drawn last, against the nth site of some levels. */
+    const errorFrom = (levels: Uint8Array, nth: number): number =>
+      CHANNELS.reduce((sum, at, channel) => sum + (drawn[at]! - levels[nth * CHANNELS.length + channel]!) ** 2, 0) /
+      CHANNELS.length;
     const surveyFrom = (firstSite: number): Survey => {
-      const survey: Survey = { tried: 0, sites: [] };
+      const survey: Survey = {
+        tried: 0,
+        sites: [],
+        levels: new Uint8Array(SHOWN_SITES * CHANNELS.length),
+        plainErrors: [],
+      };
       while (survey.tried < MOST_SITES && survey.sites.length < SHOWN_SITES) {
         const site = firstSite + survey.tried++;
-        const levels = draw(site, savings.reference);
-        if (errorOf(levels, blank) > 0)
-          survey.sites.push({ site, levels, plainError: errorOf(draw(site, savings.yardstick), levels) });
+        draw(site, savings.reference);
+        if (errorFrom(blank, 0) === 0) continue;
+        const nth = survey.sites.push(site) - 1;
+        survey.levels.set(
+          CHANNELS.map((at) => drawn[at]!),
+          nth * CHANNELS.length,
+        );
+        draw(site, savings.yardstick);
+        survey.plainErrors.push(errorFrom(survey.levels, nth));
       }
       return survey;
     };
-    return (item) => tryAt(surveys?.[item] ?? surveyFrom(item * MOST_SITES));
+    return (item) => {
+      const survey = surveys?.[item] ?? surveyFrom(item * MOST_SITES);
+      const errors = survey.sites.map((site, nth) => {
+        draw(site, scene.effort);
+        return errorFrom(survey.levels, nth);
+      });
+      return { survey, errors };
+    };
   },
 };
 
@@ -88,7 +104,7 @@ function excessOf(trials: Trial[], { allowance, unseenError }: Savings): number 
     trials.reduce((sum, { survey }) => sum + survey.tried, 0),
     MOST_DILUTION * errors.length,
   );
-  const allowed = trials.flatMap(({ survey }) => survey.sites.map(({ plainError }) => allowance * plainError));
+  const allowed = trials.flatMap(({ survey }) => survey.plainErrors.map((error) => allowance * error));
   const beyond = errors.map((error, site) => error - allowed[site]!);
   const overPlain = 1 + likelyAtMost(beyond, tried) / Math.max(mean(allowed, tried), Number.EPSILON);
   return Math.min(overPlain, likelyAtMost(errors, tried) / unseenError);
