@@ -17,6 +17,8 @@ import type { Grant } from './tokens.js';
 const SPOKEN = versionSubprotocol(PROTOCOL_VERSION);
 const POLICY_VIOLATION = 1008;
 const MESSAGE_TOO_BIG = 1009;
+const FINAL_BINARY_FRAME = 0x82;
+const LENGTH_OF_64_BITS = 127;
 /** After this many messages from one socket, the event loop goes round before more is read from it. */
 const MESSAGES_PER_TURN = 256;
 /** How long a closing socket has to take its last messages. */
@@ -27,12 +29,26 @@ function closeSocket(socket: WebSocket, code?: number): void {
   setTimeout(() => socket.terminate(), CLOSE_GRACE_MS).unref();
 }
 
-function channelOf(socket: WebSocket): Channel {
+/**
+ * Sends two pieces as one binary frame. ws could only make them two fragments, which the client would have to copy
+ * together. Without compression it queues nothing, so this keeps its place among the other messages.
+ */
+function sendJoined(stream: Socket, head: Uint8Array, tail: Uint8Array, sent?: () => void): void {
+  const header = Buffer.alloc(10);
+  header.set([FINAL_BINARY_FRAME, LENGTH_OF_64_BITS]);
+  header.writeBigUInt64BE(BigInt(head.length + tail.length), 2);
+  stream.cork();
+  stream.write(Buffer.concat([header, head]));
+  stream.write(tail, () => sent?.());
+  stream.uncork();
+}
+
+function channelOf(socket: WebSocket, stream: Socket): Channel {
   return {
     send: (message, sent) => socket.send(message, () => sent?.()),
     sendPieces(head, tail, sent) {
-      socket.send(head, { fin: false });
-      socket.send(tail, () => sent?.());
+      if (socket.readyState === WebSocket.OPEN) sendJoined(stream, head, tail, sent);
+      else if (sent) queueMicrotask(sent);
     },
     close: () => closeSocket(socket),
     listen(listener) {
@@ -83,7 +99,7 @@ interface Host {
 }
 
 function serve(socket: ExplainingSocket, stream: Socket, grant: Grant, host: Host): void {
-  const session = host.clients.serve(channelOf(socket), grant, stream.remoteAddress);
+  const session = host.clients.serve(channelOf(socket, stream), grant, stream.remoteAddress);
   socket.onTooLarge = () => {
     const reason = pastLimit(host.services.limits, 'messageBytes', 'A message is too large', 'Send less at a time');
     session.close('message-size', reason);

@@ -53,7 +53,7 @@ const moving = (effort: Effort): Effort => ({
   latticeVoxels: 2 * SAFE_LATTICE_VOXELS,
 });
 
-// From one to the next, the error roughly halves.
+// From one to the next, the error falls by a third to a half.
 const SCRIBBLE = rung(1, 4, 0, [1, 0.1, 0.12, 0.08], 40);
 const SKETCH = rung(1, 3, 0, [1, 0.04, 0.07, 0.05], 40);
 const THRIFTY = rung(1, 3, 1, [0.12, 0.025, 0.06, 0.03], 36);
@@ -61,7 +61,8 @@ const BRISK = rung(1, 2, 2, [0.13, 0.017, 0.04, 0.022], 30);
 const EVEN = rung(1, 1.5, 2, [0.09, 0.01, 0.022, 0.016], 18);
 const STEADY = rung(1, 1.5, 2, [0.06, 0.005, 0.008, 0.011], 10);
 const CAREFUL = rung(1, 1.5, 3, [0.04, 0.002, 0.002, 0.007], 6);
-const THOROUGH = rung(0.5, 1, 3, [0.035, 0.002, 0.002, 0.007], 5);
+const CLOSE: Effort = { ...CAREFUL, lightShare: 0.0015, blendedLevels: 2 };
+const THOROUGH = rung(0.5, 1, 3, [0.035, 0.002, 0.002, 0.007], 4);
 const EXACTING = rung(0.5, 1, 3, [0.03, 0.0012, 0.001, 0.006], 3);
 const DENSE: Effort = { ...EXACTING, blendedLevels: 0 };
 const FINEST = rung(0.25, 0.5, 5, [0.02, 0.001, 0.0002, 0.003], 0);
@@ -82,8 +83,8 @@ const projecting = (stepVoxels: number, halvings: number): Effort => ({
 
 const PROJECTED: typeof LIT = {
   low: { final: projecting(2, 1), interactive: projecting(2, 0) },
-  medium: { final: projecting(1, 0), interactive: projecting(2, 1) },
-  high: { final: projecting(1, 1), interactive: projecting(1, 0) },
+  medium: { final: projecting(1, 1), interactive: projecting(2, 1) },
+  high: { final: projecting(1, 2), interactive: projecting(1, 0) },
   best: { final: projecting(0.25, 3), interactive: projecting(1, 2) },
 };
 
@@ -107,7 +108,7 @@ const plain = (stepMm: number): Effort => ({ ...rung(1, stepMm, 0, [1, 0, NEVER_
 /** What `high` is held to. */
 const HIGH_SAVINGS: Record<RenderStage, Savings> = {
   final: {
-    candidates: [THRIFTY, BRISK, EVEN, STEADY, CAREFUL, THOROUGH, EXACTING],
+    candidates: [THRIFTY, BRISK, EVEN, STEADY, CAREFUL, CLOSE, THOROUGH, EXACTING],
     yardstick: plain(0.5),
     reference: { ...DENSE, lightShare: 0.0006 },
     allowance: 1.2,

@@ -20,6 +20,8 @@ const SPREAD = [0.7548776662, 0.569840291] as const;
 const CHANNELS = [0, 1, 2, 4, 5, 6].flatMap((byte) => [byte, byte + MAX_TILE_SIDE * 4]);
 /** An effort must be good enough by this many standard errors, as the sites are a small sample. */
 const DOUBT = 2;
+/** With an error this many times too large, the next effort is unlikely to do either, and is passed over. */
+const FAR_OFF = 3;
 /** Background has no error, and counts only up to this many times what shows. Else a small object would fare worse. */
 const MOST_DILUTION = 3;
 
@@ -122,8 +124,7 @@ async function fly(pool: ThreadPool, scene: Scene, savings: Savings, work: Work)
     const excess = excessOf(trials, savings);
     if (excess <= 1) return effort;
     surveys = trials.map(({ survey }) => survey);
-    // A rung seldom has less than a third of the error of the one before, so some need not be tried.
-    rung += Math.ceil(Math.log(excess) / Math.log(3));
+    rung += excess > FAR_OFF ? 2 : 1;
   }
   return scene.effort;
 }
