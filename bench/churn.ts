@@ -1,9 +1,8 @@
-// Whether memory comes back after clients have come and gone. By itself: node dist/bench/churn.js [ROUNDS]
+// Whether memory comes back after clients have come and gone.
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import { withDaemonProcess, type DaemonProcess } from './daemon-process.js';
 
 const SIDE = 256;
@@ -77,8 +76,4 @@ export async function benchChurn(rounds = 200): Promise<ChurnFigures> {
 export function printChurnFigures({ rounds, startBytes, peakBytes, endBytes, loadedBytes }: ChurnFigures): void {
   const [start, peak, end, loaded] = [startBytes, peakBytes, endBytes, loadedBytes].map((b) => Math.round(b / 1e6));
   console.table({ [`${rounds} rounds, MB`]: { loaded, start, peak, end, 'end - start': end! - start! } });
-}
-
-if (process.argv[1] && import.meta.url === pathToFileURL(process.argv[1]).href) {
-  printChurnFigures(await benchChurn(process.argv[2] ? Number(process.argv[2]) : undefined));
 }

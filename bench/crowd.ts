@@ -1,6 +1,5 @@
-// Many clients dragging on one study. By itself: node dist/bench/crowd.js [DATA_FOLDER PATH]
+// Many clients dragging on one study.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import autocannon from 'autocannon';
 import { RenderQueue, RotateAdaptor } from '../client-sdk/index.js';
 import { withDaemonProcess, type DaemonProcess } from './daemon-process.js';
@@ -131,8 +130,4 @@ export function printCrowdFigures([one, all]: [DragFigures, DragFigures]): void 
       .join(', '),
   });
   console.table({ '1 client': rowOf(one), [`${all.clients} clients`]: rowOf(all) });
-}
-
-if (process.argv[1] && import.meta.url === pathToFileURL(process.argv[1]).href) {
-  printCrowdFigures(await benchCrowd({ data: process.argv[2], path: process.argv[3] }));
 }

@@ -1,5 +1,4 @@
-// What labels cost a frame. By itself: node dist/bench/labels.js [DATA_FOLDER PATH]
-import { pathToFileURL } from 'node:url';
+// What labels cost a frame.
 import { connect, type RenderParamsUpdate, type SegmentationContext } from '../client-sdk/index.js';
 import { createServer } from '../server/index.js';
 import { median } from './median.js';
@@ -47,7 +46,7 @@ export async function benchLabels(data?: string, path = 'demo:torso'): Promise<R
     for (const [state, step] of Object.entries(STEPS)) {
       const started = performance.now();
       await step(segmentation);
-      const row: Record<string, number> = (figures[state] = { seconds: (performance.now() - started) / 1000 });
+      const row: Record<string, number> = (figures[state] = { seconds: Math.round((performance.now() - started) / 100) / 10 });
       for (const [scene, [preset, params]] of Object.entries(SCENES)) {
         const look = await server.loadPreset(preset);
         await engine.setRenderParams({ ...look, ...params });
@@ -62,8 +61,4 @@ export async function benchLabels(data?: string, path = 'demo:torso'): Promise<R
   } finally {
     await daemon.close();
   }
-}
-
-if (process.argv[1] && import.meta.url === pathToFileURL(process.argv[1]).href) {
-  console.table(await benchLabels(...process.argv.slice(2)));
 }

@@ -1,6 +1,5 @@
-// How a live view fares on slow links. By itself: node dist/bench/link.js [DATA_FOLDER PATH]
+// How a live view fares on slow links.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import { connect, RenderQueue, RotateAdaptor, type LiveFrame, type ServerContext } from '../client-sdk/index.js';
 import { createServer } from '../server/index.js';
 import { LinkProxy, type LinkConditions } from './link-proxy.js';
@@ -122,8 +121,4 @@ export function printLinkFigures(figures: LinkFigures[]): void {
     },
   ]);
   console.table(Object.fromEntries(rows));
-}
-
-if (process.argv[1] && import.meta.url === pathToFileURL(process.argv[1]).href) {
-  printLinkFigures(await benchLinks({ data: process.argv[2], path: process.argv[3] }));
 }

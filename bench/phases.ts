@@ -1,5 +1,4 @@
-// What a change of phase costs. By itself: node dist/bench/phases.js DATA_FOLDER PATH
-import { pathToFileURL } from 'node:url';
+// What a change of phase costs.
 import { connect, type RenderType } from '../client-sdk/index.js';
 import { createServer } from '../server/index.js';
 import { median } from './median.js';
@@ -31,10 +30,4 @@ export async function benchPhaseChange(data: string, path: string): Promise<Part
   } finally {
     await daemon.close();
   }
-}
-
-if (process.argv[1] && import.meta.url === pathToFileURL(process.argv[1]).href) {
-  const [data, path] = process.argv.slice(2);
-  if (data && path) console.table(await benchPhaseChange(data, path));
-  else console.error('Give a data folder, and the path of a 4D series in it.');
 }

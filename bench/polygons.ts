@@ -1,5 +1,4 @@
-// What surfaces cost. By itself: node dist/bench/polygons.js [DATA_FOLDER PATH]
-import { pathToFileURL } from 'node:url';
+// What surfaces cost.
 import { connect, Matrix44, type PolygonParams, type RenderStage } from '../client-sdk/index.js';
 import { createServer } from '../server/index.js';
 import { median } from './median.js';
@@ -45,8 +44,4 @@ export async function benchPolygons(data?: string, path = 'demo:torso'): Promise
   } finally {
     await daemon.close();
   }
-}
-
-if (process.argv[1] && import.meta.url === pathToFileURL(process.argv[1]).href) {
-  console.table(await benchPolygons(process.argv[2], process.argv[3]));
 }

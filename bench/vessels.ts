@@ -1,5 +1,4 @@
-// What a vessel trace and its curved views cost. By itself: node dist/bench/vessels.js [DATA_FOLDER PATH L,P,S L,P,S]
-import { pathToFileURL } from 'node:url';
+// What a vessel trace and its curved views cost.
 import { connect, getCurvedMPRPlanes, type Vector3 } from '../client-sdk/index.js';
 import { createServer } from '../server/index.js';
 import { median } from './median.js';
@@ -51,11 +50,4 @@ export async function benchVessels({ data, path, start, end } = DEMO): Promise<R
   } finally {
     await daemon.close();
   }
-}
-
-if (process.argv[1] && import.meta.url === pathToFileURL(process.argv[1]).href) {
-  const [data, path, ...points] = process.argv.slice(2);
-  const [start, end] = points.map((point) => point.split(',').map(Number) as Vector3);
-  if (data && !(path && start && end)) console.error('Give a data folder, a path in it, and two points as L,P,S.');
-  else console.table(await benchVessels(path && start && end ? { data, path, start, end } : undefined));
 }

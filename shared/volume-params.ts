@@ -24,8 +24,21 @@ export interface VolumeParams extends VolumeHeader {
   valueRange: [min: number, max: number];
 }
 
+/** What DICOM files say of their series and study, where they do. */
+export interface StudyFacts {
+  seriesNumber?: number;
+  frameOfReferenceUid?: string;
+  /** Series that share it belong to one study. */
+  studyUid?: string;
+  /** As `YYYY-MM-DD`. */
+  studyDate?: string;
+  studyDescription?: string;
+  patientName?: string;
+  patientId?: string;
+}
+
 /** One volume that a path holds, as `scan` lists it. */
-export interface SeriesInfo {
+export interface SeriesInfo extends StudyFacts {
   /** Pass it to `loadVolume` to choose this series. */
   seriesUid: string;
   description: string;
@@ -38,16 +51,6 @@ export interface SeriesInfo {
   warnings: string[];
   /** `dicom`, `nifti`, `nrrd`, `metaimage`, `demo`, or the name of a custom loader. */
   format: string;
-  // From here on, what DICOM files say, where they do.
-  seriesNumber?: number;
-  frameOfReferenceUid?: string;
-  /** Series that share it belong to one study. */
-  studyUid?: string;
-  /** As `YYYY-MM-DD`. */
-  studyDate?: string;
-  studyDescription?: string;
-  patientName?: string;
-  patientId?: string;
 }
 
 /** Voxel counts in bins of equal width from `min` to `max`. */

@@ -1,13 +1,11 @@
 // Labels in lit pictures. A leg within one function is drawn as if there were no labels. Only in a mixed leg do the
 // samples read theirs, and only a span that touches a boundary is taken apart.
-import { NEAREST } from '../constants';
 import { all, clamp, lerp, mulAdd } from '../lanes';
-import { classifySpan, Span } from '../lit/spans';
+import { classifiesEnds, classifySpan, Span } from '../lit/spans';
 import { classify, hasUnlit, mayShow, mayShowInAny, Substance, useAllValues, useTable } from '../lit/transfer';
 import { Packet, Sample } from '../rays/packet';
 import { ensureCells } from '../rays/plane-sampling';
 import { after, reserveRecords } from '../scratch';
-import { interpolation } from '../voxels/interpolation';
 import { peaksOf, troughsOf } from '../voxels/sampling';
 import { areAll, HALF, readCorners, sharesOf, sideOf, valuesOf } from './corners';
 import { isOneFunction } from './labels';
@@ -109,7 +107,7 @@ function addSide(span: Span, bit: i32): void {
   const from = v128.andnot(crossing, startsIn), to = v128.bitselect(all(1), crossing, endsIn);
   const side = part;
   useTable(ctz(bit));
-  if (interpolation === NEAREST) classify(side, last, last);
+  if (classifiesEnds()) classify(side, last, last);
   else classify(side, lerp(first, last, from), lerp(first, last, to));
   span.suspects |= i32x4.bitmask(v128.and(straddles, f32x4.gt(side.extinction, all(SOLID_EXTINCTION))));
 

@@ -88,11 +88,15 @@ export function listSpans(packet: LitPacket, first: Sample, last: Sample, leaps:
   spansEnd = isMixed ? siftSpans(spansEnd, end) : end;
 }
 
-/** The values of nearest voxels jump, and those in between never occur: there a span takes its last sample's. */
+/** The values of nearest voxels jump, and those in between never occur. There, as in plain casting, a span takes its end's. */
+@inline
+export function classifiesEnds(): bool {
+  return <bool>(<i32>(interpolation === NEAREST) | <i32>isPlain);
+}
+
 @inline
 export function classifySpan(span: Span): void {
-  const takesEnds = <bool>(<i32>(interpolation === NEAREST) | <i32>isPlain);
-  classify(span, (takesEnds ? span.end : span.start).values, span.end.values);
+  classify(span, (classifiesEnds() ? span.end : span.start).values, span.end.values);
 }
 
 /** In plain casting, the sample at the end of a span stands for a whole step around it. */

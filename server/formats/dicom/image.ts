@@ -1,21 +1,15 @@
 import type { ErrorInfo } from '../../../shared/errors.js';
 import type { Vector3 } from '../../../shared/geometry/vector.js';
+import type { StudyFacts } from '../../../shared/volume-params.js';
 import type { StoredFile } from '../files/stored-file.js';
 import type { SampleType } from '../samples.js';
 import type { Codec } from './transfer-syntax.js';
 
 /** What one DICOM file says of its series. */
-export interface SeriesFacts {
+export interface SeriesFacts extends StudyFacts {
   seriesUid: string;
   modality: string;
   description: string;
-  seriesNumber?: number;
-  frameOfReferenceUid?: string;
-  studyUid?: string;
-  studyDate?: string;
-  studyDescription?: string;
-  patientName?: string;
-  patientId?: string;
 }
 
 /** What a PET image says towards its standardised uptake value. Moments are in seconds. */

@@ -1,6 +1,6 @@
 import { columnsOf, combine, dot, sum, unit } from './vectors.js';
 
-const MAX_EXTINCTION = 100;
+const MAX_EXTINCTION = 45;
 /** So little light cannot change a level. */
 const DARK = 1e-4;
 
