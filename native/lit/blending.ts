@@ -26,6 +26,7 @@ function blendRing(): void {
     const gains = f32x4.div(shares, span.weight);
     if (hasUnlit) shares = addUnlit(span, shares, gains);
     glow.packet = packet;
+    glow.lengths = f32x4.sub(span.end.depths, span.start.depths);
     glow.red = red = mulAdd(span.red, gains, red);
     glow.green = green = mulAdd(span.green, gains, green);
     glow.blue = blue = mulAdd(span.blue, gains, blue);

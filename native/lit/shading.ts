@@ -2,6 +2,7 @@
 // costliest part of a ray, and nothing about its course depends on them.
 import { NEAREST } from '../constants';
 import { all, greater, lerp, mulAdd } from '../lanes';
+import { twinShare } from '../rays/effort';
 import { depthsBehindCuts, heldWithin, locateAt } from '../rays/packet';
 import { after, reserveRecords } from '../scratch';
 import { rowBytes, sliceBytes } from '../voxels/grid';
@@ -22,6 +23,8 @@ class Glow extends Cells {
   green: v128;
   blue: v128;
   shares: v128;
+  /** Of the last span in it. */
+  lengths: v128;
   packet: LitPacket;
 }
 
@@ -102,8 +105,8 @@ export function setValueSpan(steps: i32): void {
 }
 
 export function prepareShading(): void {
-  queue = queueEnd = reserveRecords<Glow>(LONG_QUEUE + MAX_SPANS);
-  gradients = reserveRecords<Gradients>(LONG_QUEUE + MAX_SPANS);
+  queue = queueEnd = reserveRecords<Glow>(2 * (LONG_QUEUE + MAX_SPANS));
+  gradients = reserveRecords<Gradients>(2 * (LONG_QUEUE + MAX_SPANS));
 }
 
 @inline
@@ -180,9 +183,31 @@ function addUnlitFaces(first: Glow, end: Glow): void {
   }
 }
 
+/** Gives each glow that holds much a twin, so that its span is lit in two places. Returns the new end of the queue. */
+function addTwins(first: Glow, end: Glow): Glow {
+  const enough = all(twinShare);
+  let twin = end;
+  for (let glow = first; glow !== end; glow = after(glow)) {
+    const isTwinned = <i32>v128.any_true(f32x4.gt(glow.shares, enough)), twinned = i32x4.splat(-isTwinned);
+    const kept = f32x4.sub(all(1), v128.and(all(0.5), twinned)), shares = f32x4.mul(glow.shares, kept);
+    const moments = f32x4.mul(glow.depths, kept);
+    const offsets = v128.and(f32x4.mul(f32x4.mul(glow.lengths, shares), all(0.25)), twinned);
+    twin.packet = glow.packet;
+    twin.red = glow.red = f32x4.mul(glow.red, kept);
+    twin.green = glow.green = f32x4.mul(glow.green, kept);
+    twin.blue = glow.blue = f32x4.mul(glow.blue, kept);
+    twin.shares = glow.shares = shares;
+    glow.depths = f32x4.sub(moments, offsets);
+    twin.depths = f32x4.add(moments, offsets);
+    twin = after(twin, isTwinned);
+  }
+  return twin;
+}
+
 /** Lights all that waits, and adds it to the colours of its packets. */
 export function lightQueue(): void {
-  const first = queue, end = queueEnd;
+  // A surface is found from glows that are in order of depth.
+  const first = queue, end = twinShare < 1 && !tracksSurface ? addTwins(first, queueEnd) : queueEnd;
   for (let glow = first; glow !== end; glow = after(glow)) {
     const depths = heldWithin(glow.packet, f32x4.div(glow.depths, f32x4.pmax(glow.shares, all(1e-20))));
     locateAt(glow, glow.packet, (glow.depths = depths));

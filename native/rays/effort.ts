@@ -6,6 +6,7 @@ export let faintShare: f32 = 0;
 export let heavyShare: f32 = 0;
 export let halvings: i32 = 0;
 export let lightShare: f32 = 0;
+export let twinShare: f32 = 0;
 export let stopShare: f32 = 0;
 export let latticeVoxels: f32 = 0;
 export let blendedLevels = 0;
@@ -18,10 +19,11 @@ export function setSteps(voxels: f32, longestMm: f32, plain: bool, rounds: i32):
   halvings = rounds;
 }
 
-export function setShares(faint: f32, heavy: f32, light: f32, stop: f32): void {
+export function setShares(faint: f32, heavy: f32, light: f32, twin: f32, stop: f32): void {
   faintShare = faint;
   heavyShare = heavy;
   lightShare = light;
+  twinShare = twin;
   stopShare = stop;
 }
 

@@ -15,6 +15,8 @@ export interface Effort {
   halvings: number;
   /** Steps are lit together until they hold this share. */
   lightShare: number;
+  /** A step that takes more than this share is lit in two places. */
+  twinShare: number;
   /** A run of steps that cannot take more than this share becomes one; four times as much gets two, and so on. */
   faintShare: number;
   /** A ray stops when less than this share gets through. */
@@ -35,15 +37,15 @@ const NO_LIMIT_MM = 1e9;
 /** Nearest voxels give no hint of an edge or a corner between samples, so those must be closer. */
 const NEAREST_SAMPLES_PER_VOXEL = 4;
 
+/** Takes a step for each plane of voxels. */
 function rung(
-  stepVoxels: number,
   longestStepMm: number,
   halvings: number,
-  [heavyShare, lightShare, faintShare, stopShare]: [number, number, number, number],
+  [heavyShare, twinShare, lightShare, faintShare, stopShare]: [number, number, number, number, number],
   blendedLevels: number,
 ): Effort {
-  const shares = { heavyShare, lightShare, faintShare, stopShare };
-  return { stepVoxels, longestStepMm, halvings, ...shares, blendedLevels, latticeVoxels: SAFE_LATTICE_VOXELS };
+  const shares = { heavyShare, twinShare, lightShare, faintShare, stopShare };
+  return { stepVoxels: 1, longestStepMm, halvings, ...shares, blendedLevels, latticeVoxels: SAFE_LATTICE_VOXELS };
 }
 
 /** In motion a thin vessel may flicker. But the pixels are larger, so fewer of them may be blended. */
@@ -53,25 +55,24 @@ const moving = (effort: Effort): Effort => ({
   latticeVoxels: 2 * SAFE_LATTICE_VOXELS,
 });
 
-// From one to the next, the error falls by a third to a half.
-const SCRIBBLE = rung(1, 4, 0, [1, 0.1, 0.12, 0.08], 40);
-const SKETCH = rung(1, 3, 0, [1, 0.04, 0.07, 0.05], 40);
-const THRIFTY = rung(1, 3, 1, [0.12, 0.025, 0.06, 0.03], 36);
-const BRISK = rung(1, 2, 2, [0.13, 0.017, 0.04, 0.022], 30);
-const EVEN = rung(1, 1.5, 2, [0.09, 0.01, 0.022, 0.016], 18);
-const STEADY = rung(1, 1.5, 2, [0.06, 0.005, 0.008, 0.011], 10);
-const CAREFUL = rung(1, 1.5, 3, [0.04, 0.002, 0.002, 0.007], 6);
-const CLOSE: Effort = { ...CAREFUL, lightShare: 0.0015, blendedLevels: 2 };
-const THOROUGH = rung(0.5, 1, 3, [0.035, 0.002, 0.002, 0.007], 4);
-const EXACTING = rung(0.5, 1, 3, [0.03, 0.0012, 0.001, 0.006], 3);
-const DENSE: Effort = { ...EXACTING, blendedLevels: 0 };
-const FINEST = rung(0.25, 0.5, 5, [0.02, 0.001, 0.0002, 0.003], 0);
+// From one to the next, the error falls by about a third.
+const SCRIBBLE = rung(4, 0, [1, 1, 0.1, 0.12, 0.08], 40);
+const SKETCH = rung(3, 0, [1, 0.12, 0.04, 0.07, 0.04], 38);
+const THRIFTY = rung(3, 1, [0.17, 0.09, 0.03, 0.06, 0.024], 32);
+const BRISK = rung(2, 1, [0.11, 0.05, 0.016, 0.035, 0.016], 21);
+const EVEN = rung(1.5, 2, [0.12, 0.02, 0.0075, 0.018, 0.015], 14);
+const STEADY = rung(1.5, 2, [0.065, 0.009, 0.0043, 0.008, 0.012], 10);
+const CAREFUL = rung(1.5, 2, [0.045, 0.005, 0.0024, 0.0025, 0.008], 7);
+const CLOSE = rung(1.5, 3, [0.035, 0.003, 0.0014, 0.0012, 0.006], 4);
+const THOROUGH = rung(1.5, 3, [0.03, 0.002, 0.001, 0.0007, 0.005], 2);
+const DENSE: Effort = { ...rung(1, 3, [0.03, 1, 0.001, 0.001, 0.005], 0), stepVoxels: 0.5 };
+const FINEST: Effort = { ...rung(0.5, 5, [0.02, 1, 0.001, 0.0002, 0.003], 0), stepVoxels: 0.25 };
 
 const LIT: Record<RenderQuality, Record<RenderStage, Effort>> = {
   low: { final: SKETCH, interactive: moving({ ...SCRIBBLE, stepVoxels: 2 }) },
   medium: { final: BRISK, interactive: moving(SKETCH) },
-  high: { final: DENSE, interactive: THOROUGH },
-  best: { final: FINEST, interactive: EXACTING },
+  high: { final: DENSE, interactive: CLOSE },
+  best: { final: FINEST, interactive: THOROUGH },
 };
 
 const projecting = (stepVoxels: number, halvings: number): Effort => ({
@@ -103,14 +104,14 @@ export interface Savings {
   lasts: boolean;
 }
 
-const plain = (stepMm: number): Effort => ({ ...rung(1, stepMm, 0, [1, 0, NEVER_FAINT, 0.005], 0), isPlain: true });
+const plain = (stepMm: number): Effort => ({ ...rung(stepMm, 0, [1, 1, 0, NEVER_FAINT, 0.005], 0), isPlain: true });
 
 /** What `high` is held to. */
 const HIGH_SAVINGS: Record<RenderStage, Savings> = {
   final: {
-    candidates: [THRIFTY, BRISK, EVEN, STEADY, CAREFUL, CLOSE, THOROUGH, EXACTING],
+    candidates: [THRIFTY, BRISK, EVEN, STEADY, CAREFUL, CLOSE, THOROUGH],
     yardstick: plain(0.5),
-    reference: { ...DENSE, lightShare: 0.0006 },
+    reference: { ...DENSE, lightShare: 0.0006, twinShare: 0.003 },
     allowance: 1.2,
     unseenError: 0.9,
     leastPixels: 192 * 192,
@@ -119,7 +120,7 @@ const HIGH_SAVINGS: Record<RenderStage, Savings> = {
   interactive: {
     candidates: [SCRIBBLE, SKETCH, THRIFTY, BRISK, EVEN, STEADY, CAREFUL].map(moving),
     yardstick: plain(1),
-    reference: { ...THOROUGH, blendedLevels: 0 },
+    reference: { ...CLOSE, stepVoxels: 0.5, twinShare: 1, blendedLevels: 0 },
     // Less, as the choice has to hold for other views too, and the coarser pixels have an error of their own.
     allowance: 0.95,
     unseenError: 0.4,

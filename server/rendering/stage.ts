@@ -15,7 +15,7 @@ export function setEffort(kernels: Kernels, effort: Effort): void {
   const { stepVoxels, longestStepMm, isPlain = false, halvings } = effort;
   kernels.setSteps(stepVoxels, longestStepMm, isPlain, halvings);
   kernels.setLattice(effort.latticeVoxels, effort.blendedLevels);
-  kernels.setShares(effort.faintShare, effort.heavyShare, effort.lightShare, effort.stopShare);
+  kernels.setShares(effort.faintShare, effort.heavyShare, effort.lightShare, effort.twinShare, effort.stopShare);
 }
 
 /** Kernels that are set up to draw a scene on this thread. */
