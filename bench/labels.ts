@@ -46,7 +46,9 @@ export async function benchLabels(data?: string, path = 'demo:torso'): Promise<R
     for (const [state, step] of Object.entries(STEPS)) {
       const started = performance.now();
       await step(segmentation);
-      const row: Record<string, number> = (figures[state] = { seconds: Math.round((performance.now() - started) / 100) / 10 });
+      const row: Record<string, number> = (figures[state] = {
+        seconds: Math.round((performance.now() - started) / 100) / 10,
+      });
       for (const [scene, [preset, params]] of Object.entries(SCENES)) {
         const look = await server.loadPreset(preset);
         await engine.setRenderParams({ ...look, ...params });

@@ -8,6 +8,7 @@ import {
 } from '../../client-sdk/index.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
 import { blockNrrd, put } from '../viewer/support.js';
+import { square } from '../polygons/support.js';
 import { inBall, phantom } from './support.js';
 
 const { server, newClient, data: folder } = await startDaemon();
@@ -252,4 +253,24 @@ test.each([3, 200])('what lies right behind hidden label %i still shows, from ev
     const projected = await picture({ renderType: 'thick-mip' });
     expect([colorAt(projected, 0, 0)[0], colorAt(projected, 6, 0)[0]], side).toEqual([175, 25]);
   }
+});
+
+test('there is room for eight functions at their largest, beside polygons and shadows', async () => {
+  const { segmentation, engine, picture } = await staged((x) => Math.round(409.575 * (x + 20)));
+  const wide = (index) =>
+    flat([30 * index, 0, 255]).map(({ points: [first, last] }) => ({
+      points: [
+        { ...first, value: 0 },
+        { ...last, value: 16383 },
+      ],
+    }));
+  for (let index = 1; index < 8; index++) {
+    await segmentation.threshold({ min: 2000 * index, label: index });
+    await segmentation.setLabelStyle(index, { transferFunction: index });
+    await engine.setTransferFunction(index, wide(index));
+  }
+  const lists = [{ list: await server.createVertexCallList(square(0)) }];
+  await engine.setRenderParams({ renderRanges: wide(0), ambientOcclusion: 1 }, { lists });
+  const data = await picture();
+  expect([-18, -3, 18].map((x) => colorAt(data, x, 10))).toEqual([0, 90, 210].map((red) => [red, 0, 255]));
 });
