@@ -39,7 +39,9 @@ export function beginPrefetch(left: f32, top: f32, side: i32): void {
 function fetchGroup(group: i32, markAt: usize): void {
   const from = <f32>(group << groupShift), to = <f32>(((group + 1) << groupShift) - 1);
   const first = cellsAt(bundle.lowBetween(from + 0.1, to - 0.1));
-  const counts = i32x4.add(i32x4.sub(cellsAt(bundle.highBetween(from + 0.1, to - 0.1)), first), i32x4.splat(2));
+  // Behind the eye of a perspective view, the corners of the footprint have crossed.
+  const last = i32x4.max_s(cellsAt(bundle.highBetween(from + 0.1, to - 0.1)), first);
+  const counts = i32x4.add(i32x4.sub(last, first), i32x4.splat(2));
   const row = rowBytes, slice = sliceBytes;
   const toLastColumn = (addressIn(counts, 0) - 1) << 1, layerBytes = addressIn(counts, 1) * row;
   let layerAt = rowAt(i32x4.extract_lane(first, 1), i32x4.extract_lane(first, 2)) + (addressIn(first, 0) << 1);

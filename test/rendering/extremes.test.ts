@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { Matrix44 } from '../../client-sdk/index.js';
 import { RENDER_TYPES } from '../../shared/render-params/schema.js';
 import { startDaemon } from '../support/daemon.js';
-import { body, cameraAt, GRIDS, phantomOf, rendererOf, sized } from '../support/phantoms.js';
+import { body, cameraAt, GRIDS, phantomOf, rangeOf, rendererOf, sized } from '../support/phantoms.js';
 
 const { server } = await startDaemon();
 
@@ -78,4 +78,21 @@ test.each([
     { seed: 20, numRuns: 150, endOnFailure: true, timeout: 20_000 },
   );
   expect((await plain()).map(({ data }) => data)).toEqual(before.map(({ data }) => data));
+});
+
+test('a wide view from inside may look along any axis', async () => {
+  const fog = phantomOf({ dimension: [20, 20, 20], spacing: [10, 10, 10] }, () => 400);
+  const renderRanges = [rangeOf([0, 0.9, [0, 200, 0], false], [1000, 0.9, [0, 200, 0], false])];
+  const render = await rendererOf(server, fog, { renderType: 'perspective', renderRanges });
+  for (const side of ['left', 'right', 'anterior', 'inferior']) {
+    for (const [viewAngle, width, height] of [
+      [90, 16, 16],
+      [150, 40, 30],
+      [170, 61, 47],
+      [170, 47, 61],
+    ]) {
+      const { data } = await render({ viewAngle, transform: cameraAt(side, 0), ...sized(width, height) });
+      expect(new Set(data.filter((_, at) => at % 4 === 1)), `${side} ${viewAngle}`).toEqual(new Set([200]));
+    }
+  }
 });
