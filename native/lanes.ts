@@ -3,6 +3,8 @@
 /** 1.5 · 2²³. Added to a float, it leaves the nearest integer in the low bits. */
 const ROUNDER: f32 = 12582912;
 export const ROUNDER_BITS: i32 = 0x4b400000;
+/** Stands in for a direction of 0 along an axis, so that no division gives NaN. */
+export const ALMOST_STILL: f32 = 1e-20;
 
 @inline
 export function all(value: f32): v128 {
@@ -104,6 +106,15 @@ export function greater(a: f32, b: f32): f32 {
 @inline
 export function gather(a: usize, b: usize, c: usize, d: usize): v128 {
   return v128.load32_lane(d, v128.load32_lane(c, v128.load32_lane(b, v128.load32_zero(a), 1), 2), 3);
+}
+
+/** 16 bits from each of four addresses, and beside them those that are `apart` bytes further. */
+@inline
+export function gatherApart(a: usize, b: usize, c: usize, d: usize, apart: usize): v128 {
+  let pairs = v128.load16_lane(a + apart, v128.load32_zero(a), 1);
+  pairs = v128.load16_lane(b + apart, v128.load16_lane(b, pairs, 2), 3);
+  pairs = v128.load16_lane(c + apart, v128.load16_lane(c, pairs, 4), 5);
+  return v128.load16_lane(d + apart, v128.load16_lane(d, pairs, 6), 7);
 }
 
 @inline

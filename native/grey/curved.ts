@@ -3,11 +3,11 @@ import { AVERAGE, MINIMUM } from '../constants';
 import { prepareCorners } from '../labels/corners';
 import { hasHidden } from '../labels/labels';
 import { keepVisible } from '../labels/projected';
-import { all, clamp, mulAdd, spread } from '../lanes';
+import { all, mulAdd, spread } from '../lanes';
 import { areKept, hasCuts } from '../rays/cuts';
 import { Sample } from '../rays/packet';
 import { reserve, reserveRecords } from '../scratch';
-import { gridHigh, gridLow } from '../voxels/grid';
+import { heldInside } from '../voxels/grid';
 import { interpolate } from '../voxels/interpolation';
 import { locate, prepareSampling } from '../voxels/sampling';
 import { background, blackSample, colorsOfLevels, levelsPerSample } from './window';
@@ -30,11 +30,6 @@ export function beginLines(pixels: i32, kind: i32, layerCount: i32, fades: bool)
   lineAt = reserve(pixels * 4);
   lineEnd = lineAt + <usize>(pixels * 4);
   return lineAt;
-}
-
-@inline
-function heldInside(axis: u8, positions: v128): v128 {
-  return clamp(positions, gridLow, spread(gridHigh, axis));
 }
 
 /** The window's levels for four pixels, from their front layer on. NaN where no sample is in the volume. */

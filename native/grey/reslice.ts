@@ -2,12 +2,12 @@
 import { BAND_PIXELS, LINEAR, MAX_TILE_SIDE } from '../constants';
 import { hasLabels } from '../labels/labels';
 import { overlayRow } from '../labels/overlay';
-import { all, clamp, mulAdd, spread } from '../lanes';
+import { all, mulAdd, spread } from '../lanes';
 import { originAt, originPerColumn } from '../rays/camera';
 import { cutLine, hasCuts, keptFrom, keptTo } from '../rays/cuts';
 import { after, reserve, reserveRecords } from '../scratch';
 import { narrowPixels } from '../tile-pixels';
-import { gridHigh, gridLow, rowBytes, sliceBytes } from '../voxels/grid';
+import { gridHigh, gridLow, heldInside, rowBytes, sliceBytes } from '../voxels/grid';
 import { interpolate, interpolation } from '../voxels/interpolation';
 import { Cells, locate, valuesIn } from '../voxels/sampling';
 import { background, colorsOfSamples } from './window';
@@ -32,11 +32,6 @@ export function prepareReslicing(): void {
 @inline
 function positionsOn(axis: u8, start: v128, columns: v128): v128 {
   return mulAdd(columns, spread(originPerColumn, axis), spread(start, axis));
-}
-
-@inline
-function heldInside(axis: u8, positions: v128): v128 {
-  return clamp(positions, gridLow, spread(gridHigh, axis));
 }
 
 @inline

@@ -1,7 +1,7 @@
 // The labels at the eight corners of four cells, as two vectors of bytes: the near slice and the far one, with four
 // corners in each lane. A side is the corners that pass some test. Its share of a position is the sum of their
 // weights, and its value there is blended from them alone, so that no other label's voxels show through.
-import { all, lerp } from '../lanes';
+import { all, gatherApart, lerp } from '../lanes';
 import { Sample } from '../rays/packet';
 import { reserve } from '../scratch';
 import { rowBytes, sliceBytes } from '../voxels/grid';
@@ -23,10 +23,7 @@ export function labelsIn(cells: Cells, layer: usize): v128 {
   const offset = layer * (sliceBytes >> 1), row = rowBytes >> 1;
   const a = labelAddress(addressOf(cells, 0)) + offset, b = labelAddress(addressOf(cells, 1)) + offset;
   const c = labelAddress(addressOf(cells, 2)) + offset, d = labelAddress(addressOf(cells, 3)) + offset;
-  let labels = v128.load16_lane(a + row, v128.load16_splat(a), 1);
-  labels = v128.load16_lane(b + row, v128.load16_lane(b, labels, 2), 3);
-  labels = v128.load16_lane(c + row, v128.load16_lane(c, labels, 4), 5);
-  return v128.load16_lane(d + row, v128.load16_lane(d, labels, 6), 7);
+  return gatherApart(a, b, c, d, row);
 }
 
 @inline

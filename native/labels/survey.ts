@@ -5,7 +5,7 @@ import { addressAt, all } from '../lanes';
 import { extinctionBounds, useTable } from '../lit/transfer';
 import { reserve } from '../scratch';
 import { MAX_SEGMENTS, nodeAt, SPARE_SEGMENTS } from '../skipping/beam';
-import { EVERY_FUNCTION, setOfNode, toLabelNodes } from './labels';
+import { EVERY_FUNCTION, hasLabels, setOfNode, toLabelNodes } from './labels';
 
 let mode = COMPOSITE;
 let setsAt: usize = 0;
@@ -59,12 +59,17 @@ export function labelledBounds(first: i32, minima: v128, maxima: v128, depths: v
   return bounds;
 }
 
-/** No function of a set gives a higher extinction between these stored values. */
-export function boundsOfSet(set: i32, minima: v128, maxima: v128): v128 {
+function boundsOfEach(set: i32, minima: v128, maxima: v128): v128 {
   let bounds = all(0);
   for (let left = set & EVERY_FUNCTION; left !== 0; left &= left - 1) {
     useTable(ctz(left));
     bounds = f32x4.pmax(bounds, extinctionBounds(minima, maxima));
   }
   return bounds;
+}
+
+/** No function of a set gives a higher extinction between these stored values. Without labels there is only one. */
+@inline
+export function boundsOfSet(set: i32, minima: v128, maxima: v128): v128 {
+  return hasLabels ? boundsOfEach(set, minima, maxima) : extinctionBounds(minima, maxima);
 }

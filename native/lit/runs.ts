@@ -26,7 +26,6 @@ import { maximaOf, minimaOf } from '../skipping/octree';
 import { approach } from '../skipping/prefetch';
 import { beginVoxelBounds, boundPlanes } from '../skipping/voxel-bounds';
 import { interpolation } from '../voxels/interpolation';
-import { extinctionBounds } from './transfer';
 
 const LONGEST_RUN: f32 = 4;
 /** Runs that are made in one go, so that the processor overlaps their loads. */
@@ -75,7 +74,7 @@ export function beginRuns(left: f32, top: f32, side: i32): void {
 
 @inline
 function boundsOf(nodes: v128, set: i32): v128 {
-  return hasLabels ? boundsOfSet(set, minimaOf(nodes), maximaOf(nodes)) : extinctionBounds(minimaOf(nodes), maximaOf(nodes));
+  return boundsOfSet(set, minimaOf(nodes), maximaOf(nodes));
 }
 
 /** The nodes of the segments before and after a chain are loose. Where they are empty, that holds some way into it. */

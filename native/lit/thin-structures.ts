@@ -1,6 +1,5 @@
 // A vessel that is one voxel wide can slip between two samples of a ray, or between two rays of a lattice. But its
 // voxels are then corners of the cells that were sampled, and far more solid than the values found there.
-import { hasLabels } from '../labels/labels';
 import { isMixed } from '../labels/lit';
 import { boundsOfSet } from '../labels/survey';
 import { all, clamp, mulAdd } from '../lanes';
@@ -11,7 +10,7 @@ import { peaksOf, troughsOf, WEIGHT_UNIT } from '../voxels/sampling';
 import { legSet } from './legs';
 import { LitPacket } from './lit-packet';
 import { Span } from './spans';
-import { extinctionBounds, highestDense, lowestDense, tellingGap } from './transfer';
+import { highestDense, lowestDense, tellingGap } from './transfer';
 
 /** Samples that come within this share of their own rise of a voxel have seen it well enough. */
 const SEEN_ENOUGH: f32 = 0.25;
@@ -82,7 +81,7 @@ function crossings(span: Span, origins: v128, directions: v128): v128 {
 @inline
 function boundsBetween(low: v128, high: v128): v128 {
   const minima = f32x4.mul(low, all(<f32>1 / WEIGHT_UNIT)), maxima = f32x4.mul(high, all(<f32>1 / WEIGHT_UNIT));
-  return hasLabels ? boundsOfSet(legSet, minima, maxima) : extinctionBounds(minima, maxima);
+  return boundsOfSet(legSet, minima, maxima);
 }
 
 /**

@@ -1,6 +1,6 @@
 // Four rays, one in each lane. Positions along them are depths: millimetres along the view.
 import { LINEAR } from '../constants';
-import { all, clamp, mulAdd, spread } from '../lanes';
+import { all, ALMOST_STILL, clamp, mulAdd, spread } from '../lanes';
 import { after } from '../scratch';
 import { Triple } from '../triples';
 import { gridHigh, gridLow, rowBytes, sliceBytes } from '../voxels/grid';
@@ -49,9 +49,6 @@ export class Sample extends Corners {
   nearBits: v128;
   farBits: v128;
 }
-
-/** Stands in for a direction of 0 along an axis, so that no division gives NaN. */
-const ALMOST_STILL: f32 = 1e-20;
 
 @inline
 function component(along: u8, middle: v128, perColumn: v128, perRow: v128, rights: v128, downs: v128): v128 {

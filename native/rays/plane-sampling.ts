@@ -1,5 +1,5 @@
 // The packet's rays, measured in ranks, and their values on the planes. See planes.ts.
-import { all, gather, highestLane, lerp, lowestLane, mulAdd, roundBiased, ROUNDER_BITS } from '../lanes';
+import { all, gather, gatherApart, highestLane, lerp, lowestLane, mulAdd, roundBiased, ROUNDER_BITS } from '../lanes';
 import { after, countOf } from '../scratch';
 import { rowBytes, sliceBytes, voxelsAt } from '../voxels/grid';
 import { addressOf, blend, pairWeights } from '../voxels/sampling';
@@ -98,22 +98,13 @@ function locateSquares(packet: Packet, rowAt: usize, first: Sample, end: Sample)
   }
 }
 
-/** In each lane, the voxel at an address and the one that is `apart` bytes further. */
-@inline
-function splitPairs(a: usize, b: usize, c: usize, d: usize, apart: usize): v128 {
-  let pairs = v128.load16_lane(a + apart, v128.load32_zero(a), 1);
-  pairs = v128.load16_lane(b + apart, v128.load16_lane(b, pairs, 2), 3);
-  pairs = v128.load16_lane(c + apart, v128.load16_lane(c, pairs, 4), 5);
-  return v128.load16_lane(d + apart, v128.load16_lane(d, pairs, 6), 7);
-}
-
 @inline
 function blendSquares(first: Sample, end: Sample, isAcrossX: bool): void {
   const row = rowBytes, v = axis === 2 ? rowBytes : sliceBytes;
   for (let sample = first; sample !== end; sample = after(sample)) {
     const a = addressOf(sample, 0), b = addressOf(sample, 1), c = addressOf(sample, 2), d = addressOf(sample, 3);
-    const lower = isAcrossX ? splitPairs(a, b, c, d, row) : gather(a, b, c, d);
-    const upper = isAcrossX ? splitPairs(a + v, b + v, c + v, d + v, row) : gather(a + v, b + v, c + v, d + v);
+    const lower = isAcrossX ? gatherApart(a, b, c, d, row) : gather(a, b, c, d);
+    const upper = isAcrossX ? gatherApart(a + v, b + v, c + v, d + v, row) : gather(a + v, b + v, c + v, d + v);
     sample.highest = i16x8.max_s(lower, upper);
     sample.lowest = i16x8.min_s(lower, upper);
     sample.values = lerp(blend(lower, sample.weightsX), blend(upper, sample.weightsX), sample.shareY);

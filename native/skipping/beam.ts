@@ -24,7 +24,7 @@ import { depthMm, directionAt, originAt, spreadAt } from '../rays/camera';
 import { areKept, hasCuts } from '../rays/cuts';
 import { axis, depthPerRank, NO_AXIS, rankPerVoxel } from '../rays/planes';
 import { after, reserveRecords } from '../scratch';
-import { gridHigh, gridLow, gridX, gridY } from '../voxels/grid';
+import { gridHigh, gridLow, gridX, gridY, heldInside } from '../voxels/grid';
 import { interpolation } from '../voxels/interpolation';
 import { levelAt, levelReaching, widenedForCubic, maximaOf, minimaOf, nodesAlong, reachOf } from './octree';
 
@@ -173,11 +173,6 @@ class Four {
 }
 
 @inline
-function heldInside(positions: v128, axis: u8): v128 {
-  return clamp(positions, gridLow, spread(gridHigh, axis));
-}
-
-@inline
 function nodeNumbers(inside: v128): v128 {
   return roundToInts(f32x4.floor(f32x4.mul(inside, nodesPerVoxel)));
 }
@@ -213,7 +208,7 @@ function findNodes(end: Four, length: f32): void {
     const starts = f32x4.mul(f32x4.convert_i32x4_s(i32x4.add(i32x4.splat(four.first), i32x4(0, 1, 2, 3))), lengths);
     const middles = f32x4.add(starts, halves);
     const atX = mulAdd(middles, towardX, x), atY = mulAdd(middles, towardY, y), atZ = mulAdd(middles, towardZ, z);
-    const inX = heldInside(atX, 0), inY = heldInside(atY, 1), inZ = heldInside(atZ, 2);
+    const inX = heldInside(0, atX), inY = heldInside(1, atY), inZ = heldInside(2, atZ);
     const outX = f32x4.abs(f32x4.sub(atX, inX)), outY = f32x4.abs(f32x4.sub(atY, inY)), outZ = f32x4.abs(f32x4.sub(atZ, inZ));
     four.isNear = v128.and(f32x4.le(starts, all(depthMm)), f32x4.le(f32x4.pmax(outX, f32x4.pmax(outY, outZ)), reach));
     if (hasCuts) four.isNear = v128.and(four.isNear, areKept(atX, atY, atZ, reach));

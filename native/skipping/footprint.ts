@@ -1,12 +1,10 @@
 // Where the rays of a square of pixels cross the planes: a box whose corners move in straight lines with the rank.
-import { all, laneOf, lowestLane, mulAdd } from '../lanes';
+import { all, ALMOST_STILL, laneOf, lowestLane, mulAdd } from '../lanes';
 import { directionAt, originAt } from '../rays/camera';
 import { axis, rankPerVoxel } from '../rays/planes';
 
 /** For the rounding of positions. */
 const SLACK_VOXELS: f32 = 0.01;
-/** Stands in for a slope of 0, so that no division gives NaN. */
-const ALMOST_STILL: f32 = 1e-20;
 
 @unmanaged
 export class Footprint {

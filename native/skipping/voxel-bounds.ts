@@ -21,7 +21,7 @@ import {
 } from '../lanes';
 import { axis, rankPerVoxel, stepsPerRank } from '../rays/planes';
 import { reserve } from '../scratch';
-import { cellsAt, gridHigh, gridLow, gridX, gridY, gridZ, rowAt, rowBytes, sliceBytes, voxelsAt } from '../voxels/grid';
+import { cellsAt, gridHigh, gridX, gridY, gridZ, heldInside, rowAt, rowBytes, sliceBytes, voxelsAt } from '../voxels/grid';
 import { interpolation } from '../voxels/interpolation';
 import { segmentAfter } from './beam';
 import { Footprint } from './footprint';
@@ -58,7 +58,7 @@ export function beginVoxelBounds(beam: Footprint, side: i32): bool {
 @inline
 function cellsOn(along: u8, atZero: v128, perRank: v128, ranks: v128): v128 {
   const positions = mulAdd(ranks, spread(perRank, along), spread(atZero, along));
-  return roundToInts(f32x4.floor(clamp(positions, gridLow, spread(gridHigh, along))));
+  return roundToInts(f32x4.floor(heldInside(along, positions)));
 }
 
 /** The highest so far, with some more voxels. Hidden ones do not count. */

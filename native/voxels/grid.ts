@@ -1,6 +1,6 @@
 // The voxels. Grid coordinates count voxels from the corner of the border, so they are never negative.
 import { BORDER } from '../constants';
-import { clamp, roundToInts } from '../lanes';
+import { clamp, roundToInts, spread } from '../lanes';
 
 export let voxelsAt: usize = 0;
 export let rowBytes: usize = 0;
@@ -33,4 +33,10 @@ export function rowAt(y: i32, z: i32): usize {
 @inline
 export function cellsAt(position: v128): v128 {
   return roundToInts(f32x4.floor(clamp(position, gridLow, gridHigh)));
+}
+
+/** Four positions along one axis, moved into the volume. */
+@inline
+export function heldInside(axis: u8, positions: v128): v128 {
+  return clamp(positions, gridLow, spread(gridHigh, axis));
 }
