@@ -4,7 +4,7 @@ import type { CustomLoader } from '../formats/custom-loader.js';
 import { pacsSchema } from '../formats/dicomweb/settings.js';
 import type { Allocators } from '../volumes/allocators.js';
 import { limitsSchema } from './limits.js';
-import { jwtSchema } from './tokens.js';
+import { jwtSchema } from './access/tokens.js';
 
 const DEFAULT_HOST = '127.0.0.1';
 const DEFAULT_PORT = 8088;

@@ -3,22 +3,22 @@ import { isIPv6, type AddressInfo } from 'node:net';
 import { VoxcastError } from '../../shared/errors.js';
 import type { Channel } from '../../shared/protocol/channel.js';
 import type { Rights } from '../formats/data-folder.js';
-import { Access } from './access.js';
-import { serveClientBundle } from './client-bundle.js';
-import { Clients } from './clients.js';
-import { isLoopback } from './hosts.js';
-import { createHttpApp } from './http.js';
-import { channelPair } from './in-process.js';
+import { Access } from './access/access.js';
+import { serveClientBundle } from './http/client-bundle.js';
+import { Clients } from './sessions/clients.js';
+import { isLoopback } from './access/hosts.js';
+import { createHttpApp } from './http/app.js';
+import { channelPair } from './transport/in-process.js';
 import { readOptions, type ServerOptions } from './options.js';
 import { serveDicomweb } from './routes/dicomweb.js';
 import { serveOpenApi } from './routes/openapi.js';
 import { serveRender } from './routes/render.js';
 import { serveStatus } from './routes/status.js';
 import { startServices } from './services.js';
-import { readTls } from './tls.js';
+import { readTls } from './access/tls.js';
 import { VERSION } from './version.js';
-import { serveViewer } from './viewer.js';
-import { acceptWebSockets } from './websocket.js';
+import { serveViewer } from './http/viewer.js';
+import { acceptWebSockets } from './transport/websocket.js';
 
 /** Where a daemon listens. */
 export interface ServerAddress {

@@ -9,10 +9,10 @@ import { ThreadPool } from '../threads/pool.js';
 import { BoundedImages, MemoryBudget } from '../volumes/budget.js';
 import { VolumeCache } from '../volumes/cache.js';
 import { VolumeLoader } from '../volumes/load.js';
-import type { Services } from './call.js';
-import { Metrics } from './metrics.js';
+import type { Services } from './calls/call.js';
+import { Metrics } from './monitoring/metrics.js';
 import { DEFAULT_CACHE_SECONDS, type Settings } from './options.js';
-import { Shares } from './shares.js';
+import { Shares } from './calls/shares.js';
 
 /** The frames of all clients together may take this share of the memory budget, on top of it. */
 const FRAME_SHARE = 0.25;

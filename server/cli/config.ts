@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { VoxcastError } from '../../shared/errors.js';
 import { validate } from '../../shared/validate.js';
 import { optionsSchema, type ServerOptions } from '../api/options.js';
-import { isKeySetAddress, jwtSchema } from '../api/tokens.js';
+import { isKeySetAddress, jwtSchema } from '../api/access/tokens.js';
 
 const VERSION = 1;
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { VoxcastError } from '../../shared/errors.js';
 import { readOptions } from '../api/options.js';
-import { SignedTokens } from '../api/tokens.js';
+import { SignedTokens } from '../api/access/tokens.js';
 import { collect, parseDuration } from './arguments.js';
 import { configOption, secretFileOption, withJwtFlags, type JwtFlags } from './settings.js';
 import { readConfig } from './config.js';

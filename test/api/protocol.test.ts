@@ -2,7 +2,7 @@ import { decode, encode } from '@msgpack/msgpack';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { connect } from '../../client-sdk/index.js';
-import { encodeInPieces } from '../../server/api/pieces.js';
+import { encodeInPieces } from '../../server/api/transport/pieces.js';
 import { METHODS } from '../../shared/protocol/table.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
 import { gatedLoader } from '../support/gated-loader.js';

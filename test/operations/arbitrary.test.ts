@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { limitsSchema } from '../../server/api/limits.js';
-import { checkShape } from '../../server/api/message-shape.js';
+import { checkShape } from '../../server/api/transport/message-shape.js';
 import { ERROR_CODES } from '../../shared/errors.js';
 import { METHODS } from '../../shared/protocol/table.js';
 import { nrrdOf } from '../formats/support/grids.js';

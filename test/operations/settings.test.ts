@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeJwt } from 'jose';
 import { describe, expect, test } from 'vitest';
-import { explain } from '../../server/api/incidents.js';
+import { explain } from '../../server/api/monitoring/incidents.js';
 import { parseBytes } from '../../server/cli/arguments.js';
 import { readConfig } from '../../server/cli/config.js';
 import { filesOf, slicesOf } from '../formats/support/dicom.js';

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { exportJWK, exportSPKI, generateKeyPair, UnsecuredJWT } from 'jose';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { connect } from '../../client-sdk/index.js';
-import { answersTo } from '../../server/api/hosts.js';
+import { answersTo } from '../../server/api/access/hosts.js';
 import { createServer } from '../../server/index.js';
 import { failureOf, scratchFolder, startDaemon } from '../support/daemon.js';
 import { daemonWith, eventually, hasOpenssl, makeCertificate, openWire, SECRET, sign } from './support.js';

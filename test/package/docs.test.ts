@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { STATUS_OF_CODE } from '../../server/api/http.js';
+import { STATUS_OF_CODE } from '../../server/api/http/app.js';
 import { ERROR_CODES } from '../../shared/errors.js';
 import { ROOT } from '../support/command.js';
 import { readDoc, tableUnder } from '../support/docs.js';

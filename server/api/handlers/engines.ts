@@ -5,8 +5,8 @@ import { Flight } from '../../analysis/flight.js';
 import { Engine, type HeldFrame } from '../../rendering/engine.js';
 import { Fusion } from '../../rendering/fusion.js';
 import { Octree, Volume } from '../../volumes/volume.js';
-import type { Call, Handlers } from '../call.js';
-import type { Handles } from '../handles.js';
+import type { Call, Handlers } from '../calls/call.js';
+import type { Handles } from '../calls/handles.js';
 import { placementsOf } from './meshes.js';
 
 async function handOver(rendering: Promise<HeldFrame>, call: Call): Promise<WireFrame> {

@@ -1,7 +1,7 @@
 import type { filterMethods } from '../../../shared/protocol/methods/filters.js';
 import { filterVolume } from '../../analysis/filters/filters.js';
 import { Volume } from '../../volumes/volume.js';
-import type { Handlers } from '../call.js';
+import type { Handlers } from '../calls/call.js';
 
 export const filterHandlers: Handlers<keyof typeof filterMethods> = {
   async filterVolume({ volume: source, filter }, call) {

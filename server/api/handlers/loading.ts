@@ -7,8 +7,8 @@ import { checkLimit } from '../../formats/limits.js';
 import { originOf, type Series } from '../../formats/series.js';
 import type { Source } from '../../formats/source.js';
 import { stageOf, type Work } from '../../threads/task.js';
-import type { Call, Handlers } from '../call.js';
-import { resolvePath } from '../paths.js';
+import type { Call, Handlers } from '../calls/call.js';
+import { resolvePath } from '../calls/paths.js';
 
 /** The share of a load's progress that finding and reading headers takes. */
 const OPENING = 0.2;

@@ -15,9 +15,9 @@ import type { Placement } from '../../rendering/polygons/polygons.js';
 import { storedValue } from '../../volumes/coding.js';
 import { Segmentation } from '../../volumes/labels/segmentation.js';
 import { Volume } from '../../volumes/volume.js';
-import type { Call, Handlers } from '../call.js';
-import type { Handles } from '../handles.js';
-import { resolvePath, writableFolder } from '../paths.js';
+import type { Call, Handlers } from '../calls/call.js';
+import type { Handles } from '../calls/handles.js';
+import { resolvePath, writableFolder } from '../calls/paths.js';
 
 const PIECE_BYTES = 1 << 20;
 

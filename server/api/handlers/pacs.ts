@@ -1,5 +1,5 @@
 import type { pacsMethods } from '../../../shared/protocol/methods/pacs.js';
-import type { Handlers } from '../call.js';
+import type { Handlers } from '../calls/call.js';
 
 export const pacsHandlers: Handlers<keyof typeof pacsMethods> = {
   listPacs: (_, { services }) => services.pacs.names,

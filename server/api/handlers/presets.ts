@@ -4,7 +4,7 @@ import { presetParams } from '../../rendering/looks.js';
 import { readPresetFile } from '../../rendering/presets/file.js';
 import { listPresets } from '../../rendering/presets/index.js';
 import { Volume } from '../../volumes/volume.js';
-import type { Handlers } from '../call.js';
+import type { Handlers } from '../calls/call.js';
 
 export const presetHandlers: Handlers<keyof typeof presetMethods> = {
   listPresets,

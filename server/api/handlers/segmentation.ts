@@ -17,8 +17,8 @@ import { labelFileContent } from '../../volumes/labels/export.js';
 import { Segmentation, type Edit, type Labels } from '../../volumes/labels/segmentation.js';
 import { endingOf } from '../../volumes/save.js';
 import { Volume } from '../../volumes/volume.js';
-import type { Call, Handlers } from '../call.js';
-import { resolvePath, writableFolder } from '../paths.js';
+import type { Call, Handlers } from '../calls/call.js';
+import { resolvePath, writableFolder } from '../calls/paths.js';
 
 /** `name` is what the history calls it. `masks` is the most bytes a voxel that it works with. */
 function operation<Params>(

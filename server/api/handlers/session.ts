@@ -1,7 +1,7 @@
 import { VoxcastError } from '../../../shared/errors.js';
 import type { sessionMethods } from '../../../shared/protocol/methods/session.js';
-import type { Handlers } from '../call.js';
-import { Job } from '../job.js';
+import type { Handlers } from '../calls/call.js';
+import { Job } from '../calls/job.js';
 import { pastLimit } from '../limits.js';
 
 export const sessionHandlers: Handlers<keyof typeof sessionMethods> = {

@@ -1,7 +1,7 @@
 import type { MadeShare, shareMethods } from '../../../shared/protocol/methods/shares.js';
 import { Mesh } from '../../meshes/mesh.js';
 import { Volume } from '../../volumes/volume.js';
-import type { Call, Handlers } from '../call.js';
+import type { Call, Handlers } from '../calls/call.js';
 
 function offer(call: Call, resource: Volume | Mesh): MadeShare {
   const share = call.services.shares.offer(resource);

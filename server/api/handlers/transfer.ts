@@ -4,9 +4,9 @@ import { IncomingVolume } from '../../volumes/incoming-volume.js';
 import { bytesNeeded } from '../../volumes/layout.js';
 import { saveVolume } from '../../volumes/save.js';
 import { Volume } from '../../volumes/volume.js';
-import type { Handlers } from '../call.js';
+import type { Handlers } from '../calls/call.js';
 import { pastLimit } from '../limits.js';
-import { uploadPath, writableFolder } from '../paths.js';
+import { uploadPath, writableFolder } from '../calls/paths.js';
 
 export const transferHandlers: Handlers<keyof typeof transferMethods> = {
   async beginUpload({ files }, call) {

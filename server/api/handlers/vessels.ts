@@ -3,7 +3,7 @@ import { findPath } from '../../analysis/trace/trace.js';
 import { makeCurve } from '../../rendering/curved/curve.js';
 import { reformat } from '../../rendering/curved/reformat.js';
 import { Engine } from '../../rendering/engine.js';
-import type { Handlers } from '../call.js';
+import type { Handlers } from '../calls/call.js';
 
 export const vesselHandlers: Handlers<keyof typeof vesselMethods> = {
   findPath: ({ engine, start, end, params = {} }, { services, handles, work }) =>

@@ -1,7 +1,7 @@
 import { voxelFromVolume } from '../../../shared/geometry/volume-space.js';
 import type { volumeMethods } from '../../../shared/protocol/methods/volumes.js';
 import { Octree, Volume } from '../../volumes/volume.js';
-import type { Handlers } from '../call.js';
+import type { Handlers } from '../calls/call.js';
 
 export const volumeHandlers: Handlers<keyof typeof volumeMethods> = {
   getValuesAt({ volume: handle, points }, { handles, work }) {

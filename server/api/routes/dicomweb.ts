@@ -6,9 +6,9 @@ import type { RenderParams } from '../../../shared/render-params/schema.js';
 import { validate } from '../../../shared/validate.js';
 import { inRealValues } from '../../rendering/looks.js';
 import { Volume } from '../../volumes/volume.js';
-import type { Clients } from '../clients.js';
+import type { Clients } from '../sessions/clients.js';
 import { paramsOf, readQuery, viewpointOf, type Query, type Viewpoint } from './dicomweb-query.js';
-import { aim, negotiate, negotiateFormat, sendPicture, visitOf } from './picture.js';
+import { aim, negotiate, negotiateFormat, sendPicture, sessionOf } from './picture.js';
 import { SeriesFinder } from './series-finder.js';
 
 export const SERIES_ROUTE = '/dicomweb/studies/:study/series/:series';
@@ -62,22 +62,22 @@ export function serveDicomweb(app: FastifyInstance, clients: Clients): void {
       ? { type: negotiate(accept, METADATA_TYPES) }
       : { compression: negotiateFormat(accept), quality };
 
-    const visit = visitOf(clients, request, reply);
-    const { volume, params: facts } = await finder.load(visit, { ...address, path: query.path, phase: query.phase });
+    const session = sessionOf(clients, request, reply);
+    const { volume, params: facts } = await finder.load(session, { ...address, path: query.path, phase: query.phase });
     const center = patientCenter(facts);
     const viewpoint = viewpointOf(query, center, Math.ceil(Math.max(...volumeCorners(facts).map(length))));
-    const { engine } = await visit.call('createRenderEngine', {});
-    await visit.call('setVolumeData', { engine, volume });
-    const look = preset === undefined ? [] : [await visit.call('loadPreset', { name: preset, volume })];
-    for (const params of [...look, ...paramsOf(query)]) await visit.call('setRenderParams', { engine, params });
-    const params = await visit.call('getRenderParams', { engine });
+    const { engine } = await session.call('createRenderEngine', {});
+    await session.call('setVolumeData', { engine, volume });
+    const look = preset === undefined ? [] : [await session.call('loadPreset', { name: preset, volume })];
+    for (const params of [...look, ...paramsOf(query)]) await session.call('setRenderParams', { engine, params });
+    const params = await session.call('getRenderParams', { engine });
     if (wanted.type !== undefined) {
-      const real = inRealValues(params, visit.handles.get(volume, Volume));
+      const real = inRealValues(params, session.handles.get(volume, Volume));
       return reply.type(wanted.type).send(JSON.stringify(appliedParameters(query, viewpoint, real)));
     }
     const camera = aim(facts, params, viewpoint.view, subtract(viewpoint.lookAt, center), kind === 'MPR');
-    await visit.call('setRenderParams', { engine, params: camera });
-    return sendPicture(visit, reply, engine, wanted, facts.warnings);
+    await session.call('setRenderParams', { engine, params: camera });
+    return sendPicture(session, reply, engine, wanted, facts.warnings);
   };
 
   for (const [resource, kind] of Object.entries(KIND_OF_RESOURCE)) {

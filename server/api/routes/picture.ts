@@ -7,8 +7,8 @@ import { fitView } from '../../../shared/geometry/views.js';
 import type { VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import { RenderFlags } from '../../../shared/render-params/flags.js';
 import type { RenderParams } from '../../../shared/render-params/schema.js';
-import type { Clients } from '../clients.js';
-import type { Visit } from '../visit.js';
+import type { Clients } from '../sessions/clients.js';
+import type { HttpSession } from '../sessions/http-session.js';
 
 export const FORMATS = ['jpeg', 'png', 'webp'] as const;
 export const IMAGE_TYPES = FORMATS.map((format) => `image/${format}`);
@@ -18,13 +18,13 @@ export type Format = (typeof FORMATS)[number];
 export const IN_REAL_VALUES = { flags: RenderFlags.DontNormalizeTf, flagsMask: RenderFlags.DontNormalizeTf };
 
 /** The request as a client, which ends with the response or when the caller hangs up. */
-export function visitOf(clients: Clients, request: FastifyRequest, reply: FastifyReply): Visit {
-  const visit = clients.visit(request.grant!);
-  reply.raw.on('close', () => visit.close());
-  if (request.socket.destroyed) visit.close();
+export function sessionOf(clients: Clients, request: FastifyRequest, reply: FastifyReply): HttpSession {
+  const session = clients.serveRequest(request.grant!);
+  reply.raw.on('close', () => session.close());
+  if (request.socket.destroyed) session.close();
   // Pictures show patients: no cache on the way may keep them.
   reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
-  return visit;
+  return session;
 }
 
 /** The first of `offered` that the caller likes best. */
@@ -58,13 +58,13 @@ export function aim(
 }
 
 export async function sendPicture(
-  visit: Visit,
+  session: HttpSession,
   reply: FastifyReply,
   engine: number,
   request: { compression: Format; quality?: number },
   warnings: string[],
 ): Promise<FastifyReply> {
-  const { data } = await visit.call('render', { engine, request });
+  const { data } = await session.call('render', { engine, request });
   // What was guessed or repaired while loading must not go unsaid. A header takes only ASCII, and not much of it.
   if (warnings.length > 0)
     reply.header('voxcast-warnings', encodeURIComponent(Buffer.from(warnings.join('\n').slice(0, 600)).toString()));

@@ -8,8 +8,8 @@ import { patientCenter, type VolumeGeometry } from '../../../shared/geometry/vol
 import { pathSchema } from '../../../shared/protocol/method.js';
 import { RENDER_TYPES, renderParamsChangeSchema, type RenderParams } from '../../../shared/render-params/schema.js';
 import { validate } from '../../../shared/validate.js';
-import type { Clients } from '../clients.js';
-import { aim, FORMATS, IN_REAL_VALUES, negotiateFormat, sendPicture, visitOf } from './picture.js';
+import type { Clients } from '../sessions/clients.js';
+import { aim, FORMATS, IN_REAL_VALUES, negotiateFormat, sendPicture, sessionOf } from './picture.js';
 import { listOf, numberIn, qualityParameter, slabParameter, vectorParameter } from './query.js';
 
 const degrees = numberIn(z.number().min(-360).max(360));
@@ -102,15 +102,15 @@ export function serveRender(app: FastifyInstance, clients: Clients): void {
     const { path, series: seriesUid, phase, preset, quality } = query;
     const compression = query.format ?? negotiateFormat(request.headers.accept);
     const changes = statedParams(query);
-    const visit = visitOf(clients, request, reply);
-    const { volume, params: facts } = await visit.call('loadVolume', { path, seriesUid, phase });
-    const { engine } = await visit.call('createRenderEngine', {});
-    await visit.call('setVolumeData', { engine, volume });
-    if (preset !== undefined) changes.unshift(await visit.call('loadPreset', { name: preset, volume }));
-    for (const params of changes) await visit.call('setRenderParams', { engine, params });
-    const params = await visit.call('getRenderParams', { engine });
+    const session = sessionOf(clients, request, reply);
+    const { volume, params: facts } = await session.call('loadVolume', { path, seriesUid, phase });
+    const { engine } = await session.call('createRenderEngine', {});
+    await session.call('setVolumeData', { engine, volume });
+    if (preset !== undefined) changes.unshift(await session.call('loadPreset', { name: preset, volume }));
+    for (const params of changes) await session.call('setRenderParams', { engine, params });
+    const params = await session.call('getRenderParams', { engine });
     checkApplicable(query, params);
-    await visit.call('setRenderParams', { engine, params: cameraOf(query, facts, params) });
-    return sendPicture(visit, reply, engine, { compression, quality }, facts.warnings);
+    await session.call('setRenderParams', { engine, params: cameraOf(query, facts, params) });
+    return sendPicture(session, reply, engine, { compression, quality }, facts.warnings);
   });
 }

@@ -4,7 +4,7 @@ import type { LoadedVolume } from '../../../shared/protocol/methods/loading.js';
 import { isWithin } from '../../formats/data-folder.js';
 import { isPacsPath } from '../../formats/dicomweb/pacs.js';
 import type { Series } from '../../formats/series.js';
-import type { Visit } from '../visit.js';
+import type { HttpSession } from '../sessions/http-session.js';
 
 const REMEMBERED_SERIES = 1024;
 /** After this long a series is searched for again, in case some of it has come into another folder. */
@@ -45,17 +45,17 @@ export class SeriesFinder {
   /** The narrowest path that holds each series found, so that the next request need not list all files again. */
   private readonly found = new Map<string, { path: string; at: number }>();
 
-  async load(visit: Visit, wanted: Wanted): Promise<LoadedVolume> {
+  async load(session: HttpSession, wanted: Wanted): Promise<LoadedVolume> {
     const { study, series: seriesUid, path, phase } = wanted;
-    const { catalog, pacs } = visit.services;
+    const { catalog, pacs } = session.services;
     const local = path === undefined ? (catalog.folder ? (catalog.folder.rights.paths ?? ['.']) : []) : [path];
     const places = path === undefined ? [...local, ...pacs.names.map((name) => `pacs:${name}`)] : local;
     for (const place of places) {
       const holder = isPacsPath(place)
         ? `${place}/${study}/${seriesUid.split('#')[0]}`
-        : await this.search(visit, place, wanted).catch(rethrowUnlessMissing);
+        : await this.search(session, place, wanted).catch(rethrowUnlessMissing);
       if (holder === undefined || (path === undefined && isPacsPath(holder) && !pacs.reaches(holder))) continue;
-      const loading = visit.call('loadDicomDirectory', { path: holder, seriesUid, phase });
+      const loading = session.call('loadDicomDirectory', { path: holder, seriesUid, phase });
       const loaded = await loading.catch(rethrowUnlessMissing);
       if (loaded) return loaded;
     }
@@ -65,11 +65,11 @@ export class SeriesFinder {
     );
   }
 
-  private async search(visit: Visit, place: string, wanted: Wanted): Promise<string | undefined> {
-    const { catalog } = visit.services;
+  private async search(session: HttpSession, place: string, wanted: Wanted): Promise<string | undefined> {
+    const { catalog } = session.services;
     const { study, series: uid } = wanted;
     const partsIn = async (path: string): Promise<Series[]> =>
-      (await catalog.contentsOf(path, visit.run.work)).series.filter(
+      (await catalog.contentsOf(path, session.run.work)).series.filter(
         ({ info }) => info.studyUid === study && `${info.seriesUid}#`.startsWith(`${uid.split('#')[0]}#`),
       );
     const key = JSON.stringify([place, study, uid]);

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
-import type { Clients } from '../clients.js';
-import type { Metrics } from '../metrics.js';
+import type { Clients } from '../sessions/clients.js';
+import type { Metrics } from '../monitoring/metrics.js';
 
 /** What balancers and monitors ask. */
 export function serveStatus(app: FastifyInstance, clients: Clients, { registry }: Metrics): void {

@@ -7,7 +7,7 @@ import type { Engine, HeldFrame, NumberedChange } from '../../rendering/engine.j
 import { isOccluded, REFINEMENTS } from '../../rendering/occlusion.js';
 import { changedParams, FrameSender, MAX_PACKETS_IN_FLIGHT } from './frame-sender.js';
 import type { LinkGauge } from './link-gauge.js';
-import { Thrift } from './thrift.js';
+import { AdaptiveQuality } from './adaptive-quality.js';
 
 const DEFAULT_MAX_FPS = 60;
 const DEFAULT_SETTLE_MS = 120;
@@ -19,7 +19,7 @@ const MAX_FRAMES_IN_MAKING = 2;
 export class FrameStream {
   private options: StreamOptions = {};
   private readonly sender: FrameSender;
-  private readonly thrift = new Thrift();
+  private readonly adaptiveQuality = new AdaptiveQuality();
   private told?: RenderParams;
   /** The kind of frame that the engine's present state still needs. */
   private owed?: RenderStage = 'interactive';
@@ -144,10 +144,10 @@ export class FrameStream {
 
   /** Starts the rendering, and gives the way to deliver it once the frames before it have gone. */
   private beginInteractive(): () => Promise<void> {
-    const { engine, gauge, thrift } = this;
+    const { engine, gauge, adaptiveQuality } = this;
     const { params } = engine;
     const { compression = 'jpeg', quality: best = DEFAULT_INTERACTIVE_QUALITY } = this.options.interactive ?? {};
-    const saving = params.desiredFps > 0 ? thrift.saving : undefined;
+    const saving = params.desiredFps > 0 ? adaptiveQuality.saving : undefined;
     const quality = Math.ceil(best * (saving?.qualityShare ?? 1));
     const rendering = held(
       engine.render({ stage: 'interactive', compression, quality, minCoarseness: saving?.minCoarseness }),
@@ -158,7 +158,7 @@ export class FrameStream {
       this.sender.send(frame, params, 0, undefined, free);
       const fps = Math.min(params.desiredFps, this.options.maxFps ?? DEFAULT_MAX_FPS);
       const load = (gauge.transferMs(frame.data.length) * gauge.senders * fps) / 1000;
-      if (saving) thrift.observe(saving, load, gauge.roundTripMs);
+      if (saving) adaptiveQuality.observe(saving, load, gauge.roundTripMs);
     };
   }
 

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { VoxcastError } from '../../shared/errors.js';
+import { VoxcastError } from '../../../shared/errors.js';
 import type { Kind, Resource } from './handles.js';
 
 interface Shareable extends Resource {

@@ -1,10 +1,10 @@
 import fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
-import { VoxcastError, type ErrorCode, type ErrorInfo } from '../../shared/errors.js';
-import { bearerToken, type Access } from './access.js';
-import type { Services } from './call.js';
-import { explain } from './incidents.js';
-import type { Tls } from './tls.js';
-import type { Grant } from './tokens.js';
+import { VoxcastError, type ErrorCode, type ErrorInfo } from '../../../shared/errors.js';
+import { bearerToken, type Access } from '../access/access.js';
+import type { Services } from '../calls/call.js';
+import { explain } from '../monitoring/incidents.js';
+import type { Tls } from '../access/tls.js';
+import type { Grant } from '../access/tokens.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {

@@ -1,4 +1,4 @@
-import type { Channel, ChannelListener } from '../../shared/protocol/channel.js';
+import type { Channel, ChannelListener } from '../../../shared/protocol/channel.js';
 
 /** Holds what arrives until there is a listener, and never calls it from within the sender's own call. */
 class Inbox {

@@ -12,7 +12,7 @@ function stuckBytes(stream: Socket): number {
 }
 
 /** Pings a client, which also keeps proxies from cutting an idle socket, and says when it is to be given up. */
-export function watchPulse(
+export function startHeartbeat(
   socket: WebSocket,
   stream: Socket,
   periodMs: number,

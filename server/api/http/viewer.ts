@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, extname, join } from 'node:path';
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { VoxcastError } from '../../shared/errors.js';
+import { VoxcastError } from '../../../shared/errors.js';
 
 const FOLDER = join(dirname(createRequire(import.meta.url).resolve('voxcast/package.json')), 'dist', 'viewer');
 /** How the bundler names its files. No such name can lead out of the folder. */

@@ -1,6 +1,6 @@
-import type { Channel } from '../../shared/protocol/channel.js';
-import { encodeMessage, type ServerMessage } from '../../shared/protocol/messages.js';
-import type { Services } from './call.js';
+import type { Channel } from '../../../shared/protocol/channel.js';
+import { encodeMessage, type ServerMessage } from '../../../shared/protocol/messages.js';
+import type { Services } from '../calls/call.js';
 import { encodeInPieces } from './pieces.js';
 
 /** About what a queued message costs beside its bytes. */
@@ -9,7 +9,7 @@ const OVERHEAD_BYTES = 512;
 const PAUSING_SHARE = 1 / 8;
 
 /** Sends messages, and counts what the client has not yet taken. */
-export class Outbox {
+export class SendQueue {
   unsentBytes = 0;
   private resume?: () => void;
 

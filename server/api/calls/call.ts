@@ -1,19 +1,19 @@
 import type { Logger } from 'pino';
-import { cancellation } from '../../shared/errors.js';
-import type { ServerMessage } from '../../shared/protocol/messages.js';
-import type { ArgsOf, MethodName, ResultOf } from '../../shared/protocol/table.js';
-import type { Catalog } from '../formats/catalog.js';
-import type { PacsServers } from '../formats/dicomweb/pacs.js';
-import type { Spool } from '../formats/files/spool.js';
-import type { ThreadPool } from '../threads/pool.js';
-import type { Work } from '../threads/task.js';
-import type { ImageAllocator } from '../volumes/allocators.js';
-import type { MemoryBudget } from '../volumes/budget.js';
-import type { VolumeCache } from '../volumes/cache.js';
-import type { VolumeLoader } from '../volumes/load.js';
+import { cancellation } from '../../../shared/errors.js';
+import type { ServerMessage } from '../../../shared/protocol/messages.js';
+import type { ArgsOf, MethodName, ResultOf } from '../../../shared/protocol/table.js';
+import type { Catalog } from '../../formats/catalog.js';
+import type { PacsServers } from '../../formats/dicomweb/pacs.js';
+import type { Spool } from '../../formats/files/spool.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import type { Work } from '../../threads/task.js';
+import type { ImageAllocator } from '../../volumes/allocators.js';
+import type { MemoryBudget } from '../../volumes/budget.js';
+import type { VolumeCache } from '../../volumes/cache.js';
+import type { VolumeLoader } from '../../volumes/load.js';
 import type { Handles, Resource } from './handles.js';
-import type { Limits } from './limits.js';
-import type { Metrics } from './metrics.js';
+import type { Limits } from '../limits.js';
+import type { Metrics } from '../monitoring/metrics.js';
 import type { Shares } from './shares.js';
 
 /** What a handler works with. It is its client's own view of what all share: see services.ts. */

@@ -1,9 +1,9 @@
-import { VoxcastError } from '../../shared/errors.js';
-import type { Catalog } from '../formats/catalog.js';
-import type { DataFolder } from '../formats/data-folder.js';
-import { isPacsPath } from '../formats/dicomweb/pacs.js';
-import { quote } from '../formats/faults.js';
-import { Upload } from '../formats/files/upload.js';
+import { VoxcastError } from '../../../shared/errors.js';
+import type { Catalog } from '../../formats/catalog.js';
+import type { DataFolder } from '../../formats/data-folder.js';
+import { isPacsPath } from '../../formats/dicomweb/pacs.js';
+import { quote } from '../../formats/faults.js';
+import { Upload } from '../../formats/files/upload.js';
 import type { Call } from './call.js';
 
 const UPLOAD_PATH = /^(upload:(\d+)-\w+)(?:\/|$)/;

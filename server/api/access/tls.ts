@@ -1,5 +1,5 @@
 import { createSecureContext } from 'node:tls';
-import { VoxcastError } from '../../shared/errors.js';
+import { VoxcastError } from '../../../shared/errors.js';
 import { readSettingFile } from './setting-file.js';
 
 export interface Tls {

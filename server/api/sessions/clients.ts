@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { VoxcastError } from '../../shared/errors.js';
-import type { Channel } from '../../shared/protocol/channel.js';
-import type { Access } from './access.js';
-import type { Services } from './call.js';
-import { pastLimit, RequestRate } from './limits.js';
-import { servicesFor, shareOf } from './services.js';
+import { VoxcastError } from '../../../shared/errors.js';
+import type { Channel } from '../../../shared/protocol/channel.js';
+import type { Access } from '../access/access.js';
+import type { Services } from '../calls/call.js';
+import { pastLimit, RequestRate } from '../limits.js';
+import { servicesFor, shareOf } from '../services.js';
 import { Session } from './session.js';
-import { Tenure } from './tenure.js';
-import type { Grant } from './tokens.js';
-import { Visit } from './visit.js';
+import { TokenLifetime } from '../access/token-lifetime.js';
+import type { Grant } from '../access/tokens.js';
+import { HttpSession } from './http-session.js';
 
 const DRAIN_POLL_MS = 25;
 
@@ -19,7 +19,7 @@ export class Clients {
   /** False from the start of a drain. */
   isReady = true;
   private readonly sessions = new Set<Session>();
-  private readonly visits = new Set<Visit>();
+  private readonly httpSessions = new Set<HttpSession>();
   /** HTTP requests count as one client, so that a page of thumbnails does not outvote a drag. */
   private readonly http: { share: Services; rate: RequestRate };
   private lastNumber = 0;
@@ -45,7 +45,7 @@ export class Clients {
     const log = this.services.log.child({ connection: ++this.lastNumber });
     const services = { ...servicesFor(shareOf(this.services), grant), log };
     const started = performance.now();
-    const session: Session = new Session(channel, services, new Tenure(grant, this.access), (cause) => {
+    const session: Session = new Session(channel, services, new TokenLifetime(grant, this.access), (cause) => {
       this.sessions.delete(session);
       metrics.disconnects.inc({ cause });
       log.info({ cause, seconds: Math.round(performance.now() - started) / 1000 }, 'Disconnected');
@@ -57,16 +57,18 @@ export class Clients {
   }
 
   /** The caller closes it once the response has gone. */
-  visit(grant: Grant): Visit {
+  serveRequest(grant: Grant): HttpSession {
     const { limits } = this.services;
     if (!this.isReady) throw shuttingDown();
     this.http.rate.count();
-    if (this.visits.size >= limits.httpRenders) {
+    if (this.httpSessions.size >= limits.httpRenders) {
       throw pastLimit(limits, 'httpRenders', 'Too many pictures are being made', 'Try again later');
     }
-    const visit: Visit = new Visit(servicesFor(this.http.share, grant), () => this.visits.delete(visit));
-    this.visits.add(visit);
-    return visit;
+    const session: HttpSession = new HttpSession(servicesFor(this.http.share, grant), () =>
+      this.httpSessions.delete(session),
+    );
+    this.httpSessions.add(session);
+    return session;
   }
 
   /** Takes nobody new, and lets each client go as soon as nothing of its own is under way. */
@@ -78,7 +80,7 @@ export class Clients {
     this.isReady = false;
     // A client that sends its next call at once is idle for too short a time to be found so by looking.
     for (const session of this.sessions) session.onSent = () => queueMicrotask(() => dismissIfIdle(session));
-    while (this.sessions.size + this.visits.size > 0 && performance.now() < deadline) {
+    while (this.sessions.size + this.httpSessions.size > 0 && performance.now() < deadline) {
       this.sessions.forEach(dismissIfIdle);
       await sleep(DRAIN_POLL_MS);
     }
@@ -87,6 +89,6 @@ export class Clients {
   close(): void {
     this.isReady = false;
     for (const session of this.sessions) session.close('shutdown', shuttingDown());
-    for (const visit of this.visits) visit.close();
+    for (const session of this.httpSessions) session.close();
   }
 }

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Logger } from 'pino';
-import { toErrorInfo, type ErrorInfo } from '../../shared/errors.js';
-import { placeOf } from '../threads/fault-place.js';
+import { toErrorInfo, type ErrorInfo } from '../../../shared/errors.js';
+import { placeOf } from '../../threads/fault-place.js';
 
 /** An unforeseen message may quote a file or name one. All from its first quotation or path on is dropped. */
 function withoutData(message: string): string {

@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
-import { VoxcastError } from '../../shared/errors.js';
+import { VoxcastError } from '../../../shared/errors.js';
 import type { Access } from './access.js';
 import { expiredToken, type Grant } from './tokens.js';
 
 /** Timers stand still while a machine sleeps, and overflow at 25 days. So the clock is looked at this often. */
 const LONGEST_WAIT_MS = 60_000;
 
-const termsOf = ({ subject, paths, readOnly = false }: Grant): unknown => [subject, paths?.toSorted(), readOnly];
+const rightsOf = ({ subject, paths, readOnly = false }: Grant): unknown => [subject, paths?.toSorted(), readOnly];
 
 /** How long a connection may stay: until its token expires, unless it presents a later one. */
-export class Tenure {
+export class TokenLifetime {
   private timer?: NodeJS.Timeout;
 
   constructor(
@@ -32,7 +32,7 @@ export class Tenure {
   /** The connection holds what it opened under its first token, so the next must give the same rights. */
   async renew(token: string): Promise<number | undefined> {
     const grant = await this.access.grantOf(token);
-    if (!isDeepStrictEqual(termsOf(grant), termsOf(this.grant))) {
+    if (!isDeepStrictEqual(rightsOf(grant), rightsOf(this.grant))) {
       throw new VoxcastError('forbidden', 'The new token has another subject or other rights. Connect again with it.');
     }
     if ((grant.expiresAt ?? Infinity) > (this.grant.expiresAt ?? Infinity)) this.grant = grant;

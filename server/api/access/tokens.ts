@@ -1,9 +1,9 @@
 import { isAbsolute, posix } from 'node:path';
 import { createLocalJWKSet, createRemoteJWKSet, errors, jwtVerify, SignJWT, type JWTVerifyGetKey } from 'jose';
 import { z } from 'zod';
-import { VoxcastError } from '../../shared/errors.js';
-import { validate } from '../../shared/validate.js';
-import type { Rights } from '../formats/data-folder.js';
+import { VoxcastError } from '../../../shared/errors.js';
+import { validate } from '../../../shared/validate.js';
+import type { Rights } from '../../formats/data-folder.js';
 import { isLoopback } from './hosts.js';
 import { readSettingFile } from './setting-file.js';
 

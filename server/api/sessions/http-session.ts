@@ -1,12 +1,12 @@
-import { cancellation, VoxcastError } from '../../shared/errors.js';
-import type { ServerMessage } from '../../shared/protocol/messages.js';
-import type { ArgsOf, MethodName, ResultOf } from '../../shared/protocol/table.js';
-import { Call, type Caller, type Services } from './call.js';
-import { prepareCall } from './dispatcher.js';
-import { Handles } from './handles.js';
+import { cancellation, VoxcastError } from '../../../shared/errors.js';
+import type { ServerMessage } from '../../../shared/protocol/messages.js';
+import type { ArgsOf, MethodName, ResultOf } from '../../../shared/protocol/table.js';
+import { Call, type Caller, type Services } from '../calls/call.js';
+import { prepareCall } from '../calls/dispatcher.js';
+import { Handles } from '../calls/handles.js';
 
 /** One HTTP request as a client. It makes the protocol's own calls, and so meets the same checks as a connection. */
-export class Visit implements Caller {
+export class HttpSession implements Caller {
   readonly handles: Handles;
   readonly prepare = prepareCall;
   /** All of its calls are one run: they are cancelled together. */

@@ -1,18 +1,18 @@
 import { STATUS_CODES, type IncomingMessage, type Server } from 'node:http';
 import type { Socket } from 'node:net';
 import { WebSocket, WebSocketServer } from 'ws';
-import { VoxcastError, type ErrorInfo } from '../../shared/errors.js';
-import type { Channel } from '../../shared/protocol/channel.js';
-import { offeredToken, offeredVersions, versionSubprotocol } from '../../shared/protocol/handshake.js';
-import { encodeMessage, PROTOCOL_VERSION } from '../../shared/protocol/messages.js';
-import { bearerToken, type Access } from './access.js';
-import type { Services } from './call.js';
-import type { Clients } from './clients.js';
-import { watchPulse } from './heartbeat.js';
-import { STATUS_OF_CODE } from './http.js';
-import { explain } from './incidents.js';
-import { pastLimit } from './limits.js';
-import type { Grant } from './tokens.js';
+import { VoxcastError, type ErrorInfo } from '../../../shared/errors.js';
+import type { Channel } from '../../../shared/protocol/channel.js';
+import { offeredToken, offeredVersions, versionSubprotocol } from '../../../shared/protocol/handshake.js';
+import { encodeMessage, PROTOCOL_VERSION } from '../../../shared/protocol/messages.js';
+import { bearerToken, type Access } from '../access/access.js';
+import type { Services } from '../calls/call.js';
+import type { Clients } from '../sessions/clients.js';
+import { startHeartbeat } from './heartbeat.js';
+import { STATUS_OF_CODE } from '../http/app.js';
+import { explain } from '../monitoring/incidents.js';
+import { pastLimit } from '../limits.js';
+import type { Grant } from '../access/tokens.js';
 
 const SPOKEN = versionSubprotocol(PROTOCOL_VERSION);
 const POLICY_VIOLATION = 1008;
@@ -104,7 +104,7 @@ function serve(socket: ExplainingSocket, stream: Socket, grant: Grant, host: Hos
     const reason = pastLimit(host.services.limits, 'messageBytes', 'A message is too large', 'Send less at a time');
     session.close('message-size', reason);
   };
-  watchPulse(socket, stream, 1000 * host.heartbeatSeconds, {
+  startHeartbeat(socket, stream, 1000 * host.heartbeatSeconds, {
     isBusy: () => session.isBusy,
     giveUp: () => session.close('silent', new VoxcastError('disconnected', 'The client stopped answering pings.')),
   });

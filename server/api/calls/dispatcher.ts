@@ -1,20 +1,20 @@
-import { VoxcastError } from '../../shared/errors.js';
-import { METHODS, type MethodName } from '../../shared/protocol/table.js';
-import { validate } from '../../shared/validate.js';
+import { VoxcastError } from '../../../shared/errors.js';
+import { METHODS, type MethodName } from '../../../shared/protocol/table.js';
+import { validate } from '../../../shared/validate.js';
 import type { Call, Handlers, PreparedCall } from './call.js';
-import { engineHandlers } from './handlers/engines.js';
-import { filterHandlers } from './handlers/filters.js';
-import { loadingHandlers } from './handlers/loading.js';
-import { meshHandlers } from './handlers/meshes.js';
-import { pacsHandlers } from './handlers/pacs.js';
-import { presetHandlers } from './handlers/presets.js';
-import { segmentationHandlers } from './handlers/segmentation.js';
-import { sessionHandlers } from './handlers/session.js';
-import { shareHandlers } from './handlers/shares.js';
-import { streamHandlers } from './handlers/streams.js';
-import { transferHandlers } from './handlers/transfer.js';
-import { vesselHandlers } from './handlers/vessels.js';
-import { volumeHandlers } from './handlers/volumes.js';
+import { engineHandlers } from '../handlers/engines.js';
+import { filterHandlers } from '../handlers/filters.js';
+import { loadingHandlers } from '../handlers/loading.js';
+import { meshHandlers } from '../handlers/meshes.js';
+import { pacsHandlers } from '../handlers/pacs.js';
+import { presetHandlers } from '../handlers/presets.js';
+import { segmentationHandlers } from '../handlers/segmentation.js';
+import { sessionHandlers } from '../handlers/session.js';
+import { shareHandlers } from '../handlers/shares.js';
+import { streamHandlers } from '../handlers/streams.js';
+import { transferHandlers } from '../handlers/transfer.js';
+import { vesselHandlers } from '../handlers/vessels.js';
+import { volumeHandlers } from '../handlers/volumes.js';
 
 const HANDLERS: Handlers = {
   ...sessionHandlers,

@@ -1,4 +1,4 @@
-import { encodeMessage, type ServerMessage } from '../../shared/protocol/messages.js';
+import { encodeMessage, type ServerMessage } from '../../../shared/protocol/messages.js';
 
 /** Below this, copying the bytes costs less than sending them apart. */
 const LARGE_BYTES = 2 ** 18;

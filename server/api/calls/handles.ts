@@ -1,6 +1,6 @@
-import { VoxcastError } from '../../shared/errors.js';
-import { Engine } from '../rendering/engine.js';
-import { pastLimit, type Limits } from './limits.js';
+import { VoxcastError } from '../../../shared/errors.js';
+import { Engine } from '../../rendering/engine.js';
+import { pastLimit, type Limits } from '../limits.js';
 
 export interface Resource {
   release(): void;

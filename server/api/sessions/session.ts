@@ -1,23 +1,23 @@
-import { fromErrorInfo, toErrorInfo, VoxcastError } from '../../shared/errors.js';
-import type { Channel } from '../../shared/protocol/channel.js';
+import { fromErrorInfo, toErrorInfo, VoxcastError } from '../../../shared/errors.js';
+import type { Channel } from '../../../shared/protocol/channel.js';
 import {
   decodeMessage,
   PROTOCOL_VERSION,
   requestSchema,
   type Request,
   type ServerMessage,
-} from '../../shared/protocol/messages.js';
-import { validate } from '../../shared/validate.js';
-import { Call, type Caller, type Services } from './call.js';
-import { prepareCall } from './dispatcher.js';
-import { Handles } from './handles.js';
-import { explain } from './incidents.js';
-import { Job } from './job.js';
-import { pastLimit, RequestRate } from './limits.js';
-import { checkShape, leadingId } from './message-shape.js';
-import { Outbox } from './outbox.js';
-import type { Tenure } from './tenure.js';
-import { VERSION } from './version.js';
+} from '../../../shared/protocol/messages.js';
+import { validate } from '../../../shared/validate.js';
+import { Call, type Caller, type Services } from '../calls/call.js';
+import { prepareCall } from '../calls/dispatcher.js';
+import { Handles } from '../calls/handles.js';
+import { explain } from '../monitoring/incidents.js';
+import { Job } from '../calls/job.js';
+import { pastLimit, RequestRate } from '../limits.js';
+import { checkShape, leadingId } from '../transport/message-shape.js';
+import { SendQueue } from '../transport/send-queue.js';
+import type { TokenLifetime } from '../access/token-lifetime.js';
+import { VERSION } from '../version.js';
 
 /** These only ever lighten the load, so no limit refuses them. */
 const RELIEVING = new Set(['release', 'cancel', 'cancelJob', 'acknowledge']);
@@ -32,30 +32,30 @@ export class Session implements Caller {
   /** Called whenever a message has left. */
   onSent?: () => void;
   private readonly calls = new Map<number, Call>();
-  private readonly outbox: Outbox;
+  private readonly sendQueue: SendQueue;
   private readonly rate: RequestRate;
   private closed = false;
 
   constructor(
     private readonly channel: Channel,
     readonly services: Services,
-    private readonly tenure: Tenure,
+    private readonly lifetime: TokenLifetime,
     private readonly onEnd: (ending: Ending) => void,
   ) {
     const { limits } = services;
     this.handles = new Handles(limits);
     this.rate = new RequestRate(limits);
-    this.outbox = new Outbox(channel, services, () => this.onSent?.());
+    this.sendQueue = new SendQueue(channel, services, () => this.onSent?.());
     channel.listen({ onMessage: (bytes) => this.receive(bytes), onClose: () => this.close('left') });
-    tenure.begin((error) => this.close('expired', error));
+    lifetime.begin((error) => this.close('expired', error));
     const welcome = { protocol: PROTOCOL_VERSION, version: VERSION, maxMessageBytes: limits.messageBytes };
-    this.send({ type: 'welcome', ...welcome, expiresInMs: tenure.remainingMs });
+    this.send({ type: 'welcome', ...welcome, expiresInMs: lifetime.remainingMs });
   }
 
   /** Whether closing it now would lose a reply, or a job that has not been collected. */
   get isBusy(): boolean {
     const isOwed = ({ info }: Job): boolean => info.state === 'running' || info.state === 'done';
-    return this.calls.size > 0 || this.outbox.unsentBytes > 0 || this.handles.all(Job).some(isOwed);
+    return this.calls.size > 0 || this.sendQueue.unsentBytes > 0 || this.handles.all(Job).some(isOwed);
   }
 
   cancel(requestId: number): void {
@@ -63,15 +63,15 @@ export class Session implements Caller {
   }
 
   renew(token: string): Promise<number | undefined> {
-    return this.tenure.renew(token);
+    return this.lifetime.renew(token);
   }
 
   /** Stops all that the client started, and frees all that it held. It is told the `reason`, if there is one. */
   close(ending: Ending, reason?: VoxcastError): void {
     if (this.closed) return;
     this.closed = true;
-    if (reason) this.outbox.send({ type: 'refusal', error: toErrorInfo(reason) });
-    this.tenure.end();
+    if (reason) this.sendQueue.send({ type: 'refusal', error: toErrorInfo(reason) });
+    this.lifetime.end();
     for (const call of this.calls.values()) call.cancel();
     this.handles.releaseAll();
     this.channel.close();
@@ -86,7 +86,7 @@ export class Session implements Caller {
       if (event.kind === 'frame') metrics.countFrame(event.frame);
       if (event.kind === 'failure') event.error = explain(fromErrorInfo(event.error), 'stream', log);
     }
-    if (this.outbox.unsentBytes <= limits.unsentBytes) return this.outbox.send(message, sent);
+    if (this.sendQueue.unsentBytes <= limits.unsentBytes) return this.sendQueue.send(message, sent);
     sent?.();
     // Not at once: the caller may be in the middle of changing what closing releases.
     const reason = pastLimit(limits, 'unsentBytes', 'Replies have piled up unread', 'Ask for fewer at a time');

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { VoxcastError } from '../../shared/errors.js';
+import { VoxcastError } from '../../../shared/errors.js';
 
 /** Reads a file that the operator has named. */
 export function readSettingFile(what: string, path: string): Buffer {

@@ -1,8 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
-import { VoxcastError } from '../../shared/errors.js';
+import { VoxcastError } from '../../../shared/errors.js';
 import { answersTo } from './hosts.js';
-import type { Settings } from './options.js';
+import type { Settings } from '../options.js';
 import { SignedTokens, wrongToken, type Grant } from './tokens.js';
 
 function digest(text: string): Buffer {

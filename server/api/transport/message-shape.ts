@@ -1,5 +1,5 @@
-import { malformedMessage } from '../../shared/protocol/messages.js';
-import { pastLimit, type Limits } from './limits.js';
+import { malformedMessage } from '../../../shared/protocol/messages.js';
+import { pastLimit, type Limits } from '../limits.js';
 
 /** How a msgpack type goes on: bytes that state a size, further fixed bytes, and the values that each unit of the size holds. */
 type Layout = [sizeBytes: number, fixedBytes: number, valuesPerUnit: number];

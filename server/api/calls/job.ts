@@ -1,7 +1,7 @@
-import { cancellation, fromErrorInfo, toErrorInfo, type ErrorInfo } from '../../shared/errors.js';
-import type { JobInfo } from '../../shared/protocol/methods/session.js';
+import { cancellation, fromErrorInfo, toErrorInfo, type ErrorInfo } from '../../../shared/errors.js';
+import type { JobInfo } from '../../../shared/protocol/methods/session.js';
 import { Call, type Caller, type PreparedCall } from './call.js';
-import { explain } from './incidents.js';
+import { explain } from '../monitoring/incidents.js';
 
 /** A long call that runs apart from any request. Its result waits until the client finishes or cancels it. */
 export class Job {
