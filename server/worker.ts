@@ -7,12 +7,12 @@ import { formatTasks } from './formats/tasks.js';
 import { curvedTask } from './rendering/curved/curved-scene.js';
 import { reformatTask } from './rendering/curved/reformat.js';
 import { meshTasks } from './meshes/tasks.js';
-import { blendTask } from './rendering/fusion.js';
-import { pickTask } from './rendering/picking.js';
-import { pilotTask } from './rendering/pilot.js';
+import { blendTask } from './rendering/drawing/fusion.js';
+import { pickTask } from './rendering/drawing/picking.js';
+import { effortTrialTask } from './rendering/drawing/effort-trial.js';
 import { polygonTasks } from './rendering/polygons/tasks.js';
-import { bandTask } from './rendering/bands.js';
-import { tileTask } from './rendering/tiles.js';
+import { bandTask } from './rendering/drawing/bands.js';
+import { tileTask } from './rendering/drawing/tiles.js';
 import { serveTasks } from './threads/worker-loop.js';
 import { volumeTasks } from './volumes/tasks.js';
 
@@ -24,7 +24,7 @@ serveTasks([
   pickTask,
   ...meshTasks,
   ...polygonTasks,
-  pilotTask,
+  effortTrialTask,
   tileTask,
   bandTask,
   blendTask,

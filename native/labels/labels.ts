@@ -1,4 +1,4 @@
-// A byte for each voxel, and what each byte means; server/rendering/labelling.ts says so for a frame.
+// A byte for each voxel, and what each byte means; server/rendering/scene/labelling.ts says so for a frame.
 import { HIDDEN_BIT, LABEL_ENTRIES } from '../constants';
 import { reserve } from '../scratch';
 import { voxelsAt } from '../voxels/grid';

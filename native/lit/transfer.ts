@@ -1,4 +1,4 @@
-// Classification by the transfer table; server/rendering/transfer-table.ts builds it.
+// Classification by the transfer table; server/rendering/scene/transfer-table.ts builds it.
 // The table holds running sums, so the mean over any span of values is one subtraction. A ray takes the mean between
 // each sample and the next, and so cannot step over a narrow range, however steep the edge that it crosses.
 import { addressIn, all, gatherAt, highHalves, lowHalves, mulAdd, roundToInts, zipHigh, zipLow } from '../lanes';

@@ -1,4 +1,4 @@
-// The rays of a frame; server/rendering/camera.ts says what the numbers mean.
+// The rays of a frame; server/rendering/scene/camera.ts says what the numbers mean.
 // Pixels are counted right and down from the middle of the picture.
 import { all, lengthOf, mulAdd } from '../lanes';
 

@@ -1,4 +1,4 @@
-// How hard the rays of a frame work; server/rendering/effort.ts says what the numbers mean.
+// How hard the rays of a frame work; server/rendering/scene/effort.ts says what the numbers mean.
 
 export let stepVoxels: f32 = 0;
 export let longestStepMm: f32 = 0;

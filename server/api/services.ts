@@ -4,7 +4,7 @@ import { Catalog } from '../formats/catalog.js';
 import { DataFolder, readOnly, type Rights } from '../formats/data-folder.js';
 import { isPacsPath, PacsServers } from '../formats/dicomweb/pacs.js';
 import { Spool } from '../formats/files/spool.js';
-import { RecyclingImageAllocator } from '../rendering/image-buffers.js';
+import { RecyclingImageAllocator } from '../rendering/images/image-buffers.js';
 import { ThreadPool } from '../threads/pool.js';
 import { BoundedImages, MemoryBudget } from '../volumes/budget.js';
 import { VolumeCache } from '../volumes/cache.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Balancer } from '../../server/rendering/balancer.js';
+import { Balancer } from '../../server/rendering/engine/balancer.js';
 
 const PARAMS = { renderType: 'parallel', desiredFps: 20, minQualityBias: 768 };
 const BUDGET_MS = 1000 / PARAMS.desiredFps;

@@ -1,5 +1,5 @@
 import { VoxcastError } from '../../../shared/errors.js';
-import { Engine } from '../../rendering/engine.js';
+import { Engine } from '../../rendering/engine/engine.js';
 import { pastLimit, type Limits } from '../limits.js';
 
 export interface Resource {

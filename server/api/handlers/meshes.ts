@@ -10,7 +10,7 @@ import type { MeshExport } from '../../meshes/files/writers.js';
 import { IncomingMesh } from '../../meshes/incoming-mesh.js';
 import { Mesh } from '../../meshes/mesh.js';
 import { extractSurface } from '../../meshes/surface/extract.js';
-import { Engine } from '../../rendering/engine.js';
+import { Engine } from '../../rendering/engine/engine.js';
 import type { Placement } from '../../rendering/polygons/polygons.js';
 import { storedValue } from '../../volumes/coding.js';
 import { Segmentation } from '../../volumes/labels/segmentation.js';

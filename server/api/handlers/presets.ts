@@ -1,6 +1,6 @@
 import { namesPresetFile } from '../../../shared/presets/read.js';
 import type { presetMethods } from '../../../shared/protocol/methods/presets.js';
-import { presetParams } from '../../rendering/looks.js';
+import { presetParams } from '../../rendering/presets/fitting.js';
 import { readPresetFile } from '../../rendering/presets/file.js';
 import { listPresets } from '../../rendering/presets/index.js';
 import { Volume } from '../../volumes/volume.js';

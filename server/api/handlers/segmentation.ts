@@ -10,7 +10,7 @@ import { choose } from '../../formats/choice.js';
 import { quote } from '../../formats/faults.js';
 import { writeAtomically } from '../../formats/files/atomic-write.js';
 import { readLabelStyles } from '../../formats/grid/label-styles.js';
-import { Engine } from '../../rendering/engine.js';
+import { Engine } from '../../rendering/engine/engine.js';
 import { stageOf, type Work } from '../../threads/task.js';
 import { probeLabelsTask } from '../../volumes/labels/access.js';
 import { labelFileContent } from '../../volumes/labels/export.js';

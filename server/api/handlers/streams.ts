@@ -1,6 +1,6 @@
 import { VoxcastError } from '../../../shared/errors.js';
 import type { streamMethods } from '../../../shared/protocol/methods/streams.js';
-import { Engine } from '../../rendering/engine.js';
+import { Engine } from '../../rendering/engine/engine.js';
 import type { Caller, Handlers } from '../calls/call.js';
 import { FrameStream } from '../streaming/frame-stream.js';
 import { LinkGauge } from '../streaming/link-gauge.js';

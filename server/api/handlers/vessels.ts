@@ -2,7 +2,7 @@ import type { vesselMethods } from '../../../shared/protocol/methods/vessels.js'
 import { findPath } from '../../analysis/trace/trace.js';
 import { makeCurve } from '../../rendering/curved/curve.js';
 import { reformat } from '../../rendering/curved/reformat.js';
-import { Engine } from '../../rendering/engine.js';
+import { Engine } from '../../rendering/engine/engine.js';
 import type { Handlers } from '../calls/call.js';
 
 export const vesselHandlers: Handlers<keyof typeof vesselMethods> = {

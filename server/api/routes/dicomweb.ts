@@ -4,7 +4,7 @@ import { length, scale, subtract } from '../../../shared/geometry/vector.js';
 import { patientCenter, volumeCorners } from '../../../shared/geometry/volume-space.js';
 import type { RenderParams } from '../../../shared/render-params/schema.js';
 import { validate } from '../../../shared/validate.js';
-import { inRealValues } from '../../rendering/looks.js';
+import { inRealValues } from '../../rendering/presets/fitting.js';
 import { Volume } from '../../volumes/volume.js';
 import type { Clients } from '../sessions/clients.js';
 import { paramsOf, readQuery, viewpointOf, type Query, type Viewpoint } from './dicomweb-query.js';

@@ -5,9 +5,9 @@ import { MAX_ZOOM, MIN_ZOOM, type RenderParams, type RenderType } from '../../..
 import type { ThreadPool } from '../../threads/pool.js';
 import type { Task, Work } from '../../threads/task.js';
 import type { PolygonFrame } from '../polygons/polygons.js';
-import type { Scene } from '../scene.js';
-import { stageScene } from '../stage.js';
-import { drawScene } from '../tiles.js';
+import type { Scene } from '../scene/scene.js';
+import { stageScene } from '../drawing/kernel-frame.js';
+import { drawScene } from '../drawing/tiles.js';
 import { gridFromVolumeOf } from '../../volumes/grid-space.js';
 import { alongFirst, indexAt, lengthOf, rungAt, type Curve } from './curve.js';
 import { lineSampler, type LinePattern } from './lines.js';

@@ -15,7 +15,7 @@ import type { Storage } from '../../volumes/layout.js';
 import type { VolumeLoader } from '../../volumes/load.js';
 import { SliceWriter } from '../../volumes/slice-writer.js';
 import type { Volume } from '../../volumes/volume.js';
-import { isInHounsfieldUnits } from '../looks.js';
+import { isInHounsfieldUnits } from '../presets/fitting.js';
 import { gridFromVolumeOf } from '../../volumes/grid-space.js';
 import { alongFirst, indexAt, lengthOf, makeCurve, rungAt, type Curve } from './curve.js';
 import { lineSampler, type LinePattern } from './lines.js';

@@ -2,7 +2,7 @@ import { Matrix44 } from '../../../shared/geometry/matrix44.js';
 import { add, cross, perpendicular, scale } from '../../../shared/geometry/vector.js';
 import type { VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import type { RenderParams } from '../../../shared/render-params/schema.js';
-import type { Aim } from '../picking.js';
+import type { Aim } from '../drawing/picking.js';
 import { alongFirst, indexAt, lengthOf, rungAt, type Curve } from './curve.js';
 
 /** The flat view whose middle shows what a pixel of a curved one does. Nothing beyond the curve's ends. */

@@ -6,7 +6,7 @@ import type { Mesh } from '../../meshes/mesh.js';
 import type { ThreadPool } from '../../threads/pool.js';
 import type { Work } from '../../threads/task.js';
 import type { Volume } from '../../volumes/volume.js';
-import type { Scene } from '../scene.js';
+import type { Scene } from '../scene/scene.js';
 import { binPolygonsTask, chunkCountOf, startsPerChunk, type BinnedPolygons } from './bins.js';
 import { projectVerticesTask, VERTICES_PER_ITEM } from './projection.js';
 import { describePolygons, type PolygonScene } from './scene.js';

@@ -1,5 +1,5 @@
 import sharp from 'sharp';
-import type { Compression, RenderStage } from '../../shared/frame.js';
+import type { Compression, RenderStage } from '../../../shared/frame.js';
 
 const DEFAULT_QUALITY: Record<RenderStage, number> = { interactive: 75, final: 92 };
 /** From here up, JPEG keeps colour at full resolution: thin coloured vessels bleed otherwise. */

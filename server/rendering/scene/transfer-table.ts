@@ -1,5 +1,5 @@
-import type { RenderRange, RenderRangePoint } from '../../shared/render-params/schema.js';
-import { realValue, storedValue, type Coding } from '../volumes/coding.js';
+import type { RenderRange, RenderRangePoint } from '../../../shared/render-params/schema.js';
+import { realValue, storedValue, type Coding } from '../../volumes/coding.js';
 
 const MAX_BINS = 16384;
 /** A narrow span of values gets several bins for each stored value, as samples fall between those. */

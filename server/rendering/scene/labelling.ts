@@ -1,9 +1,9 @@
-import { COMPOSITE, HIDDEN_BIT, SLICE } from '../../native/constants.js';
-import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
-import { rangesOf } from '../../shared/render-params/transfer-functions.js';
-import { ALL_LABELS, type Legend } from '../volumes/labels/legend.js';
-import type { Labels, Segmentation } from '../volumes/labels/segmentation.js';
-import type { LabelStorage } from '../volumes/labels/storage.js';
+import { COMPOSITE, HIDDEN_BIT, SLICE } from '../../../native/constants.js';
+import type { RenderParams, RenderRange } from '../../../shared/render-params/schema.js';
+import { rangesOf } from '../../../shared/render-params/transfer-functions.js';
+import { ALL_LABELS, type Legend } from '../../volumes/labels/legend.js';
+import type { Labels, Segmentation } from '../../volumes/labels/segmentation.js';
+import type { LabelStorage } from '../../volumes/labels/storage.js';
 import { packPixel } from './palette.js';
 import type { Scene } from './scene.js';
 import { buildTransferTable, type TransferTable } from './transfer-table.js';

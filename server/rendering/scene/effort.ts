@@ -1,5 +1,5 @@
-import type { RenderStage } from '../../shared/frame.js';
-import type { RenderParams, RenderQuality } from '../../shared/render-params/schema.js';
+import type { RenderStage } from '../../../shared/frame.js';
+import type { RenderParams, RenderQuality } from '../../../shared/render-params/schema.js';
 
 /** How hard the rays of a frame work. A share is a fraction of one pixel's light. */
 export interface Effort {

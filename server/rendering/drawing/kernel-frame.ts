@@ -1,9 +1,9 @@
-import type { Thread } from '../threads/task.js';
-import { kernelsFor, type Kernels } from '../volumes/kernels.js';
-import { stageLabels } from '../volumes/labels/octrees.js';
-import type { PixelField } from './camera.js';
-import type { Effort } from './effort.js';
-import type { Scene } from './scene.js';
+import type { Thread } from '../../threads/task.js';
+import { kernelsFor, type Kernels } from '../../volumes/kernels.js';
+import { stageLabels } from '../../volumes/labels/octrees.js';
+import type { PixelField } from '../scene/camera.js';
+import type { Effort } from '../scene/effort.js';
+import type { Scene } from '../scene/scene.js';
 
 type Nine = [number, number, number, number, number, number, number, number, number];
 

@@ -1,28 +1,28 @@
 import { isDeepStrictEqual } from 'node:util';
-import { VoxcastError } from '../../shared/errors.js';
-import type { FrameRequest } from '../../shared/frame.js';
-import type { WireFrame } from '../../shared/protocol/indexed-frame.js';
-import type { RayHit } from '../../shared/protocol/methods/engines.js';
-import { RenderFlags } from '../../shared/render-params/flags.js';
-import type { RenderParams, RenderRange } from '../../shared/render-params/schema.js';
-import type { ThreadPool } from '../threads/pool.js';
-import { eitherSignal, type Work } from '../threads/task.js';
-import type { ImageAllocator } from '../volumes/allocators.js';
-import type { Segmentation } from '../volumes/labels/segmentation.js';
-import type { Volume } from '../volumes/volume.js';
+import { VoxcastError } from '../../../shared/errors.js';
+import type { FrameRequest } from '../../../shared/frame.js';
+import type { WireFrame } from '../../../shared/protocol/indexed-frame.js';
+import type { RayHit } from '../../../shared/protocol/methods/engines.js';
+import { RenderFlags } from '../../../shared/render-params/flags.js';
+import type { RenderParams, RenderRange } from '../../../shared/render-params/schema.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import { eitherSignal, type Work } from '../../threads/task.js';
+import type { ImageAllocator } from '../../volumes/allocators.js';
+import type { Segmentation } from '../../volumes/labels/segmentation.js';
+import type { Volume } from '../../volumes/volume.js';
 import { Autopilot, type Navigator } from './autopilot.js';
 import { Balancer } from './balancer.js';
-import type { Curve } from './curved/curve.js';
-import { encodePicture } from './encoder.js';
+import type { Curve } from '../curved/curve.js';
+import { encodePicture } from '../images/encoder.js';
 import { EngineParams } from './engine-params.js';
-import type { Fusion } from './fusion.js';
-import { Labeller } from './labelling.js';
-import { inRealValues } from './looks.js';
+import type { Fusion } from '../drawing/fusion.js';
+import { Labeller } from '../scene/labelling.js';
+import { inRealValues } from '../presets/fitting.js';
 import { Phases } from './phases.js';
-import { Polygons, type Placement } from './polygons/polygons.js';
-import type { SceneOptions } from './scene.js';
-import { Shot } from './shot.js';
-import type { TransferTable } from './transfer-table.js';
+import { Polygons, type Placement } from '../polygons/polygons.js';
+import type { SceneOptions } from '../scene/scene.js';
+import { FrameJob } from './frame-job.js';
+import type { TransferTable } from '../scene/transfer-table.js';
 
 /** A frame whose `data` may lie in an image buffer. Call `free` once, when it has been sent. */
 export interface HeldFrame {
@@ -170,12 +170,12 @@ export class Engine {
     const { phase, volume } = this.phases.next();
     const coarseness =
       stage === 'interactive' ? Math.max(this.balancer.coarsenessFor(params), minCoarseness) : undefined;
-    const shot = this.shotOf(volume, params, { coarseness, refinement });
+    const job = this.jobOf(volume, params, { coarseness, refinement });
 
     const stopping = eitherSignal(this.lifetime.signal, signal);
     const turn = this.lastDrawn.then(() => this.flyOn());
     const mayIndex = compression === 'none' && request.mayIndex === true;
-    const drawing = shot.draw(this.images, { priority: stage, signal: stopping.signal }, turn, mayIndex);
+    const drawing = job.draw(this.images, { priority: stage, signal: stopping.signal }, turn, mayIndex);
     this.lastDrawn = Promise.allSettled([turn, drawing]).then(stopping.end);
     const { picture, palette, renderMs, free } = await drawing;
     if (coarseness) this.balancer.observe(params, coarseness, renderMs);
@@ -188,8 +188,8 @@ export class Engine {
   }
 
   shootRay(pixel: [column: number, row: number], work: Work): Promise<RayHit | null> {
-    const shot = this.shotOf(this.volumeShown, { ...this.realParams(), quality: 'best' }, {});
-    return shot.shootRay(pixel, { ...work, priority: 'interactive' });
+    const job = this.jobOf(this.volumeShown, { ...this.realParams(), quality: 'best' }, {});
+    return job.shootRay(pixel, { ...work, priority: 'interactive' });
   }
 
   release(): void {
@@ -207,14 +207,14 @@ export class Engine {
     return { ...real, flags: real.flags | RenderFlags.DontNormalizeTf };
   }
 
-  private shotOf(volume: Volume, params: RenderParams, options: SceneOptions): Shot {
+  private jobOf(volume: Volume, params: RenderParams, options: SceneOptions): FrameJob {
     const { fusion, labeller } = this;
     const subject = { volume, params, curve: this.state.curve, fusion, labeller, polygons: this.polygons.shown };
     const known = this.tables.get(volume);
     const table = isDeepStrictEqual(known?.ranges, params.renderRanges) ? known?.table : undefined;
-    const shot = new Shot(this.pool, subject, { ...options, table });
-    if (shot.scene.table) this.tables.set(volume, { ranges: params.renderRanges, table: shot.scene.table });
-    return shot;
+    const job = new FrameJob(this.pool, subject, { ...options, table });
+    if (job.scene.table) this.tables.set(volume, { ranges: params.renderRanges, table: job.scene.table });
+    return job;
   }
 
   private changed(numbered?: NumberedChange): void {

@@ -1,11 +1,11 @@
-import { BORDER, COMPOSITE, GREY_LEVELS, MAXIMUM, MINIMUM } from '../../native/constants.js';
-import { perAxis, type Vector3 } from '../../shared/geometry/vector.js';
-import type { ThreadPool } from '../threads/pool.js';
-import type { Task, Work } from '../threads/task.js';
-import type { Kernels } from '../volumes/kernels.js';
-import type { PixelField } from './camera.js';
-import type { Scene } from './scene.js';
-import { stageScene } from './stage.js';
+import { BORDER, COMPOSITE, GREY_LEVELS, MAXIMUM, MINIMUM } from '../../../native/constants.js';
+import { perAxis, type Vector3 } from '../../../shared/geometry/vector.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import type { Task, Work } from '../../threads/task.js';
+import type { Kernels } from '../../volumes/kernels.js';
+import type { PixelField } from '../scene/camera.js';
+import type { Scene } from '../scene/scene.js';
+import { stageScene } from './kernel-frame.js';
 
 /** A ray that covers less of its pixel than this shows nothing. */
 const LEAST_OPACITY = 0.02;

@@ -1,8 +1,8 @@
-import { Matrix44 } from '../../shared/geometry/matrix44.js';
-import { getPlaneEquation } from '../../shared/geometry/planes.js';
-import { add, cross, dot, scale, type Vector3 } from '../../shared/geometry/vector.js';
-import { voxelFromVolume, volumeFromVoxel, type VolumeGeometry } from '../../shared/geometry/volume-space.js';
-import type { CutPlane, RenderParams, RenderQuality } from '../../shared/render-params/schema.js';
+import { Matrix44 } from '../../../shared/geometry/matrix44.js';
+import { getPlaneEquation } from '../../../shared/geometry/planes.js';
+import { add, cross, dot, scale, type Vector3 } from '../../../shared/geometry/vector.js';
+import { voxelFromVolume, volumeFromVoxel, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
+import type { CutPlane, RenderParams, RenderQuality } from '../../../shared/render-params/schema.js';
 import type { Camera } from './camera.js';
 import type { Lighting } from './lighting.js';
 

@@ -1,8 +1,8 @@
-import type { PlaneEquation } from '../../shared/geometry/planes.js';
-import { dot, length, scale, type Vector3 } from '../../shared/geometry/vector.js';
-import type { VolumeGeometry } from '../../shared/geometry/volume-space.js';
-import type { RenderParams } from '../../shared/render-params/schema.js';
-import { volumeFromGridOf } from '../volumes/grid-space.js';
+import type { PlaneEquation } from '../../../shared/geometry/planes.js';
+import { dot, length, scale, type Vector3 } from '../../../shared/geometry/vector.js';
+import type { VolumeGeometry } from '../../../shared/geometry/volume-space.js';
+import type { RenderParams } from '../../../shared/render-params/schema.js';
+import { volumeFromGridOf } from '../../volumes/grid-space.js';
 
 /** The `gradInsenSlab` that means the cut faces themselves, from whatever side they are seen. */
 const FACES_ONLY = 1;

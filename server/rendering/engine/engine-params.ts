@@ -1,15 +1,15 @@
-import { Matrix44 } from '../../shared/geometry/matrix44.js';
-import { acquisitionView, DEFAULT_VIEW_ANGLE, fitView } from '../../shared/geometry/views.js';
-import { completeChange } from '../../shared/render-params/change.js';
-import { ALL_FLAGS, RenderFlags } from '../../shared/render-params/flags.js';
-import { mergeRenderParams } from '../../shared/render-params/merge.js';
-import type { RenderParams } from '../../shared/render-params/schema.js';
-import type { Volume } from '../volumes/volume.js';
-import type { Curve } from './curved/curve.js';
-import { paramsFor } from './curved/curved-scene.js';
-import { automaticLook, toNormalized } from './looks.js';
-import { presetNamed } from './presets/index.js';
-import type { Look } from './presets/look.js';
+import { Matrix44 } from '../../../shared/geometry/matrix44.js';
+import { acquisitionView, DEFAULT_VIEW_ANGLE, fitView } from '../../../shared/geometry/views.js';
+import { completeChange } from '../../../shared/render-params/change.js';
+import { ALL_FLAGS, RenderFlags } from '../../../shared/render-params/flags.js';
+import { mergeRenderParams } from '../../../shared/render-params/merge.js';
+import type { RenderParams } from '../../../shared/render-params/schema.js';
+import type { Volume } from '../../volumes/volume.js';
+import type { Curve } from '../curved/curve.js';
+import { paramsFor } from '../curved/curved-scene.js';
+import { automaticLook, toNormalized } from '../presets/fitting.js';
+import { presetNamed } from '../presets/index.js';
+import type { Look } from '../presets/look.js';
 
 const DEFAULTS: RenderParams = {
   ...presetNamed('ct-angio').look,

@@ -1,6 +1,6 @@
-import { GREY_LEVELS } from '../../native/constants.js';
-import { colorAt } from '../../shared/presets/color-maps.js';
-import type { Color } from '../../shared/render-params/schema.js';
+import { GREY_LEVELS } from '../../../native/constants.js';
+import { colorAt } from '../../../shared/presets/color-maps.js';
+import type { Color } from '../../../shared/render-params/schema.js';
 
 const GREY: Color[] = [
   [0, 0, 0],

@@ -1,7 +1,7 @@
-import { Matrix44 } from '../../shared/geometry/matrix44.js';
-import { add, dot, length, normalize, type Vector3 } from '../../shared/geometry/vector.js';
-import { voxelFromVolume, type VolumeGeometry } from '../../shared/geometry/volume-space.js';
-import type { RenderParams } from '../../shared/render-params/schema.js';
+import { Matrix44 } from '../../../shared/geometry/matrix44.js';
+import { add, dot, length, normalize, type Vector3 } from '../../../shared/geometry/vector.js';
+import { voxelFromVolume, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
+import type { RenderParams } from '../../../shared/render-params/schema.js';
 
 /** Shear below this share of a voxel is rounding in the files' direction cosines. */
 const NO_SHEAR = 1e-4;

@@ -1,8 +1,8 @@
-import { NORMALIZED_MAX, RenderFlags } from '../../shared/render-params/flags.js';
-import type { RenderParams, RenderType } from '../../shared/render-params/schema.js';
-import type { Volume } from '../volumes/volume.js';
-import { presetNamed } from './presets/index.js';
-import type { Look, Preset } from './presets/look.js';
+import { NORMALIZED_MAX, RenderFlags } from '../../../shared/render-params/flags.js';
+import type { RenderParams, RenderType } from '../../../shared/render-params/schema.js';
+import type { Volume } from '../../volumes/volume.js';
+import { presetNamed } from './index.js';
+import type { Look, Preset } from './look.js';
 
 type Window = [min: number, max: number];
 

@@ -1,9 +1,9 @@
 // A slice is so quickly drawn that copying it out of square tiles, row by row, would take as long again.
-import { BAND_PIXELS } from '../../native/constants.js';
-import type { ThreadPool } from '../threads/pool.js';
-import type { Task, Work } from '../threads/task.js';
-import { bytesPerPixel, type Scene } from './scene.js';
-import { stageScene } from './stage.js';
+import { BAND_PIXELS } from '../../../native/constants.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import type { Task, Work } from '../../threads/task.js';
+import { bytesPerPixel, type Scene } from '../scene/scene.js';
+import { stageScene } from './kernel-frame.js';
 
 const rowsPerBand = ({ width }: Scene): number => Math.floor(BAND_PIXELS / width);
 

@@ -8,17 +8,17 @@ import {
   MINIMUM,
   NEAREST,
   SLICE,
-} from '../../native/constants.js';
-import type { RenderParams, RenderType } from '../../shared/render-params/schema.js';
-import { storedValue, type Coding } from '../volumes/coding.js';
-import type { Storage } from '../volumes/layout.js';
-import type { Volume } from '../volumes/volume.js';
+} from '../../../native/constants.js';
+import type { RenderParams, RenderType } from '../../../shared/render-params/schema.js';
+import { storedValue, type Coding } from '../../volumes/coding.js';
+import type { Storage } from '../../volumes/layout.js';
+import type { Volume } from '../../volumes/volume.js';
 import { describeCamera, type Camera } from './camera.js';
 import { describeCuts, type Cuts } from './cuts.js';
 import { effortFor, type Effort, type Savings } from './effort.js';
 import type { Labelling } from './labelling.js';
 import { describeLighting, type Lighting } from './lighting.js';
-import { inRealValues } from './looks.js';
+import { inRealValues } from '../presets/fitting.js';
 import { describeOcclusion, isOccluded, slabFaces, type Occlusion } from './occlusion.js';
 import { buildPalette, packPixel } from './palette.js';
 import { buildTransferTable, type TransferTable } from './transfer-table.js';

@@ -1,7 +1,7 @@
-import { Matrix44 } from '../../shared/geometry/matrix44.js';
-import { distance } from '../../shared/geometry/polyline.js';
-import type { RenderParams } from '../../shared/render-params/schema.js';
-import type { Volume } from '../volumes/volume.js';
+import { Matrix44 } from '../../../shared/geometry/matrix44.js';
+import { distance } from '../../../shared/geometry/polyline.js';
+import type { RenderParams } from '../../../shared/render-params/schema.js';
+import type { Volume } from '../../volumes/volume.js';
 
 /** The flight time of a frame that is rendered on request. Such frames then come out the same on any machine. */
 const FRAME_SECONDS = 1 / 25;

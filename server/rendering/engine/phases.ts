@@ -1,7 +1,7 @@
-import { VoxcastError } from '../../shared/errors.js';
-import { Matrix44 } from '../../shared/geometry/matrix44.js';
-import type { VolumeGeometry } from '../../shared/geometry/volume-space.js';
-import type { Volume } from '../volumes/volume.js';
+import { VoxcastError } from '../../../shared/errors.js';
+import { Matrix44 } from '../../../shared/geometry/matrix44.js';
+import type { VolumeGeometry } from '../../../shared/geometry/volume-space.js';
+import type { Volume } from '../../volumes/volume.js';
 
 const axesOf = ({ orientation }: VolumeGeometry): number[] =>
   [0, 1, 2, 4, 5, 6, 8, 9, 10].map((at) => orientation[at]!);

@@ -1,4 +1,4 @@
-import type { RenderParams } from '../../shared/render-params/schema.js';
+import type { RenderParams } from '../../../shared/render-params/schema.js';
 
 /** With balancing off, interactive frames have a ray for every second pixel. */
 const FIXED_COARSENESS = 2;

@@ -1,13 +1,13 @@
-import { MAX_TILE_SIDE, SLICE } from '../../native/constants.js';
-import type { ThreadPool } from '../threads/pool.js';
-import type { Task, Work } from '../threads/task.js';
+import { MAX_TILE_SIDE, SLICE } from '../../../native/constants.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import type { Task, Work } from '../../threads/task.js';
 import { drawBands } from './bands.js';
-import { leastEffort } from './pilot.js';
-import type { BinnedPolygons } from './polygons/bins.js';
-import { LayerPainter } from './polygons/layers.js';
-import type { PolygonFrame } from './polygons/polygons.js';
-import { bytesPerPixel, type Scene } from './scene.js';
-import { stageScene } from './stage.js';
+import { leastEffort } from './effort-trial.js';
+import type { BinnedPolygons } from '../polygons/bins.js';
+import { LayerPainter } from '../polygons/layers.js';
+import type { PolygonFrame } from '../polygons/polygons.js';
+import { bytesPerPixel, type Scene } from '../scene/scene.js';
+import { stageScene } from './kernel-frame.js';
 
 const MIN_TILE_SIDE = 16;
 /** With fewer, threads stand idle while the last tiles are drawn. It is fixed, so that all machines draw alike. */

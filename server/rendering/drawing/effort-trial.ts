@@ -1,13 +1,13 @@
 // What a shortcut costs depends on the picture: in a smooth haze, lighting every other step is the largest error,
 // and beside sharp bone it is lost among the rest. So a few scattered sites try the efforts before the frame is drawn.
-import { MAX_TILE_SIDE, SITE_MARGIN } from '../../native/constants.js';
-import { add, scale } from '../../shared/geometry/vector.js';
-import type { ThreadPool } from '../threads/pool.js';
-import type { Task, Work } from '../threads/task.js';
-import type { Effort, Savings } from './effort.js';
-import type { Scene } from './scene.js';
-import { setEffort, stageScene } from './stage.js';
-import type { TransferTable } from './transfer-table.js';
+import { MAX_TILE_SIDE, SITE_MARGIN } from '../../../native/constants.js';
+import { add, scale } from '../../../shared/geometry/vector.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import type { Task, Work } from '../../threads/task.js';
+import type { Effort, Savings } from '../scene/effort.js';
+import type { Scene } from '../scene/scene.js';
+import { setEffort, stageScene } from './kernel-frame.js';
+import type { TransferTable } from '../scene/transfer-table.js';
 
 /** A smaller picture gets fewer items, so that the pilot stays a small part of its time. */
 const [LEAST_ITEMS, MOST_ITEMS, PIXELS_PER_ITEM] = [4, 16, 24576];
@@ -43,7 +43,7 @@ interface Trial {
 const mean = (values: number[], count: number): number => values.reduce((sum, value) => sum + value, 0) / count;
 
 /** Tries the scene's effort. Without `surveys`, it makes them on the way. */
-export const pilotTask: Task<{ scene: Scene; savings: Savings; surveys?: Survey[] }, Trial> = {
+export const effortTrialTask: Task<{ scene: Scene; savings: Savings; surveys?: Survey[] }, Trial> = {
   name: 'pilot',
   prepare({ scene, savings, surveys }, thread) {
     const kernels = stageScene({ ...scene, occlusion: undefined }, thread);
@@ -119,7 +119,12 @@ async function fly(pool: ThreadPool, scene: Scene, savings: Savings, work: Work)
   let rung = 0;
   while (rung < savings.candidates.length) {
     const effort = savings.candidates[rung]!;
-    const trials: Trial[] = await pool.run(pilotTask, { scene: { ...scene, effort }, savings, surveys }, items, work);
+    const trials: Trial[] = await pool.run(
+      effortTrialTask,
+      { scene: { ...scene, effort }, savings, surveys },
+      items,
+      work,
+    );
     if (trials.every(({ errors }) => errors.length === 0)) return undefined;
     const excess = excessOf(trials, savings);
     if (excess <= 1) return effort;

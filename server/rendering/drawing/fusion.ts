@@ -1,18 +1,18 @@
-import { alignRenderParams, overlayFromBase } from '../../shared/fusion/alignment.js';
-import { blendInto } from '../../shared/fusion/blend.js';
-import type { Blending, FusionInfo, WireFusionOptions } from '../../shared/fusion/options.js';
-import { volumeCorners } from '../../shared/geometry/volume-space.js';
-import { colorAt, getColorMap } from '../../shared/presets/color-maps.js';
-import type { Color, RenderParams, RenderRange } from '../../shared/render-params/schema.js';
-import type { ThreadPool } from '../threads/pool.js';
-import type { Task, Work } from '../threads/task.js';
-import { leaseImageBlock, type ImageAllocator } from '../volumes/allocators.js';
-import type { Volume } from '../volumes/volume.js';
-import type { Curve } from './curved/curve.js';
-import { bendScene, drawBentScene } from './curved/curved-scene.js';
-import { automaticLook } from './looks.js';
-import { describeScene, type Scene } from './scene.js';
-import type { TransferTable } from './transfer-table.js';
+import { alignRenderParams, overlayFromBase } from '../../../shared/fusion/alignment.js';
+import { blendInto } from '../../../shared/fusion/blend.js';
+import type { Blending, FusionInfo, WireFusionOptions } from '../../../shared/fusion/options.js';
+import { volumeCorners } from '../../../shared/geometry/volume-space.js';
+import { colorAt, getColorMap } from '../../../shared/presets/color-maps.js';
+import type { Color, RenderParams, RenderRange } from '../../../shared/render-params/schema.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import type { Task, Work } from '../../threads/task.js';
+import { leaseImageBlock, type ImageAllocator } from '../../volumes/allocators.js';
+import type { Volume } from '../../volumes/volume.js';
+import type { Curve } from '../curved/curve.js';
+import { bendScene, drawBentScene } from '../curved/curved-scene.js';
+import { automaticLook } from '../presets/fitting.js';
+import { describeScene, type Scene } from '../scene/scene.js';
+import type { TransferTable } from '../scene/transfer-table.js';
 
 const BYTES_PER_ITEM = 1 << 18;
 /** The opacity at even steps through the window. Low values stay faint, as there are many millimetres of them. */

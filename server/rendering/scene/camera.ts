@@ -1,10 +1,10 @@
-import { Matrix44 } from '../../shared/geometry/matrix44.js';
-import { add, cross, dot, normalize, scale, subtract, type Vector3 } from '../../shared/geometry/vector.js';
-import { focalLengthPixels } from '../../shared/geometry/views.js';
-import { volumeCorners, type VolumeGeometry } from '../../shared/geometry/volume-space.js';
-import { RenderFlags } from '../../shared/render-params/flags.js';
-import type { ImageSize, RenderParams } from '../../shared/render-params/schema.js';
-import { gridFromVolumeOf } from '../volumes/grid-space.js';
+import { Matrix44 } from '../../../shared/geometry/matrix44.js';
+import { add, cross, dot, normalize, scale, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
+import { focalLengthPixels } from '../../../shared/geometry/views.js';
+import { volumeCorners, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
+import { RenderFlags } from '../../../shared/render-params/flags.js';
+import type { ImageSize, RenderParams } from '../../../shared/render-params/schema.js';
+import { gridFromVolumeOf } from '../../volumes/grid-space.js';
 
 /** A vector that changes evenly over the picture: `middle + right · perColumn + down · perRow`, in pixels. */
 export interface PixelField {

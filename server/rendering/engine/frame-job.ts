@@ -1,23 +1,23 @@
-import { VoxcastError } from '../../shared/errors.js';
-import { perAxis } from '../../shared/geometry/vector.js';
-import { volumeFromVoxel } from '../../shared/geometry/volume-space.js';
-import type { RayHit } from '../../shared/protocol/methods/engines.js';
-import type { RenderParams } from '../../shared/render-params/schema.js';
-import type { ThreadPool } from '../threads/pool.js';
-import type { Work } from '../threads/task.js';
-import { leaseImageBlock, type ImageAllocator } from '../volumes/allocators.js';
-import type { Volume } from '../volumes/volume.js';
-import { describeCamera } from './camera.js';
-import type { Curve } from './curved/curve.js';
-import { bendScene, drawBentScene, type BentScene } from './curved/curved-scene.js';
-import { flatSight } from './curved/sight.js';
-import type { Picture } from './encoder.js';
-import { drawLayer, type Fusion } from './fusion.js';
-import type { Labeller } from './labelling.js';
-import { pick, type Aim } from './picking.js';
-import type { PolygonsShown } from './polygons/polygons.js';
-import { bytesPerPixel, describeScene, indexedIfPossible, type Scene, type SceneOptions } from './scene.js';
-import { forOneEye } from './stereo.js';
+import { VoxcastError } from '../../../shared/errors.js';
+import { perAxis } from '../../../shared/geometry/vector.js';
+import { volumeFromVoxel } from '../../../shared/geometry/volume-space.js';
+import type { RayHit } from '../../../shared/protocol/methods/engines.js';
+import type { RenderParams } from '../../../shared/render-params/schema.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import type { Work } from '../../threads/task.js';
+import { leaseImageBlock, type ImageAllocator } from '../../volumes/allocators.js';
+import type { Volume } from '../../volumes/volume.js';
+import { describeCamera } from '../scene/camera.js';
+import type { Curve } from '../curved/curve.js';
+import { bendScene, drawBentScene, type BentScene } from '../curved/curved-scene.js';
+import { flatSight } from '../curved/sight.js';
+import type { Picture } from '../images/encoder.js';
+import { drawLayer, type Fusion } from '../drawing/fusion.js';
+import type { Labeller } from '../scene/labelling.js';
+import { pick, type Aim } from '../drawing/picking.js';
+import type { PolygonsShown } from '../polygons/polygons.js';
+import { bytesPerPixel, describeScene, indexedIfPossible, type Scene, type SceneOptions } from '../scene/scene.js';
+import { forOneEye } from '../drawing/stereo.js';
 
 /** What an engine shows at one moment. Its later changes do not reach these. */
 export interface Subject {
@@ -46,7 +46,7 @@ interface View {
 }
 
 /** One picture of a subject: to be drawn, or to be asked what a pixel shows. */
-export class Shot {
+export class FrameJob {
   /** Without labels, and from between the eyes. */
   readonly scene: BentScene;
 
@@ -95,7 +95,7 @@ export class Shot {
     const aim: Aim = [column + 0.5 - width / 2, row + 0.5 - height / 2];
     if (bend) {
       const params = flatSight(this.subject.params, aim, bend.curve, volume.params);
-      const flat = params && new Shot(this.pool, { ...this.subject, params, curve: undefined }, this.options);
+      const flat = params && new FrameJob(this.pool, { ...this.subject, params, curve: undefined }, this.options);
       return flat ? flat.shootRay([(width - 1) / 2, (height - 1) / 2], work) : null;
     }
     return this.holding(async (labelled) => {

@@ -1,4 +1,4 @@
-import type { ImageAllocator } from '../volumes/allocators.js';
+import type { ImageAllocator } from '../../volumes/allocators.js';
 
 const MAX_SPARE_BYTES = 96 * 2 ** 20;
 const SPARE_LIFE_MS = 5000;

@@ -1,10 +1,10 @@
-import { Matrix44 } from '../../shared/geometry/matrix44.js';
-import { add, normalize, scale } from '../../shared/geometry/vector.js';
-import type { RenderParams } from '../../shared/render-params/schema.js';
-import type { ThreadPool } from '../threads/pool.js';
-import type { Work } from '../threads/task.js';
+import { Matrix44 } from '../../../shared/geometry/matrix44.js';
+import { add, normalize, scale } from '../../../shared/geometry/vector.js';
+import type { RenderParams } from '../../../shared/render-params/schema.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import type { Work } from '../../threads/task.js';
 import { pick, type Aim } from './picking.js';
-import type { Scene } from './scene.js';
+import type { Scene } from '../scene/scene.js';
 
 /** The distance between the eyes, as a share of the scene's depth: the photographer's rule, and that of a separation of 1. */
 const AUTOMATIC_BASE = 1 / 30;
