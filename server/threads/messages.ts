@@ -13,7 +13,7 @@ export interface WorkerSetup {
   contended: Int32Array;
 }
 
-/** An order to claim items of a batch until none is left or others want a turn. */
+/** A request to claim items of a batch until none is left or others want a turn. */
 export interface Turn {
   task: string;
   input: unknown;
@@ -21,7 +21,7 @@ export interface Turn {
   counters: Int32Array;
 }
 
-export type Order = Turn | 'collect-garbage';
+export type WorkerRequest = Turn | 'collect-garbage';
 
 export interface TurnReport {
   /** Items whose result is `undefined` are left out. */

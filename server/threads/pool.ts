@@ -1,36 +1,36 @@
 import { Batch } from './batch.js';
-import { Crew } from './crew.js';
+import { Scheduler } from './scheduler.js';
 import type { Task, Work } from './task.js';
 
-/** The way to the worker threads, which do everything that touches voxels. */
+/** The pool of worker threads, which do everything that touches voxels. */
 export class ThreadPool {
   /** While it is set, new work waits for it: there is no point in drawing for a client that is behind with reading. */
   pause?: Promise<void>;
-  private readonly crew: Crew;
+  private readonly scheduler: Scheduler;
 
-  constructor(threads: number | Crew, entry?: string) {
-    this.crew = threads instanceof Crew ? threads : new Crew(threads, entry);
+  constructor(threads: number | Scheduler, entry?: string) {
+    this.scheduler = threads instanceof Scheduler ? threads : new Scheduler(threads, entry);
   }
 
   /** How many threads share a batch. */
   get size(): number {
-    return this.crew.size;
+    return this.scheduler.size;
   }
 
-  get figures(): Crew['figures'] {
-    return this.crew.figures;
+  get figures(): Scheduler['figures'] {
+    return this.scheduler.figures;
   }
 
   /** The same threads, for one client. All that is run through it takes turns, as one, with the other clients. */
   share(): ThreadPool {
-    return new ThreadPool(this.crew);
+    return new ThreadPool(this.scheduler);
   }
 
   /** Does items 0 to `itemCount - 1` of a task on all threads, and gives their results in order. */
   async run<Input, Result>(task: Task<Input, Result>, input: Input, itemCount: number, work: Work): Promise<Result[]> {
     while (this.pause) await this.pause;
     const batch = new Batch(task.name, input, itemCount, { ...work, client: work.client ?? this });
-    return (await this.crew.run(batch)) as Result[];
+    return (await this.scheduler.run(batch)) as Result[];
   }
 
   /** Does a task of one item. */
@@ -40,10 +40,10 @@ export class ThreadPool {
 
   /** Call after dropping a large shared buffer: it returns to the system once every thread has collected. */
   reclaimMemory(): void {
-    this.crew.reclaimMemory();
+    this.scheduler.reclaimMemory();
   }
 
   close(): Promise<void> {
-    return this.crew.close();
+    return this.scheduler.close();
   }
 }

@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 
 /** What a task knows of the worker thread that it runs on. */
 export interface Thread {
-  /** From 0 to the size of the pool, which is the relief thread's and never runs a job. No two threads share it. */
+  /** From 0 to the size of the pool, which is the spare thread's and never runs a job. No two threads share it. */
   index: number;
   /** The compiled WASM kernels. */
   kernels: WebAssembly.Module;
@@ -22,7 +22,7 @@ export interface Task<Input, Result> {
 
 export type Priority = 'interactive' | 'final' | 'job';
 
-/** The terms on which a caller wants work done. */
+/** How a caller wants work done. */
 export interface Work {
   priority: Priority;
   signal?: AbortSignal;
@@ -34,7 +34,7 @@ export interface Work {
   report?: (fraction: number) => void;
 }
 
-/** The terms for one stage of a work, which takes its progress from `from` to `to`. */
+/** One stage of some work, which takes the progress from `from` to `to`. */
 export function stageOf(work: Work, from: number, to: number): Work {
   const { report } = work;
   return { ...work, report: report && ((fraction) => report(from + fraction * (to - from))) };

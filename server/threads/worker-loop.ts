@@ -1,12 +1,12 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { cancellation, toErrorInfo } from '../../shared/errors.js';
-import { collectGarbage } from './collector.js';
+import { collectGarbage } from './garbage-collection.js';
 import { placeOf } from './fault-place.js';
 import {
   ITEMS_DONE,
   NEXT_ITEM,
   STOPPED,
-  type Order,
+  type WorkerRequest,
   type Turn,
   type TurnReport,
   type WorkerSetup,
@@ -48,10 +48,10 @@ async function takeTurn(task: AnyTask, { input, itemCount, counters }: Turn, set
 export function serveTasks(tasks: AnyTask[]): void {
   const port = parentPort!;
   const byName = new Map(tasks.map((task) => [task.name, task]));
-  port.on('message', (order: Order) => {
-    if (order === 'collect-garbage') return collectGarbage();
-    const task = byName.get(order.task);
-    if (!task) throw new Error(`The task ${order.task} is not listed in the worker's entry.`);
-    void takeTurn(task, order, workerData as WorkerSetup).then((report) => port.postMessage(report));
+  port.on('message', (request: WorkerRequest) => {
+    if (request === 'collect-garbage') return collectGarbage();
+    const task = byName.get(request.task);
+    if (!task) throw new Error(`The task ${request.task} is not listed in the worker's entry.`);
+    void takeTurn(task, request, workerData as WorkerSetup).then((report) => port.postMessage(report));
   });
 }

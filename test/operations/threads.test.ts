@@ -1,13 +1,13 @@
 import { fileURLToPath } from 'node:url';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { Crew } from '../../server/threads/crew.js';
+import { Scheduler } from '../../server/threads/scheduler.js';
 import { ThreadPool } from '../../server/threads/pool.js';
-import { Turns } from '../../server/threads/turns.js';
+import { RunQueue } from '../../server/threads/run-queue.js';
 import { failureOf } from '../support/daemon.js';
 import { eventually } from './support.js';
 
 function poolOf(size, hangMs) {
-  const pool = new ThreadPool(new Crew(size, fileURLToPath(new URL('worker.js', import.meta.url)), hangMs));
+  const pool = new ThreadPool(new Scheduler(size, fileURLToPath(new URL('worker.js', import.meta.url)), hangMs));
   onTestFinished(() => pool.close());
   const cells = new Int32Array(new SharedArrayBuffer(12));
   return {
@@ -24,12 +24,12 @@ describe('turns of 10 ms', () => {
   /** Who gets one thread, turn by turn, among batches that never end. */
   function order(batches, count) {
     vi.useFakeTimers({ toFake: ['performance'] });
-    const turns = new Turns();
-    for (const [client, priority] of batches) turns.add({ work: { client, priority }, wantsThread: true });
+    const queue = new RunQueue();
+    for (const [client, priority] of batches) queue.add({ work: { client, priority }, wantsThread: true });
     return Array.from({ length: count }, () => {
-      const batch = turns.next();
+      const batch = queue.next();
       vi.advanceTimersByTime(10);
-      turns.served(batch);
+      queue.served(batch);
       return batch.work;
     });
   }

@@ -10,7 +10,7 @@ import { floodTask, seedVoxels } from '../segmentation/flood.js';
 import { markAll, MARKED, NEAR, REACHED, whereMask } from '../segmentation/mask.js';
 import { selector, valuesBetween, type Selection } from '../segmentation/selection.js';
 import { findTable } from '../segmentation/table.js';
-import { alongAxes, derive, headerAfter, type Means, type SliceTask } from './derive.js';
+import { alongAxes, derive, headerAfter, type FilterServices, type SliceTask } from './derive.js';
 
 const AIR_HU = -1000;
 const NOTHING: Selection = { kind: 'values', low: 1, high: 0 };
@@ -48,22 +48,32 @@ export const replaceTask: SliceTask<{ selection: Selection; from?: number; to: n
 };
 
 function binarize(
-  means: Means,
+  services: FilterServices,
   volume: Volume,
   { selection, inside = 1, outside = 0 }: { selection: Selection; inside?: number; outside?: number },
   work: Work,
 ): Promise<Volume> {
   // Its values are no longer those of the scanner.
   const header = { ...headerAfter(volume), modality: 'OT', units: undefined, window: undefined, inverted: undefined };
-  return derive(means, volume, { header, task: binarizeTask, plan: { selection, inside, outside } }, work);
+  return derive(services, volume, { header, task: binarizeTask, plan: { selection, inside, outside } }, work);
 }
 
-export function threshold(means: Means, volume: Volume, filter: FilterOf<'threshold'>, work: Work): Promise<Volume> {
-  return binarize(means, volume, { ...filter, selection: valuesBetween(volume.coding, filter.min, filter.max) }, work);
+export function threshold(
+  services: FilterServices,
+  volume: Volume,
+  filter: FilterOf<'threshold'>,
+  work: Work,
+): Promise<Volume> {
+  return binarize(
+    services,
+    volume,
+    { ...filter, selection: valuesBetween(volume.coding, filter.min, filter.max) },
+    work,
+  );
 }
 
 export async function keepConnected(
-  means: Means,
+  services: FilterServices,
   volume: Volume,
   filter: FilterOf<'connectivity'>,
   work: Work,
@@ -71,14 +81,14 @@ export async function keepConnected(
   const { params, coding, storage } = volume;
   const { min, max, connectivity = 6 } = filter;
   const flooding = { dimension: params.dimension, connectivity, seeds: seedVoxels(params, filter.seeds) };
-  const mask = await markAll(means.pool, storage, valuesBetween(coding, min, max), stageOf(work, 0, 0.2));
-  await means.pool.runOnce(floodTask, { ...flooding, mask }, stageOf(work, 0.2, 0.6));
+  const mask = await markAll(services.pool, storage, valuesBetween(coding, min, max), stageOf(work, 0, 0.2));
+  await services.pool.runOnce(floodTask, { ...flooding, mask }, stageOf(work, 0.2, 0.6));
   const selection = whereMask(mask, (bits) => bits & REACHED);
-  return binarize(means, volume, { ...filter, selection }, stageOf(work, 0.6, 1));
+  return binarize(services, volume, { ...filter, selection }, stageOf(work, 0.6, 1));
 }
 
 export async function dilateErode(
-  means: Means,
+  services: FilterServices,
   volume: Volume,
   filter: FilterOf<'dilate-erode'>,
   work: Work,
@@ -92,16 +102,16 @@ export async function dilateErode(
   const radii = alongAxes(filter.radiusMm);
   const radiusMm = radii[2] || 1;
   const spacing = perAxis((axis) => Math.min(params.spacing[axis] / radii[axis], 2) * radiusMm);
-  const mask = await markAll(means.pool, storage, grown, stageOf(work, 0, 0.2));
-  await markNear(means.pool, { ...params, spacing }, { mask, bits: MARKED, radiusMm }, stageOf(work, 0.2, 0.7));
+  const mask = await markAll(services.pool, storage, grown, stageOf(work, 0, 0.2));
+  await markNear(services.pool, { ...params, spacing }, { mask, bits: MARKED, radiusMm }, stageOf(work, 0.2, 0.7));
   const plan = { selection: whereMask(mask, (bits) => bits & NEAR), from, to: grown.low };
-  return derive(means, volume, { header: headerAfter(volume), task: replaceTask, plan }, stageOf(work, 0.7, 1));
+  return derive(services, volume, { header: headerAfter(volume), task: replaceTask, plan }, stageOf(work, 0.7, 1));
 }
 
-export async function eraseTable(means: Means, volume: Volume, work: Work): Promise<Volume> {
-  const found = await findTable(means.pool, volume, stageOf(work, 0, 0.9));
+export async function eraseTable(services: FilterServices, volume: Volume, work: Work): Promise<Volume> {
+  const found = await findTable(services.pool, volume, stageOf(work, 0, 0.9));
   const header = headerAfter(volume);
   if (typeof found === 'string') header.warnings = [...header.warnings, found];
   const plan = { selection: typeof found === 'string' ? NOTHING : found, to: valuesBetween(volume.coding, AIR_HU).low };
-  return derive(means, volume, { header, task: replaceTask, plan }, stageOf(work, 0.9, 1));
+  return derive(services, volume, { header, task: replaceTask, plan }, stageOf(work, 0.9, 1));
 }

@@ -11,7 +11,7 @@ import type { Volume } from '../../volumes/volume.js';
 /** What a thread keeps for each voxel of the slices that it reads and writes, at most. */
 const WORKING_BYTES = 8;
 
-export interface Means {
+export interface FilterServices {
   pool: ThreadPool;
   loader: VolumeLoader;
   budget: MemoryBudget;
@@ -43,7 +43,7 @@ export function headerAfter({ params }: Volume): VolumeHeader {
 
 /** Makes a volume from another, slice by slice. The caller holds its first reference. */
 export async function derive<Plan>(
-  { pool, loader, budget }: Means,
+  { pool, loader, budget }: FilterServices,
   volume: Volume,
   { header, task, plan }: { header: VolumeHeader; task: SliceTask<Plan>; plan: Plan },
   work: Work,

@@ -6,7 +6,7 @@ import { realValue } from '../../volumes/coding.js';
 import { indexInSlice, sliceView } from '../../volumes/layout.js';
 import { SliceWriter } from '../../volumes/slice-writer.js';
 import type { Volume } from '../../volumes/volume.js';
-import { derive, headerAfter, type Means, type SliceTask } from './derive.js';
+import { derive, headerAfter, type FilterServices, type SliceTask } from './derive.js';
 
 /** By the number of axes along which a neighbour is offset, from 1. */
 const KINDS = ['faces', 'edges', 'corners'] as const;
@@ -26,7 +26,7 @@ export interface Plan {
 
 /** Each counts by its nearness, and together they count `factor`. */
 function neighborsOf(spacing: Vector3, kinds: readonly string[], factor: number): Neighbor[] {
-  const chosen = Array.from({ length: 27 }, (_, rank) => perAxis((axis) => (Math.floor(rank / 3 ** axis) % 3) - 1))
+  const chosen = Array.from({ length: 27 }, (_, index) => perAxis((axis) => (Math.floor(index / 3 ** axis) % 3) - 1))
     .filter((offset) => kinds.includes(KINDS[offset.filter(Boolean).length - 1] ?? 'itself'))
     .map((offset) => ({ offset, distanceMm: Math.hypot(...perAxis((axis) => offset[axis] * spacing[axis])) }));
   const total = chosen.reduce((sum, { distanceMm }) => sum + 1 / distanceMm, 0);
@@ -60,7 +60,7 @@ export const diffusionTask: SliceTask<Plan> = {
           slices[dk + 1]!.subarray(indexInSlice(source.layout, di, j + dj));
         const own = rowAt([0, 0, 0]);
         flow.fill(0);
-        neighbors.forEach(({ offset, weight }, rank) => addFlow(flow, own, rowAt(offset), limits[rank]!, weight));
+        neighbors.forEach(({ offset, weight }, index) => addFlow(flow, own, rowAt(offset), limits[index]!, weight));
         if (byGradient) holdSteep(flow, rowAt, spacing, storedPerMm);
         for (let i = 0; i < columns; i++) samples[j * columns + i] = own[i]! - coding.low + flow[i]!;
         thread.checkpoint();
@@ -81,7 +81,7 @@ function holdSteep(flow: Float64Array, rowAt: (offset: Vector3) => Int16Array, s
 }
 
 export async function diffuse(
-  means: Means,
+  services: FilterServices,
   volume: Volume,
   filter: FilterOf<'diffusion'>,
   work: Work,
@@ -99,7 +99,7 @@ export async function diffuse(
   for (let done = 0; done < iterations; done++) {
     const before = latest;
     const stage = stageOf(work, done / iterations, (done + 1) / iterations);
-    latest = await derive(means, before, pass, stage).finally(() => before.release());
+    latest = await derive(services, before, pass, stage).finally(() => before.release());
   }
   return latest;
 }

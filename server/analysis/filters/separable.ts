@@ -9,7 +9,7 @@ import { realValue } from '../../volumes/coding.js';
 import { indexInSlice, sliceView } from '../../volumes/layout.js';
 import { SliceWriter } from '../../volumes/slice-writer.js';
 import type { Volume } from '../../volumes/volume.js';
-import { alongAxes, derive, headerAfter, type Means, type SliceTask } from './derive.js';
+import { alongAxes, derive, headerAfter, type FilterServices, type SliceTask } from './derive.js';
 import { tapsOf, type AxisRule, type Taps } from './taps.js';
 
 const MAX_SIGMA_VOXELS = 32;
@@ -70,7 +70,13 @@ export const separableTask: SliceTask<{ rules: AxisRule[] }> = {
   },
 };
 
-function applyRules(means: Means, volume: Volume, dimension: Vector3, rules: AxisRule[], work: Work): Promise<Volume> {
+function applyRules(
+  services: FilterServices,
+  volume: Volume,
+  dimension: Vector3,
+  rules: AxisRule[],
+  work: Work,
+): Promise<Volume> {
   const { params } = volume;
   const firstAt = patientFromVoxel(params).mul(perAxis((axis) => rules[axis]!.first));
   const header = {
@@ -79,10 +85,15 @@ function applyRules(means: Means, volume: Volume, dimension: Vector3, rules: Axi
     spacing: perAxis((axis) => params.spacing[axis] * rules[axis]!.step),
     orientation: new Matrix44(params.orientation).setOffsetVector(firstAt).toArray(),
   };
-  return derive(means, volume, { header, task: separableTask, plan: { rules } }, work);
+  return derive(services, volume, { header, task: separableTask, plan: { rules } }, work);
 }
 
-export function smooth(means: Means, volume: Volume, { sigmaMm }: FilterOf<'gaussian'>, work: Work): Promise<Volume> {
+export function smooth(
+  services: FilterServices,
+  volume: Volume,
+  { sigmaMm }: FilterOf<'gaussian'>,
+  work: Work,
+): Promise<Volume> {
   const { dimension, spacing } = volume.params;
   const sigmas = perAxis((axis) => alongAxes(sigmaMm)[axis] / spacing[axis]);
   if (Math.max(...sigmas) > MAX_SIGMA_VOXELS) {
@@ -90,11 +101,11 @@ export function smooth(means: Means, volume: Volume, { sigmaMm }: FilterOf<'gaus
     throw new VoxcastError('limit-exceeded', message);
   }
   const rules = sigmas.map((sigma): AxisRule => ({ kind: 'gaussian', first: 0, step: 1, sigma }));
-  return applyRules(means, volume, dimension, rules, work);
+  return applyRules(services, volume, dimension, rules, work);
 }
 
 export function extract(
-  means: Means,
+  services: FilterServices,
   volume: Volume,
   { index, size }: FilterOf<'extract'>,
   work: Work,
@@ -108,10 +119,15 @@ export function extract(
     );
   }
   const rules = index.map((first): AxisRule => ({ kind: 'nearest', first, step: 1 }));
-  return applyRules(means, volume, size, rules, work);
+  return applyRules(services, volume, size, rules, work);
 }
 
-export function resample(means: Means, volume: Volume, filter: FilterOf<'resample'>, work: Work): Promise<Volume> {
+export function resample(
+  services: FilterServices,
+  volume: Volume,
+  filter: FilterOf<'resample'>,
+  work: Work,
+): Promise<Volume> {
   const old = volume.params;
   if (!filter.spacing && !filter.dimension) {
     throw new VoxcastError('invalid-argument', 'Resampling needs a spacing, a dimension or both.');
@@ -128,5 +144,5 @@ export function resample(means: Means, volume: Volume, filter: FilterOf<'resampl
     const first = (old.dimension[axis]! - 1 - (dimension[axis]! - 1) * step) / 2;
     return { kind: filter.interpolation ?? 'linear', first, step };
   });
-  return applyRules(means, volume, dimension, rules, work);
+  return applyRules(services, volume, dimension, rules, work);
 }

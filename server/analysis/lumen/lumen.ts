@@ -29,7 +29,7 @@ export interface Lumen extends Levels {
   /** The level of the brighter tissues beside it. */
   surround: number;
   /** How well it answers to the point: higher for a round, distinct channel that the point lies well within. */
-  merit: number;
+  score: number;
 }
 
 function profilesFrom(field: Field, point: ReadonlyVector3, reachMm: number): Float64Array[] {
@@ -108,8 +108,8 @@ function lumenFrom(field: Field, start: Vector3, point: ReadonlyVector3, maxRadi
     );
     const contrast = levels.level - levels.background;
     const mismatch = Math.abs(field.at(point) - levels.level) / contrast;
-    const merit = (roundness ** 2 * Math.sqrt(contrast * radiusMm)) / (1 + beyond ** 2) / (1 + mismatch ** 2);
-    return { ...levels, center, radiusMm, surround: quantile(outside, 0.6), merit };
+    const score = (roundness ** 2 * Math.sqrt(contrast * radiusMm)) / (1 + beyond ** 2) / (1 + mismatch ** 2);
+    return { ...levels, center, radiusMm, surround: quantile(outside, 0.6), score };
   }
 }
 

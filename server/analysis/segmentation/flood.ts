@@ -53,8 +53,8 @@ export function flood(
 function startNear({ mask, dimension }: Flooding, seed: Vector3): number | undefined {
   const side = 2 * SEED_REACH_VOXELS + 1;
   const distanceOf = (voxel: Vector3): number => Math.hypot(...perAxis((axis) => voxel[axis] - seed[axis]));
-  return Array.from({ length: side ** 3 }, (_, rank) =>
-    perAxis((axis) => Math.round(seed[axis]) + (Math.floor(rank / side ** axis) % side) - SEED_REACH_VOXELS),
+  return Array.from({ length: side ** 3 }, (_, index) =>
+    perAxis((axis) => Math.round(seed[axis]) + (Math.floor(index / side ** axis) % side) - SEED_REACH_VOXELS),
   )
     .filter((voxel) => voxel.every((at, axis) => at >= 0 && at < dimension[axis]!))
     .sort((a, b) => distanceOf(a) - distanceOf(b))
@@ -77,11 +77,11 @@ export const floodTask: Task<Flooding & { seeds: Vector3[] }, void> = {
   name: 'flood-mask',
   prepare: (flooding, thread) => () => {
     let runs = 0;
-    for (const [rank, seed] of flooding.seeds.entries()) {
+    for (const [index, seed] of flooding.seeds.entries()) {
       const start = startNear(flooding, seed);
       if (start === undefined) {
-        const message = `No voxel at seed ${rank} is between min and max (and, among labels, has one that takes part). Move the seed, or widen the range.`;
-        throw new VoxcastError('invalid-argument', message, { seed: rank });
+        const message = `No voxel at seed ${index} is between min and max (and, among labels, has one that takes part). Move the seed, or widen the range.`;
+        throw new VoxcastError('invalid-argument', message, { seed: index });
       }
       flood(flooding, start, () => {
         if (++runs % RUNS_PER_CHECKPOINT === 0) thread.checkpoint();

@@ -9,14 +9,14 @@ import type { Task } from '../../threads/task.js';
 const STENCIL_SIDE = 2048;
 
 /** A number that changes evenly over the voxels: per i, per j, per k, and at the first voxel. */
-type Field = [number, number, number, number];
+type LinearFunction = [number, number, number, number];
 
 /** A polygon on the screen, carried through the volume. A voxel lies over the cell `(column / w, row / w)`. */
 export interface Outline {
   stencil: Uint8Array;
-  column: Field;
-  row: Field;
-  w: Field;
+  column: LinearFunction;
+  row: LinearFunction;
+  w: LinearFunction;
 }
 
 /** The part of the screen where the polygon and the volume meet. */
@@ -36,15 +36,16 @@ function fillStencil(polygon: ScreenPoint[]): Uint8Array {
   for (let row = 0; row < STENCIL_SIDE; row++) {
     const y = row + 0.5;
     const crossings: { x: number; turn: number }[] = [];
-    polygon.forEach((to, rank) => {
-      const from = polygon.at(rank - 1)!;
+    polygon.forEach((to, index) => {
+      const from = polygon.at(index - 1)!;
       if (from.y <= y === to.y <= y) return;
       const x = from.x + ((y - from.y) / (to.y - from.y)) * (to.x - from.x);
       crossings.push({ x: Math.min(Math.max(Math.round(x), 0), STENCIL_SIDE), turn: Math.sign(to.y - from.y) });
     });
     let winding = 0;
-    for (const [rank, { x, turn }] of crossings.sort((a, b) => a.x - b.x).entries()) {
-      if ((winding += turn) !== 0) stencil.fill(1, row * STENCIL_SIDE + x, row * STENCIL_SIDE + crossings[rank + 1]!.x);
+    for (const [index, { x, turn }] of crossings.sort((a, b) => a.x - b.x).entries()) {
+      if ((winding += turn) !== 0)
+        stencil.fill(1, row * STENCIL_SIDE + x, row * STENCIL_SIDE + crossings[index + 1]!.x);
     }
   }
   return stencil;
@@ -57,17 +58,17 @@ export const outlineTask: Task<{ volume: VolumeGeometry; view: ViewParams; polyg
     () => {
       const camera = new Matrix44(view.transform);
       const matrix = camera.setZVector(normalize(camera.getZVector())).inverse().mul(volumeFromVoxel(volume)).toArray();
-      const mmAlong = (axis: number): Field => [0, 4, 8, 12].map((at) => matrix[at + axis]!) as Field;
+      const mmAlong = (axis: number): LinearFunction => [0, 4, 8, 12].map((at) => matrix[at + axis]!) as LinearFunction;
       const { renderType, renderImageSize: size, viewAngle, zoom } = view;
       // The millimetres of a pixel.
-      const w: Field =
+      const w: LinearFunction =
         renderType === 'perspective'
-          ? (mmAlong(2).map((depth) => depth / focalLengthPixels(viewAngle, size)) as Field)
+          ? (mmAlong(2).map((depth) => depth / focalLengthPixels(viewAngle, size)) as LinearFunction)
           : [0, 0, 0, volume.spacing[0] / zoom];
       const [left, width] = regionOf(volume, view, polygon, 'x');
       const [top, height] = regionOf(volume, view, polygon, 'y');
-      const cells = (axis: number, shift: number, extent: number): Field =>
-        mmAlong(axis).map((mm, rank) => ((mm + shift * w[rank]!) * STENCIL_SIDE) / extent) as Field;
+      const cells = (axis: number, shift: number, extent: number): LinearFunction =>
+        mmAlong(axis).map((mm, index) => ((mm + shift * w[index]!) * STENCIL_SIDE) / extent) as LinearFunction;
       return {
         stencil: fillStencil(
           polygon.map(({ x, y }) => ({
@@ -86,7 +87,7 @@ export function markOutlined(outline: Outline, [columns, rows]: Vector3, k: numb
   const { stencil, column, row, w } = outline;
   const [columnStep, rowStep, wStep] = [column[0], row[0], w[0]];
   for (let j = 0; j < rows; j++) {
-    const startOf = (field: Field): number => field[1] * j + field[2] * k + field[3];
+    const startOf = (field: LinearFunction): number => field[1] * j + field[2] * k + field[3];
     const [columnStart, rowStart, wStart] = [startOf(column), startOf(row), startOf(w)];
     for (let i = 0; i < columns; i++) {
       const scale = 1 / (wStart + i * wStep);

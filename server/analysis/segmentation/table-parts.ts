@@ -50,8 +50,8 @@ function testsFor({ storage, coding, geometry }: Scan): Record<
   const voxelsPerMm = voxelFromVolume(geometry).mulDirection([0, 0, 1]);
   const lengthMm = Math.min(...geometry.dimension.map((voxels, axis) => voxels / Math.abs(voxelsPerMm[axis]!)));
   const probes = (sign: number): Vector3[] =>
-    Array.from({ length: STRAIGHT_PROBES + 1 }, (_, rank) => {
-      const mm = (sign * Math.min(STRAIGHT_MM, lengthMm / 3) * rank) / STRAIGHT_PROBES;
+    Array.from({ length: STRAIGHT_PROBES + 1 }, (_, index) => {
+      const mm = (sign * Math.min(STRAIGHT_MM, lengthMm / 3) * index) / STRAIGHT_PROBES;
       return scale(voxelsPerMm, mm).map(Math.round) as Vector3;
     });
   const [up, down] = [probes(1), probes(-1)];
@@ -90,7 +90,7 @@ export const keepPartsTask: Task<Scan & { of: 'body' | 'table' }, boolean> = {
         voxels += end - from;
       });
       if (telling >= minShare * voxels && telling * spacing[0] * spacing[1] * spacing[2] >= minMm3) found = true;
-      else for (let rank = 0; rank < ends.length; rank += 2) mask.fill(0, ends[rank], ends[rank + 1]);
+      else for (let index = 0; index < ends.length; index += 2) mask.fill(0, ends[index], ends[index + 1]);
     }
     return found;
   },

@@ -26,7 +26,7 @@ export async function findTable(pool: ThreadPool, volume: Volume, work: Work): P
   const scan = { storage, coding, geometry: params };
   const slices = params.dimension[2];
   const reaches = emptyMask(params.dimension, work);
-  const stage = (rank: number): Work => stageOf(work, rank / 9, (rank + 1) / 9);
+  const stage = (index: number): Work => stageOf(work, index / 9, (index + 1) / 9);
 
   const mask = await markAll(pool, storage, valuesBetween(coding, undefined, SOLID_HU), stage(0));
   await markNear(pool, params, { mask, reaches, bits: MARKED, radiusMm: CORE_DEPTH_MM }, stage(1));

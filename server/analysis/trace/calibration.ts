@@ -29,7 +29,7 @@ function isThin({ radiusMm }: Lumen, { voxelMm }: Field): boolean {
 }
 
 /** 1 for two ends that hold the same, and less the more they differ. */
-function likeness(a: Lumen, b: Lumen): number {
+function similarity(a: Lumen, b: Lumen): number {
   const contrast = Math.max(a.level - a.background, b.level - b.background);
   return 1 / (1 + ((2 * (a.level - b.level)) / contrast) ** 2);
 }
@@ -44,9 +44,9 @@ export function calibrate(
   const pairs = contrasts.flatMap((contrast) => {
     const field = new Field(scan, contrast);
     const [starts, ends] = points.map((point) => lumensAt(field, point, maxRadiusMm));
-    return starts!.flatMap((a) => ends!.map((b) => ({ field, a, b, merit: a.merit * b.merit * likeness(a, b) })));
+    return starts!.flatMap((a) => ends!.map((b) => ({ field, a, b, score: a.score * b.score * similarity(a, b) })));
   });
-  const [best] = pairs.sort((one, other) => other.merit - one.merit);
+  const [best] = pairs.sort((one, other) => other.score - one.score);
   if (!best || !canContinue(best.a, best.b, best.field) || !canContinue(best.b, best.a, best.field)) return undefined;
   return { field: best.field, ends: [best.a, best.b] };
 }

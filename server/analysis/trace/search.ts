@@ -2,8 +2,8 @@
 // space that is sealed off is known to be so as soon as it is filled, however large the other is.
 import FlatQueue from 'flatqueue';
 import type { ReadonlyVector3, Vector3 } from '../../../shared/geometry/vector.js';
-import { MAX_NODES } from './lattice.js';
-import { MOVES, type Tolls } from './tolls.js';
+import { MAX_NODES } from './search-grid.js';
+import { MOVES, type NodeCosts } from './node-costs.js';
 
 const MAX_VISITS = 600_000;
 const VISITS_PER_CHECKPOINT = 4096;
@@ -11,7 +11,7 @@ const VISITS_PER_CHECKPOINT = 4096;
 const ORIGIN = 255;
 
 /** All that has been reached from one end. */
-class Front {
+class Frontier {
   /** Zero where the node has not been reached. */
   readonly costs = new Float32Array(MAX_NODES);
   /** The index of the move that led to each node. */
@@ -19,46 +19,46 @@ class Front {
   private readonly queue = new FlatQueue<number>();
 
   constructor(
-    private readonly tolls: Tolls,
+    private readonly nodeCosts: NodeCosts,
     point: ReadonlyVector3,
   ) {
-    const [i, j, k] = tolls.lattice.placeNear(point);
+    const [i, j, k] = nodeCosts.grid.placeNear(point);
     const around = [{ i: 0, j: 0, k: 0 }, ...MOVES].map((move) =>
-      tolls.lattice.nodeAt(i + move.i, j + move.j, k + move.k),
+      nodeCosts.grid.nodeAt(i + move.i, j + move.j, k + move.k),
     );
-    const first = around.find((node) => tolls.of(node) < Infinity);
-    if (first !== undefined) this.reach(first, tolls.of(first) / 2, ORIGIN);
+    const first = around.find((node) => nodeCosts.of(node) < Infinity);
+    if (first !== undefined) this.reach(first, nodeCosts.of(first) / 2, ORIGIN);
   }
 
   /** No node that is still to be visited is cheaper. */
-  get horizon(): number {
+  get leastCost(): number {
     return this.queue.peekValue() ?? Infinity;
   }
 
   /** Goes on from the cheapest node that is still to be visited, and gives that node. */
   visit(): number {
-    const { tolls, costs } = this;
-    const cost = this.horizon;
+    const { nodeCosts, costs } = this;
+    const cost = this.leastCost;
     const node = this.queue.pop()!;
     if (cost > costs[node]!) return node;
-    const [i, j, k] = tolls.lattice.placeOf(node);
-    const toll = tolls.of(node);
-    for (let rank = 0; rank < MOVES.length; rank++) {
-      const move = MOVES[rank]!;
-      const next = tolls.lattice.nodeAt(i + move.i, j + move.j, k + move.k);
-      const total = Math.fround(cost + (move.length * (toll + tolls.of(next))) / 2);
-      if (total < (costs[next] || Infinity)) this.reach(next, total, rank);
+    const [i, j, k] = nodeCosts.grid.placeOf(node);
+    const ownCost = nodeCosts.of(node);
+    for (let index = 0; index < MOVES.length; index++) {
+      const move = MOVES[index]!;
+      const next = nodeCosts.grid.nodeAt(i + move.i, j + move.j, k + move.k);
+      const total = Math.fround(cost + (move.length * (ownCost + nodeCosts.of(next))) / 2);
+      if (total < (costs[next] || Infinity)) this.reach(next, total, index);
     }
     return node;
   }
 
-  /** From a node back to this front's end. */
+  /** From a node back to this frontier's end. */
   routeFrom(node: number): Vector3[] {
-    const { lattice } = this.tolls;
-    const route = [lattice.pointOf(node)];
-    for (let move; (move = MOVES[this.arrivals[node]!]); route.push(lattice.pointOf(node))) {
-      const [i, j, k] = lattice.placeOf(node);
-      node = lattice.nodeAt(i - move.i, j - move.j, k - move.k);
+    const { grid } = this.nodeCosts;
+    const route = [grid.pointOf(node)];
+    for (let move; (move = MOVES[this.arrivals[node]!]); route.push(grid.pointOf(node))) {
+      const [i, j, k] = grid.placeOf(node);
+      node = grid.nodeAt(i - move.i, j - move.j, k - move.k);
     }
     return route;
   }
@@ -72,14 +72,14 @@ class Front {
 
 /** `too-large` means that the budget ran out before there was an answer. `progress` is told the share of it spent. */
 export function findRoute(
-  tolls: Tolls,
+  nodeCosts: NodeCosts,
   ends: [ReadonlyVector3, ReadonlyVector3],
   progress: (share: number) => void,
 ): Vector3[] | 'apart' | 'too-large' {
-  const [ahead, behind] = [new Front(tolls, ends[0]), new Front(tolls, ends[1])];
+  const [ahead, behind] = [new Frontier(nodeCosts, ends[0]), new Frontier(nodeCosts, ends[1])];
   let best = { cost: Infinity, node: 0 };
-  for (let visits = 0; ahead.horizon + behind.horizon < best.cost; visits++) {
-    if (visits === MAX_VISITS || tolls.lattice.isFull) return 'too-large';
+  for (let visits = 0; ahead.leastCost + behind.leastCost < best.cost; visits++) {
+    if (visits === MAX_VISITS || nodeCosts.grid.isFull) return 'too-large';
     if (visits % VISITS_PER_CHECKPOINT === 0) progress(visits / MAX_VISITS);
     const node = (visits & 1 ? behind : ahead).visit();
     const cost = (ahead.costs[node] || Infinity) + (behind.costs[node] || Infinity);

@@ -2,9 +2,9 @@ import { add, scale, type ReadonlyVector3, type Vector3 } from '../../../shared/
 import type { Field } from '../lumen/field.js';
 import { distanceToWall, mean, meanEnd, quantile, ringAround, type Band } from '../lumen/rays.js';
 
-const SPOKES = 32;
-/** A spoke this much longer than most has gone into a branch, or into something that touches the vessel. */
-const STRAY = 1.35;
+const RAY_COUNT = 32;
+/** A ray this much longer than most has gone into a branch, or into something that touches the vessel. */
+const OUTLIER_RATIO = 1.35;
 
 /** The lumen that a route was found in. */
 export interface Channel {
@@ -23,11 +23,11 @@ export interface Section {
 /** Cuts the channel at a point, at right angles to a unit axis. The wall is halfway between the values on its two sides. */
 export function cutSection(channel: Channel, point: ReadonlyVector3, axis: ReadonlyVector3): Section {
   const { field, band, background, maxRadiusMm } = channel;
-  const spokes = ringAround(axis, SPOKES);
+  const rays = ringAround(axis, RAY_COUNT);
   const cast = (within: Band, reachMm: number): number[] =>
-    spokes.map((spoke) => distanceToWall(field, within, point, spoke, reachMm));
-  const valuesAt = (mm: (spoke: number) => number): number[] =>
-    spokes.map((spoke, at) => field.at(add(point, scale(spoke, mm(at)))));
+    rays.map((ray) => distanceToWall(field, within, point, ray, reachMm));
+  const valuesAt = (mm: (ray: number) => number): number[] =>
+    rays.map((ray, at) => field.at(add(point, scale(ray, mm(at)))));
 
   const rough = cast(band, 2 * maxRadiusMm);
   const typical = quantile(rough, 0.5);
@@ -47,8 +47,8 @@ export function cutSection(channel: Channel, point: ReadonlyVector3, axis: Reado
   const floor = (level + Math.max(outside, background)) / 2;
   const walls = floor < level ? cast({ floor, ceiling: band.ceiling }, 2 * maxRadiusMm) : rough;
 
-  const halfChords = walls.map((wall, at) => (wall + walls[(at + SPOKES / 2) % SPOKES]!) / 2);
-  const longest = STRAY * quantile(halfChords, 0.35);
+  const halfChords = walls.map((wall, at) => (wall + walls[(at + RAY_COUNT / 2) % RAY_COUNT]!) / 2);
+  const longest = OUTLIER_RATIO * quantile(halfChords, 0.35);
   const kept = walls.map((wall) => Math.min(wall, longest));
-  return { offset: scale(meanEnd(spokes, kept), 2), radiusMm: Math.sqrt(mean(kept.map((wall) => wall ** 2))) };
+  return { offset: scale(meanEnd(rays, kept), 2), radiusMm: Math.sqrt(mean(kept.map((wall) => wall ** 2))) };
 }

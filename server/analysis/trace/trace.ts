@@ -9,10 +9,10 @@ import { Field, scanOf, type Scan } from '../lumen/field.js';
 import { DEFAULT_MAX_RADIUS_MM } from '../lumen/lumen.js';
 import { bandsFor, calibrate } from './calibration.js';
 import { centerLine, MAX_GAP_MM } from './center-line.js';
-import { Lattice } from './lattice.js';
+import { SearchGrid } from './search-grid.js';
 import { findRoute } from './search.js';
-import { surveyRoute } from './survey.js';
-import { Tolls } from './tolls.js';
+import { measureRadii } from './route-radii.js';
+import { NodeCosts } from './node-costs.js';
 
 /** How often a search that outgrows its budget starts again on a grid twice as coarse. */
 const MAX_COARSENINGS = 2;
@@ -43,17 +43,17 @@ function trace({ scan, ends, params, hasBone }: TraceInput, progress: (share: nu
   const background = Math.min(first.background, last.background);
 
   // A fine scan of a wide channel is not searched voxel by voxel.
-  let lattice = new Lattice(field, Math.max(0.9 * field.voxelMm, Math.min(first.radiusMm / 4, last.radiusMm / 4, 1)));
+  let grid = new SearchGrid(field, Math.max(0.9 * field.voxelMm, Math.min(first.radiusMm / 4, last.radiusMm / 4, 1)));
   const bands = bandsFor(calibration, hasBone && field.contrast === 'bright');
   for (let coarsenings = 0, band; (band = bands[0]);) {
-    const tolls = new Tolls(lattice, band, level);
-    const route = findRoute(tolls, [first.center, last.center], (share) => progress(SEARCHING * Math.sqrt(share)));
+    const nodeCosts = new NodeCosts(grid, band, level);
+    const route = findRoute(nodeCosts, [first.center, last.center], (share) => progress(SEARCHING * Math.sqrt(share)));
     if (route === 'apart') {
       bands.shift();
     } else if (route === 'too-large') {
       if (++coarsenings > MAX_COARSENINGS) return null;
-      lattice = new Lattice(field, 2 * lattice.stepMm);
-    } else if (arcLengths(route).at(-1)! < Math.max(Math.min(first.radiusMm, last.radiusMm), 2 * lattice.stepMm)) {
+      grid = new SearchGrid(field, 2 * grid.stepMm);
+    } else if (arcLengths(route).at(-1)! < Math.max(Math.min(first.radiusMm, last.radiusMm), 2 * grid.stepMm)) {
       // Too short to have a course that a cross-section could go by.
       const path = resample([first.center, last.center], MAX_GAP_MM);
       const length = distance(first.center, last.center);
@@ -61,7 +61,7 @@ function trace({ scan, ends, params, hasBone }: TraceInput, progress: (share: nu
       return length <= completionDistance ? { path, radii, length } : null;
     } else {
       const channel = { field, band, background, maxRadiusMm };
-      const line = surveyRoute(channel, route);
+      const line = measureRadii(channel, route);
       if (!line) return null;
       const result = centerLine(channel, line, ends, (share) => progress(SEARCHING + (1 - SEARCHING) * share));
       return result.length <= completionDistance ? result : null;

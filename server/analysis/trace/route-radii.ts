@@ -10,7 +10,7 @@ const OPEN_RADII = 3;
 const MAX_OPEN_VOXELS = 15;
 
 /** The route with a rough radius at each point. Nothing if it has leaked into an open space, such as a lung. */
-export function surveyRoute({ field, band, maxRadiusMm }: Channel, points: Vector3[]): Line | undefined {
+export function measureRadii({ field, band, maxRadiusMm }: Channel, points: Vector3[]): Line | undefined {
   const radii = [];
   let enclosedAt = 0;
   for (const [at, arc] of arcLengths(points).entries()) {

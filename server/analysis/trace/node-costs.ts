@@ -1,5 +1,5 @@
 import type { Band } from '../lumen/rays.js';
-import { MAX_NODES, type Lattice } from './lattice.js';
+import { MAX_NODES, type SearchGrid } from './search-grid.js';
 
 /** The steps to a node's 26 neighbours, the six nearest first: i, j, k and length. */
 export const MOVES = Array.from({ length: 27 }, (_, at) => [
@@ -13,47 +13,47 @@ export const MOVES = Array.from({ length: 27 }, (_, at) => [
 const FACES = MOVES.slice(0, 6);
 
 /** In steps. Farther than this from the wall, one place is as good as another. */
-const AMPLE_CLEARANCE = 8;
-/** What a node at the band's floor pays, over one at the lumen's level. */
-const DULLNESS_WEIGHT = 4;
+const MAX_CLEARANCE = 8;
+/** The extra cost of a node at the band's floor, over one at the lumen's level. */
+const DARKNESS_WEIGHT = 4;
 
 /** What it costs to pass through each node: little in the middle of a wide, bright lumen, and infinity outside it. */
-export class Tolls {
+export class NodeCosts {
   private readonly known = new Float32Array(MAX_NODES);
 
   constructor(
-    readonly lattice: Lattice,
+    readonly grid: SearchGrid,
     private readonly band: Band,
     private readonly level: number,
   ) {}
 
   of(node: number): number {
-    const value = this.lattice.values[node]!;
+    const value = this.grid.values[node]!;
     if (!(value >= this.band.floor && value <= this.band.ceiling)) return Infinity;
-    return (this.known[node] ||= this.assess(node, value));
+    return (this.known[node] ||= this.computeCost(node, value));
   }
 
-  private assess(node: number, value: number): number {
-    const { lattice, band, level } = this;
-    const [i, j, k] = lattice.placeOf(node);
+  private computeCost(node: number, value: number): number {
+    const { grid, band, level } = this;
+    const [i, j, k] = grid.placeOf(node);
     // Bone is wrapped in a skin of blurred values that pass for lumen.
     for (const move of FACES) {
-      if (lattice.values[lattice.nodeAt(i + move.i, j + move.j, k + move.k)]! > band.ceiling) return Infinity;
+      if (grid.values[grid.nodeAt(i + move.i, j + move.j, k + move.k)]! > band.ceiling) return Infinity;
     }
-    const dullness = Math.max(level - value, 0) / (level - band.floor);
+    const darkness = Math.max(level - value, 0) / (level - band.floor);
     // Cubed, so that a long way round is cheaper than the gap where two vessels touch.
     const room = 0.5 + this.clearance(i, j, k, value);
-    return (1 + DULLNESS_WEIGHT * dullness ** 2) / (room * room * room);
+    return (1 + DARKNESS_WEIGHT * darkness ** 2) / (room * room * room);
   }
 
   /** The steps to the nearest wall in any of the 26 directions. The volume's edge is no wall. */
   private clearance(i: number, j: number, k: number, value: number): number {
-    const { lattice } = this;
+    const { grid } = this;
     const { floor, ceiling } = this.band;
-    let nearest = AMPLE_CLEARANCE;
+    let nearest = MAX_CLEARANCE;
     for (const move of MOVES) {
       for (let steps = 1, before = value; (steps - 1) * move.length < nearest; steps++) {
-        const next = lattice.values[lattice.nodeAt(i + steps * move.i, j + steps * move.j, k + steps * move.k)]!;
+        const next = grid.values[grid.nodeAt(i + steps * move.i, j + steps * move.j, k + steps * move.k)]!;
         if (next < floor || next > ceiling) {
           const share = (before - (next < floor ? floor : ceiling)) / (before - next);
           nearest = Math.min(nearest, (steps - 1 + share) * move.length);

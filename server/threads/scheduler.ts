@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { VoxcastError } from '../../shared/errors.js';
 import type { Batch } from './batch.js';
-import { collectGarbage } from './collector.js';
+import { collectGarbage } from './garbage-collection.js';
 import type { TurnReport } from './messages.js';
-import { Seat } from './seat.js';
-import { Turns } from './turns.js';
+import { PoolWorker } from './pool-worker.js';
+import { RunQueue } from './run-queue.js';
 
 /** Releases come in bursts, as when a client leaves; one collection serves the burst. */
 const COLLECT_DELAY_MS = 100;
@@ -19,13 +19,13 @@ const locate = createRequire(import.meta.url).resolve;
 const isUrgent = ({ work }: Batch): boolean => work.priority !== 'job';
 
 /** The worker threads, and what each is doing. */
-export class Crew {
+export class Scheduler {
   private readonly contended = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
-  private readonly turns = new Turns();
-  private readonly seats: Seat[];
+  private readonly queue = new RunQueue();
+  private readonly workers: PoolWorker[];
   /** An item cannot be interrupted. While long items of jobs hold all other threads, this one draws the frames. */
-  private readonly relief: Seat;
-  private reliefTimer?: NodeJS.Timeout;
+  private readonly spare: PoolWorker;
+  private spareTimer?: NodeJS.Timeout;
   private collectTimer?: NodeJS.Timeout;
   private readonly watchdog: NodeJS.Timeout;
   private closed = false;
@@ -36,38 +36,40 @@ export class Crew {
     hangMs = HANG_MS,
   ) {
     const kernels = new WebAssembly.Module(readFileSync(locate('#kernels')));
-    const seatAt = (index: number): Seat =>
-      new Seat(entry, { index, kernels, contended: this.contended }, (batch, report) => this.endTurn(batch, report));
-    this.seats = Array.from({ length: size }, (_, index) => seatAt(index));
-    this.relief = seatAt(size);
-    for (const seat of this.seats) seat.start();
+    const workerAt = (index: number): PoolWorker =>
+      new PoolWorker(entry, { index, kernels, contended: this.contended }, (batch, report) =>
+        this.endTurn(batch, report),
+      );
+    this.workers = Array.from({ length: size }, (_, index) => workerAt(index));
+    this.spare = workerAt(size);
+    for (const worker of this.workers) worker.start();
     this.watchdog = setInterval(() => this.replaceHanging(hangMs), hangMs / 2).unref();
   }
 
   get figures(): { busy: number; batches: number; failures: number } {
-    const seats = this.everySeat;
+    const workers = this.allWorkers;
     return {
-      busy: seats.filter(({ batch }) => batch).length,
-      batches: this.turns.all().length,
-      failures: seats.reduce((sum, { failures }) => sum + failures, 0),
+      busy: workers.filter(({ batch }) => batch).length,
+      batches: this.queue.all().length,
+      failures: workers.reduce((sum, { failures }) => sum + failures, 0),
     };
   }
 
   async run(batch: Batch): Promise<unknown[]> {
     if (this.closed) batch.fail(shutDown());
-    this.turns.add(batch);
+    this.queue.add(batch);
     this.assignThreads();
     try {
       return await batch.outcome;
     } finally {
-      this.turns.remove(batch);
+      this.queue.remove(batch);
     }
   }
 
   reclaimMemory(): void {
     this.collectTimer ??= setTimeout(() => {
       this.collectTimer = undefined;
-      for (const seat of this.everySeat) seat.collect();
+      for (const worker of this.allWorkers) worker.collect();
       collectGarbage();
     }, COLLECT_DELAY_MS).unref();
   }
@@ -75,49 +77,49 @@ export class Crew {
   async close(): Promise<void> {
     this.closed = true;
     clearInterval(this.watchdog);
-    for (const batch of this.turns.all()) batch.fail(shutDown());
-    await Promise.all(this.everySeat.map((seat) => seat.close()));
+    for (const batch of this.queue.all()) batch.fail(shutDown());
+    await Promise.all(this.allWorkers.map((worker) => worker.close()));
   }
 
-  private get everySeat(): Seat[] {
-    return [...this.seats, this.relief];
+  private get allWorkers(): PoolWorker[] {
+    return [...this.workers, this.spare];
   }
 
   private endTurn(batch: Batch, report: TurnReport): void {
-    this.turns.served(batch);
+    this.queue.served(batch);
     batch.endTurn(report);
     this.assignThreads();
   }
 
   private assignThreads(): void {
-    for (const seat of this.seats) {
-      const batch = seat.batch ? undefined : this.turns.next();
-      if (batch) seat.beginTurn(batch);
+    for (const worker of this.workers) {
+      const batch = worker.batch ? undefined : this.queue.next();
+      if (batch) worker.beginTurn(batch);
     }
-    this.relieve();
-    const { relief, seats } = this;
-    const waiting = this.turns.next(
-      (batch) => relief.batch !== undefined || seats.some((seat) => seat.batch !== batch),
+    this.assignSpare();
+    const { spare, workers } = this;
+    const waiting = this.queue.next(
+      (batch) => spare.batch !== undefined || workers.some((worker) => worker.batch !== batch),
     );
     Atomics.store(this.contended, 0, Number(waiting !== undefined));
   }
 
-  private relieve(): void {
-    if (this.relief.batch || !this.seats.every(({ batch }) => batch && !isUrgent(batch))) return;
-    const urgent = this.turns.next(isUrgent);
+  private assignSpare(): void {
+    if (this.spare.batch || !this.workers.every(({ batch }) => batch && !isUrgent(batch))) return;
+    const urgent = this.queue.next(isUrgent);
     if (!urgent) return;
-    const waitMs = Math.max(...this.seats.map(({ since }) => since)) + HELD_MS - performance.now();
-    if (waitMs <= 0) return this.relief.beginTurn(urgent);
-    this.reliefTimer ??= setTimeout(() => {
-      this.reliefTimer = undefined;
+    const waitMs = Math.max(...this.workers.map(({ since }) => since)) + HELD_MS - performance.now();
+    if (waitMs <= 0) return this.spare.beginTurn(urgent);
+    this.spareTimer ??= setTimeout(() => {
+      this.spareTimer = undefined;
       this.assignThreads();
     }, Math.ceil(waitMs)).unref();
   }
 
   private replaceHanging(hangMs: number): void {
-    for (const seat of this.everySeat) {
-      const failedAt = seat.batch?.failedAt;
-      if (failedAt !== undefined && performance.now() - failedAt > hangMs) seat.replace({ results: [] });
+    for (const worker of this.allWorkers) {
+      const failedAt = worker.batch?.failedAt;
+      if (failedAt !== undefined && performance.now() - failedAt > hangMs) worker.replace({ results: [] });
     }
   }
 }

@@ -2,10 +2,10 @@ import type { Batch } from './batch.js';
 import type { Priority } from './task.js';
 
 /** How long a kind of work lets more urgent kinds go first. It is bounded, so nothing starves. */
-const PATIENCE_MS: Record<Priority, number> = { interactive: 0, final: 40, job: 120 };
+const MAX_WAIT_MS: Record<Priority, number> = { interactive: 0, final: 40, job: 120 };
 
 /** The batches of one priority. Sets and maps keep their order, and what has had a turn moves to the back. */
-class Line {
+class PriorityLevel {
   /** When it last had a turn, or began to wait. */
   since = 0;
   readonly byClient = new Map<object | undefined, Set<Batch>>();
@@ -19,18 +19,22 @@ class Line {
 }
 
 /** Decides whose turn it is: by priority, then client by client, then among one client's batches. */
-export class Turns {
-  private readonly lines: Record<Priority, Line> = { interactive: new Line(), final: new Line(), job: new Line() };
+export class RunQueue {
+  private readonly levels: Record<Priority, PriorityLevel> = {
+    interactive: new PriorityLevel(),
+    final: new PriorityLevel(),
+    job: new PriorityLevel(),
+  };
 
   add(batch: Batch): void {
     const { priority, client } = batch.work;
-    const line = this.lines[priority];
-    if (line.byClient.size === 0) line.since = performance.now();
-    line.byClient.set(client, (line.byClient.get(client) ?? new Set<Batch>()).add(batch));
+    const level = this.levels[priority];
+    if (level.byClient.size === 0) level.since = performance.now();
+    level.byClient.set(client, (level.byClient.get(client) ?? new Set<Batch>()).add(batch));
   }
 
   remove(batch: Batch): void {
-    const { byClient } = this.lines[batch.work.priority];
+    const { byClient } = this.levels[batch.work.priority];
     const batches = byClient.get(batch.work.client);
     batches?.delete(batch);
     if (batches?.size === 0) byClient.delete(batch.work.client);
@@ -39,26 +43,26 @@ export class Turns {
   /** The batch has had a turn: it, its client and its priority now wait for the others. */
   served(batch: Batch): void {
     const { priority, client } = batch.work;
-    const line = this.lines[priority];
-    const batches = line.byClient.get(client)!;
-    line.since = performance.now();
+    const level = this.levels[priority];
+    const batches = level.byClient.get(client)!;
+    level.since = performance.now();
     batches.delete(batch);
-    line.byClient.delete(client);
-    line.byClient.set(client, batches.add(batch));
+    level.byClient.delete(client);
+    level.byClient.set(client, batches.add(batch));
   }
 
   /** The batch that is due first, among those that want a thread and pass the test. */
   next(test: (batch: Batch) => boolean = () => true): Batch | undefined {
     let due: { batch: Batch; at: number } | undefined;
-    for (const [priority, line] of Object.entries(this.lines) as [Priority, Line][]) {
-      const at = line.since + PATIENCE_MS[priority];
-      const batch = !due || at < due.at ? line.first(test) : undefined;
+    for (const [priority, level] of Object.entries(this.levels) as [Priority, PriorityLevel][]) {
+      const at = level.since + MAX_WAIT_MS[priority];
+      const batch = !due || at < due.at ? level.first(test) : undefined;
       if (batch) due = { batch, at };
     }
     return due?.batch;
   }
 
   all(): Batch[] {
-    return Object.values(this.lines).flatMap(({ byClient }) => [...byClient.values()].flatMap((own) => [...own]));
+    return Object.values(this.levels).flatMap(({ byClient }) => [...byClient.values()].flatMap((own) => [...own]));
   }
 }

@@ -12,7 +12,7 @@ export const MAX_NODES = MAX_BLOCKS * BLOCK_NODES;
 const NOWHERE = 0;
 
 /** A field's values on an even grid along the voxel axes. Only the blocks that a search comes to are made. */
-export class Lattice {
+export class SearchGrid {
   readonly values = new Float32Array(MAX_NODES);
   /** Whether a block was needed and could not be had. */
   isFull = false;

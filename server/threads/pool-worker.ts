@@ -2,19 +2,19 @@ import { Worker } from 'node:worker_threads';
 import { toErrorInfo } from '../../shared/errors.js';
 import type { Batch } from './batch.js';
 import { placeOf } from './fault-place.js';
-import type { Order, TurnReport, WorkerSetup } from './messages.js';
+import type { WorkerRequest, TurnReport, WorkerSetup } from './messages.js';
 
-/** The place of one thread in the pool. It is empty between a thread's death and the next need for it. */
-export class Seat {
+/** One worker of the pool. A thread that has died is started again when it is next needed. */
+export class PoolWorker {
   batch?: Batch;
   /** When its present turn began, by `performance.now()`. */
   since = 0;
-  /** How many threads have died in it, or have been ended for a fault. */
+  /** How many of its threads have died, or have been ended for a fault. */
   failures = 0;
   private worker?: Worker;
   private isCollectionOwed = false;
   /** The report of a turn that ends with its thread. */
-  private lastWords?: TurnReport;
+  private finalReport?: TurnReport;
 
   constructor(
     private readonly entry: string,
@@ -28,14 +28,14 @@ export class Seat {
     let cause = new Error('it ended');
     worker.on('message', (report: TurnReport) => {
       if (report.trapped) this.replace(report);
-      else if (!this.lastWords) this.endTurn(report);
+      else if (!this.finalReport) this.endTurn(report);
     });
     worker.on('error', (error: Error) => (cause = error));
     worker.on('exit', () => {
       const message = `A worker thread failed: ${toErrorInfo(cause).message}`;
       const error = { code: 'internal', message, details: { place: placeOf(cause) } } as const;
-      const report = this.lastWords ?? { results: [], error };
-      this.worker = this.lastWords = undefined;
+      const report = this.finalReport ?? { results: [], error };
+      this.worker = this.finalReport = undefined;
       this.failures++;
       this.endTurn(report);
     });
@@ -47,7 +47,7 @@ export class Seat {
     this.since = performance.now();
     batch.beginTurn();
     try {
-      (this.worker ?? this.start()).postMessage(batch.turn satisfies Order);
+      (this.worker ?? this.start()).postMessage(batch.turn satisfies WorkerRequest);
     } catch (error) {
       this.endTurn({ results: [], error: toErrorInfo(error) });
     }
@@ -55,14 +55,14 @@ export class Seat {
 
   /** Ends the thread. Its turn lasts until it has gone, as it may be writing to the batch's memory till then. */
   replace(report: TurnReport): void {
-    this.lastWords ??= report;
+    this.finalReport ??= report;
     void this.worker?.terminate();
   }
 
   /** Has the thread collect its garbage, at once or at the end of its turn. */
   collect(): void {
     this.isCollectionOwed = this.batch !== undefined;
-    if (!this.batch) this.worker?.postMessage('collect-garbage' satisfies Order);
+    if (!this.batch) this.worker?.postMessage('collect-garbage' satisfies WorkerRequest);
   }
 
   async close(): Promise<void> {
