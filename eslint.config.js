@@ -23,7 +23,7 @@ const forbidGlobals = (files, ...names) => ({ files, rules: { 'no-restricted-glo
 const serverLayerRules = SERVER_LAYERS.flatMap((row, rank) =>
   row.map((layer) => {
     const later = SERVER_LAYERS.slice(rank).flat();
-    const barred = folders(...later.filter((name) => name !== layer), 'viewer');
+    const barred = folders(...later.filter((name) => name !== layer), 'ui-kit', 'viewer');
     return forbid(
       [`server/${layer}/**`],
       barred,
@@ -46,12 +46,12 @@ export default ts.config(
   ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
-    files: ['{shared,server,client-sdk,viewer,pipelines,bench}/**/*.{ts,tsx}'],
+    files: ['{shared,server,client-sdk,ui-kit,viewer,pipelines,bench}/**/*.{ts,tsx}'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
   },
   {
-    files: ['{shared,server,client-sdk,viewer,pipelines,bench,native}/**/*.{ts,tsx}'],
+    files: ['{shared,server,client-sdk,ui-kit,viewer,pipelines,bench,native}/**/*.{ts,tsx}'],
     rules: {
       eqeqeq: 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
@@ -59,14 +59,15 @@ export default ts.config(
   },
   { files: ['native/**/*.ts'], processor: assemblyScript },
   forbid(['native/**'], { regex: '^(?!\\.)', message: 'Kernels import nothing.' }, folders('shared', 'server')),
-  forbid(['shared/**'], folders('server', 'client-sdk', 'viewer', 'pipelines', 'native'), nodeApi),
-  forbid(['client-sdk/**'], folders('server', 'viewer', 'pipelines', 'native'), nodeApi),
+  forbid(['shared/**'], folders('server', 'client-sdk', 'ui-kit', 'viewer', 'pipelines', 'native'), nodeApi),
+  forbid(['client-sdk/**'], folders('server', 'ui-kit', 'viewer', 'pipelines', 'native'), nodeApi),
+  forbid(['ui-kit/**'], { regex: '^\\.\\./', message: 'The kit imports no other folder.' }, nodeApi),
   forbid(['viewer/**'], folders('server', 'shared', 'pipelines', 'native'), clientInternals, nodeApi),
-  forbid(['pipelines/**'], folders('server', 'shared', 'viewer', 'native'), clientInternals),
+  forbid(['pipelines/**'], folders('server', 'shared', 'ui-kit', 'viewer', 'native'), clientInternals),
   forbid(['pipelines/page/**'], folders('server', 'shared', 'viewer', 'native'), clientInternals, nodeApi),
-  forbid(['server/*.ts'], folders('client-sdk', 'viewer', 'pipelines', 'native')),
+  forbid(['server/*.ts'], folders('client-sdk', 'ui-kit', 'viewer', 'pipelines', 'native')),
   serverLayerRules,
   forbidGlobals(['shared/**'], 'process', 'Buffer', 'window', 'document', 'navigator'),
-  forbidGlobals(['client-sdk/**', 'viewer/**', 'pipelines/page/**'], 'process', 'Buffer'),
+  forbidGlobals(['client-sdk/**', 'ui-kit/**', 'viewer/**', 'pipelines/page/**'], 'process', 'Buffer'),
   forbidGlobals(['server/**'], 'window', 'document', 'navigator'),
 );

@@ -90,7 +90,7 @@ const builds = [
   },
   {
     name: 'viewer',
-    inputs: ['viewer', 'client-sdk', 'shared', 'package-lock.json'],
+    inputs: ['viewer', 'ui-kit', 'client-sdk', 'shared', 'scripts/page-config.js', 'package-lock.json'],
     output: 'dist/viewer/index.html',
     make: () => run('vite build --config viewer/vite.config.js'),
   },

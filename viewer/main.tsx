@@ -1,4 +1,4 @@
-import './no-eval.js';
+import '../ui-kit/no-eval.js';
 import { render } from 'preact';
 import { readAddress } from './address.js';
 import { App } from './shell/app.js';

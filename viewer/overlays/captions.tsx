@@ -1,8 +1,9 @@
 import { standardView, type VolumeParams } from '../../client-sdk/index.js';
+import { formatNumber } from '../../ui-kit/numbers.js';
 import { radiansBetween } from '../geometry/vector.js';
 import { isComposite } from '../state/look.js';
 import { probeOf } from '../state/probe.js';
-import { formatCoordinate, formatNumber, formatPosition, formatValue } from '../ui/format.js';
+import { formatCoordinate, formatPosition, formatValue } from '../ui/format.js';
 import { MODE_TITLES } from '../views/modes.js';
 import { VIEW_COLORS, VIEW_TITLES, type SliceId } from '../views/view.js';
 import { isSmall, isTiny, Label, LINE, MARGIN, type Overlay, type OverlayProps } from './overlay.js';

@@ -1,4 +1,4 @@
-import { formatNumber } from '../ui/format.js';
+import { formatNumber } from '../../ui-kit/numbers.js';
 import { isTiny, Label, MARGIN, Stroke, type Overlay } from './overlay.js';
 
 const LONGEST_PIXELS = 130;

@@ -1,13 +1,13 @@
 import { Crop, RotateCcw } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { IconButton } from '../../ui-kit/buttons.js';
+import { Section, Slider } from '../../ui-kit/fields.js';
 import { FACES, type Face } from '../geometry/box.js';
 import { moved } from '../geometry/vector.js';
 import { cropOf } from '../state/crop.js';
 import { activeToolId } from '../state/layout.js';
 import { cropTool } from '../tools/crop.js';
 import { crosshairTool } from '../tools/crosshair.js';
-import { IconButton } from '../ui/buttons.js';
-import { Section, Slider } from '../ui/fields.js';
 import type { StudyProps } from './panel.js';
 
 /** The patient's sides, in the order of `FACES`. */

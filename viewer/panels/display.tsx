@@ -7,9 +7,9 @@ import {
   type ColorMapName,
   type RenderParams,
 } from '../../client-sdk/index.js';
+import { Button, Choice } from '../../ui-kit/buttons.js';
+import { Section, Slider } from '../../ui-kit/fields.js';
 import { isComposite, setSolidMode } from '../state/look.js';
-import { Button, Choice } from '../ui/buttons.js';
-import { Section, Slider } from '../ui/fields.js';
 import { Swatches } from '../ui/swatches.js';
 import { SLICE_MODES, SOLID_MODES } from '../views/modes.js';
 import { CropFields } from './crop-fields.js';

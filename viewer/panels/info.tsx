@@ -1,9 +1,9 @@
 import { Info } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { Vector3 } from '../../client-sdk/index.js';
+import { Button } from '../../ui-kit/buttons.js';
+import { Section } from '../../ui-kit/fields.js';
 import { openSeries } from '../state/opening.js';
-import { Button } from '../ui/buttons.js';
-import { Section } from '../ui/fields.js';
 import { formatSides, formatValue } from '../ui/format.js';
 import type { Panel, StudyProps } from './panel.js';
 

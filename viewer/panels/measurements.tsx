@@ -1,13 +1,13 @@
 import { batch } from '@preact/signals';
 import { Ruler, Trash2 } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { Button, IconButton } from '../../ui-kit/buttons.js';
+import { Section } from '../../ui-kit/fields.js';
 import { distance } from '../geometry/vector.js';
 import { activeToolId, activeView, enlargedView } from '../state/layout.js';
 import { readingOf, type Measurement } from '../state/measurements.js';
 import type { Study } from '../state/study.js';
 import { angleTool, lengthTool } from '../tools/measure.js';
-import { Button, IconButton } from '../ui/buttons.js';
-import { Section } from '../ui/fields.js';
 import { VIEW_TITLES } from '../views/view.js';
 import type { Panel, StudyProps } from './panel.js';
 

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
+import { Choice } from '../../ui-kit/buttons.js';
+import { NumberField } from '../../ui-kit/fields.js';
+import { stepFor } from '../../ui-kit/numbers.js';
 import { kindOfScan } from '../state/look.js';
-import { Choice } from '../ui/buttons.js';
-import { NumberField } from '../ui/fields.js';
-import { stepFor } from '../ui/format.js';
 import type { View } from '../views/view.js';
 import type { StudyProps } from './panel.js';
 

@@ -1,11 +1,11 @@
 import { CircleHelp, TriangleAlert } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { IconButton } from '../../ui-kit/buttons.js';
 import { COMMANDS } from '../commands.js';
 import { link } from '../state/connection.js';
 import { activeToolId, openPanelId, showsHelp } from '../state/layout.js';
 import { study } from '../state/opening.js';
 import { activeTool, TOOL_GROUPS } from '../tools/index.js';
-import { IconButton } from '../ui/buttons.js';
 import { formatModality, formatSides } from '../ui/format.js';
 
 const LINK_WORDS = {

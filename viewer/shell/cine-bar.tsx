@@ -1,9 +1,9 @@
 import { Pause, Play, StepBack, StepForward } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { IconButton } from '../../ui-kit/buttons.js';
+import { Slider } from '../../ui-kit/fields.js';
 import { cineOf, MAX_CINE_FPS } from '../state/cine.js';
 import type { Study } from '../state/study.js';
-import { IconButton } from '../ui/buttons.js';
-import { Slider } from '../ui/fields.js';
 
 /** Below the views of a 4D series. */
 export function CineBar({ study }: { study: Study }): VNode {

@@ -1,9 +1,9 @@
 import { Upload } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import { droppedFiles } from '../../ui-kit/files.js';
 import { takeFiles } from '../state/intake.js';
 import { attempt } from '../state/notices.js';
-import { droppedFiles } from '../ui/files.js';
 
 /** The whole window takes files. */
 export function DropZone(): VNode | null {

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
+import { Dialog } from '../../ui-kit/dialog.js';
+import { Section } from '../../ui-kit/fields.js';
 import { COMMANDS } from '../commands.js';
 import { showsHelp } from '../state/layout.js';
 import { TOOLS } from '../tools/index.js';
-import { Dialog } from '../ui/dialog.js';
-import { Section } from '../ui/fields.js';
 
 type Row = [does: string, input: string];
 

@@ -1,9 +1,9 @@
 import { CircleAlert, Info, TriangleAlert, X } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { Button, IconButton } from '../../ui-kit/buttons.js';
 import { link } from '../state/connection.js';
 import { dismiss, notices } from '../state/notices.js';
 import { task } from '../state/task.js';
-import { Button, IconButton } from '../ui/buttons.js';
 
 const ICONS = { info: Info, warning: TriangleAlert, error: CircleAlert };
 

@@ -1,11 +1,11 @@
 import { FolderOpen, Play, Upload } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { Button } from '../../ui-kit/buttons.js';
 import { link } from '../state/connection.js';
 import { askForFiles } from '../state/intake.js';
 import { arrangement, enlargedView, openPanelId } from '../state/layout.js';
 import { DEMO_PATH, openPath, study } from '../state/opening.js';
 import { task } from '../state/task.js';
-import { Button } from '../ui/buttons.js';
 import { ViewPane } from '../views/view-pane.js';
 import { CineBar } from './cine-bar.js';
 import { Notices, Progress } from './messages.js';

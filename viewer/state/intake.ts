@@ -1,5 +1,5 @@
 import { readParams } from '../../client-sdk/index.js';
-import { chooseFiles } from '../ui/files.js';
+import { chooseFiles } from '../../ui-kit/files.js';
 import { applyLook } from './look.js';
 import { attempt, notify } from './notices.js';
 import { study, uploadAndOpen } from './opening.js';

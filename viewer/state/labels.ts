@@ -8,7 +8,7 @@ import type {
   ScreenPoint,
   SegmentationContext,
 } from '../../client-sdk/index.js';
-import { download } from '../ui/files.js';
+import { download } from '../../ui-kit/files.js';
 import { attempt, notify } from './notices.js';
 import { perStudy, type Study } from './study.js';
 import { runTask } from './task.js';

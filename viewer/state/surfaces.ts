@@ -1,6 +1,6 @@
 import { signal } from '@preact/signals';
 import type { CallOptions, Color, ServerContext, VertexCallListContext } from '../../client-sdk/index.js';
-import { download } from '../ui/files.js';
+import { download } from '../../ui-kit/files.js';
 import { notify } from './notices.js';
 import { perStudy, type Study } from './study.js';
 import { runTask } from './task.js';

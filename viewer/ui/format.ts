@@ -1,14 +1,5 @@
 import type { SeriesInfo, Vector3 } from '../../client-sdk/index.js';
-
-/** A round step of about a thousandth of a span, so that whole Hounsfield units and small SUVs both read well. */
-export function stepFor(span: number): number {
-  return Math.min(10 ** Math.floor(Math.log10(Math.max(span, 1e-12) / 1000)), 1);
-}
-
-export function formatNumber(value: number, step: number): string {
-  // Adding 0 turns -0 into 0.
-  return String(Number(value.toFixed(Math.max(Math.round(-Math.log10(step)), 0))) + 0);
-}
+import { formatNumber, stepFor } from '../../ui-kit/numbers.js';
 
 export function formatValue(value: number, { valueRange }: { valueRange: [number, number] }): string {
   return formatNumber(value, stepFor(valueRange[1] - valueRange[0]));
@@ -25,11 +16,6 @@ export function formatPosition(lps: Vector3): string {
 
 export function formatSides(sides: Vector3): string {
   return sides.map((side) => formatNumber(side, 0.01)).join(' × ');
-}
-
-export function formatBytes(bytes: number): string {
-  const rank = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), 3);
-  return `${formatNumber(bytes / 1000 ** rank, rank > 1 ? 0.1 : 1)} ${['B', 'kB', 'MB', 'GB'][rank]}`;
 }
 
 /** DICOM's `PT` is known to people as PET, and `OT` says nothing. */

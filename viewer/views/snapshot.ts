@@ -1,5 +1,5 @@
+import { download } from '../../ui-kit/files.js';
 import type { Study } from '../state/study.js';
-import { download } from '../ui/files.js';
 import type { View } from './view.js';
 
 /** Resolves once the canvas holds a final frame of the view's present state. */

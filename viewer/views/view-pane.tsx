@@ -2,6 +2,7 @@ import { Maximize2, Minimize2, X } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { standardView, type StandardView } from '../../client-sdk/index.js';
+import { IconButton } from '../../ui-kit/buttons.js';
 import { ESSENTIAL_OVERLAYS, OVERLAYS } from '../overlays/index.js';
 import { FONT_FAMILY, FONT_SIZE } from '../overlays/overlay.js';
 import { cropOf } from '../state/crop.js';
@@ -9,7 +10,6 @@ import { activeView, enlargedView, showsAnnotations, toggleEnlarged } from '../s
 import type { Study } from '../state/study.js';
 import { bindInput } from '../tools/binding.js';
 import { activeTool } from '../tools/index.js';
-import { IconButton } from '../ui/buttons.js';
 import { VIEW_TITLES, type View } from './view.js';
 
 interface PaneProps {

@@ -1,10 +1,10 @@
 import { Blend, X } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { BlendMode } from '../../../client-sdk/index.js';
+import { Button, Choice, IconButton } from '../../../ui-kit/buttons.js';
+import { Checkbox, NumberField, Section, Slider } from '../../../ui-kit/fields.js';
+import { stepFor } from '../../../ui-kit/numbers.js';
 import { fusionOf, type Fused } from '../../state/fusion.js';
-import { Button, Choice, IconButton } from '../../ui/buttons.js';
-import { Checkbox, NumberField, Section, Slider } from '../../ui/fields.js';
-import { stepFor } from '../../ui/format.js';
 import { Swatches } from '../../ui/swatches.js';
 import type { Panel, StudyProps } from '../panel.js';
 import { OverlayPicker } from './picker.js';

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { SeriesInfo } from '../../../client-sdk/index.js';
+import { Section } from '../../../ui-kit/fields.js';
 import { fusionOf } from '../../state/fusion.js';
 import type { Origin } from '../../state/study.js';
-import { Section } from '../../ui/fields.js';
 import { formatSides, formatStudy } from '../../ui/format.js';
 import { Pending } from '../../ui/pending.js';
 import { useAnswer } from '../../ui/use-answer.js';

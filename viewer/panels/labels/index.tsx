@@ -1,14 +1,14 @@
 import { BedSingle, Download, Redo2, Tags, Undo2, Upload } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { Button, Choice, IconButton } from '../../../ui-kit/buttons.js';
+import { NumberField, Section } from '../../../ui-kit/fields.js';
+import { chooseFiles } from '../../../ui-kit/files.js';
+import { stepFor } from '../../../ui-kit/numbers.js';
 import { labelsOf, type Action } from '../../state/labels.js';
 import { activeToolId } from '../../state/layout.js';
 import { kindOfScan } from '../../state/look.js';
 import { scissorsTool, structureTool } from '../../tools/labels.js';
-import { Button, Choice, IconButton } from '../../ui/buttons.js';
-import { NumberField, Section } from '../../ui/fields.js';
-import { chooseFiles } from '../../ui/files.js';
-import { stepFor } from '../../ui/format.js';
 import type { Panel, StudyProps } from '../panel.js';
 import { LabelList } from './list.js';
 

@@ -1,10 +1,10 @@
 import { Eye, EyeOff, Trash2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { LabelInfo } from '../../../client-sdk/index.js';
+import { Button, IconButton } from '../../../ui-kit/buttons.js';
+import { Checkbox, Section } from '../../../ui-kit/fields.js';
+import { formatNumber } from '../../../ui-kit/numbers.js';
 import { labelsOf, type Labels } from '../../state/labels.js';
-import { Button, IconButton } from '../../ui/buttons.js';
-import { Checkbox, Section } from '../../ui/fields.js';
-import { formatNumber } from '../../ui/format.js';
 import type { StudyProps } from '../panel.js';
 import { colorOf, hexOf } from '../transfer/edits.js';
 

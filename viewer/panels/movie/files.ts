@@ -6,12 +6,12 @@ import {
   writeMovieToJson,
   type ImageSize,
 } from '../../../client-sdk/index.js';
+import { chooseFiles, download } from '../../../ui-kit/files.js';
 import { cineOf } from '../../state/cine.js';
 import { storyboardOf } from '../../state/movie.js';
 import { attempt } from '../../state/notices.js';
 import type { Study } from '../../state/study.js';
 import { runTask } from '../../state/task.js';
-import { chooseFiles, download } from '../../ui/files.js';
 
 /** It renders on the 3D view's own engine, so that the movie has whatever that view shows. */
 export function exportMovie(study: Study, size: ImageSize, fps: number): Promise<void> {

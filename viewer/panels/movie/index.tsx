@@ -1,10 +1,10 @@
 import { Clapperboard, Download, Film, Pause, Play, Plus, Repeat, Rotate3d, Upload } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { Button, Choice } from '../../../ui-kit/buttons.js';
+import { Section, Slider } from '../../../ui-kit/fields.js';
 import { storyboardOf } from '../../state/movie.js';
 import { task } from '../../state/task.js';
-import { Button, Choice } from '../../ui/buttons.js';
-import { Section, Slider } from '../../ui/fields.js';
 import type { Panel, StudyProps } from '../panel.js';
 import { exportMovie, loadKeyFrames, saveKeyFrames } from './files.js';
 import { KeyFrames } from './key-frames.js';

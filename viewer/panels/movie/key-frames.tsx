@@ -1,9 +1,9 @@
 import { ArrowDown, ArrowUp, RefreshCw, Trash2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { InterpolationType } from '../../../client-sdk/index.js';
+import { IconButton } from '../../../ui-kit/buttons.js';
+import { NumberField } from '../../../ui-kit/fields.js';
 import { storyboardOf } from '../../state/movie.js';
-import { IconButton } from '../../ui/buttons.js';
-import { NumberField } from '../../ui/fields.js';
 import type { StudyProps } from '../panel.js';
 
 const MOTIONS: Record<InterpolationType, string> = { smooth: 'Smooth', linear: 'Linear', step: 'Step' };

@@ -1,10 +1,10 @@
 import { FolderOpen, FolderUp, Upload, X } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { Button, IconButton } from '../../../ui-kit/buttons.js';
+import { Section } from '../../../ui-kit/fields.js';
 import { server } from '../../state/connection.js';
 import { askForFiles, askForFolder } from '../../state/intake.js';
 import { DEMO_PATH, offer, openPath, study } from '../../state/opening.js';
-import { Button, IconButton } from '../../ui/buttons.js';
-import { Section } from '../../ui/fields.js';
 import type { Panel } from '../panel.js';
 import { FolderBrowser } from './folder-browser.js';
 import { PacsSearch } from './pacs-search.js';

@@ -2,10 +2,10 @@ import { ChartSpline, Eye, EyeOff, Plus, RotateCcw, Trash2, ZoomIn } from 'lucid
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Histogram, RenderRange } from '../../../client-sdk/index.js';
+import { Button, Choice, IconButton } from '../../../ui-kit/buttons.js';
+import { Section } from '../../../ui-kit/fields.js';
 import { isComposite, setSolidMode } from '../../state/look.js';
 import { perStudy } from '../../state/study.js';
-import { Button, Choice, IconButton } from '../../ui/buttons.js';
-import { Section } from '../../ui/fields.js';
 import { Pending } from '../../ui/pending.js';
 import { useAnswer } from '../../ui/use-answer.js';
 import type { Panel, StudyProps } from '../panel.js';

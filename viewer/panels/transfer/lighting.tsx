@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { RenderParams } from '../../../client-sdk/index.js';
-import { Section, Slider } from '../../ui/fields.js';
+import { Section, Slider } from '../../../ui-kit/fields.js';
 import type { StudyProps } from '../panel.js';
 
 const MATERIAL = [

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { Histogram, RenderRange } from '../../../client-sdk/index.js';
+import { formatNumber, stepFor } from '../../../ui-kit/numbers.js';
 import { clamp } from '../../geometry/vector.js';
-import { formatNumber, stepFor } from '../../ui/format.js';
 import {
   curveOf,
   HEIGHT,

@@ -1,9 +1,9 @@
 import { Minus, Plus } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { RenderRange, RenderRangePoint, VolumeParams } from '../../../client-sdk/index.js';
-import { Button } from '../../ui/buttons.js';
-import { NumberField, Section } from '../../ui/fields.js';
-import { stepFor } from '../../ui/format.js';
+import { Button } from '../../../ui-kit/buttons.js';
+import { NumberField, Section } from '../../../ui-kit/fields.js';
+import { stepFor } from '../../../ui-kit/numbers.js';
 import { addPoint, changePoint, colorOf, hexOf, MOST_POINTS, removePoint, type Selection } from './edits.js';
 
 interface PointProps {

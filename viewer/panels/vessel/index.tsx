@@ -2,13 +2,13 @@ import { signal } from '@preact/signals';
 import { Pause, Play, Route, Trash2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { getPathCameras, type FindPathResult } from '../../../client-sdk/index.js';
+import { Button, Choice, IconButton } from '../../../ui-kit/buttons.js';
+import { Section, Slider } from '../../../ui-kit/fields.js';
 import { flightOf } from '../../state/flight.js';
 import { activeToolId } from '../../state/layout.js';
 import { attempt } from '../../state/notices.js';
 import { vesselOf } from '../../state/vessel.js';
 import { flyTool, traceTool } from '../../tools/vessel.js';
-import { Button, Choice, IconButton } from '../../ui/buttons.js';
-import { Section, Slider } from '../../ui/fields.js';
 import type { Panel, StudyProps } from '../panel.js';
 import { Unrolled } from './unrolled.js';
 

@@ -1,7 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { clamp } from '../geometry/vector.js';
-import { formatNumber } from './format.js';
+import { formatNumber } from './numbers.js';
 
 /** A titled part of a panel. `action` stands at the end of the title's line. */
 export function Section({
@@ -69,7 +68,7 @@ export function NumberField({
   const [typed, setTyped] = useState<string>();
   const commit = (entered: number): void => {
     setTyped(undefined);
-    if (Number.isFinite(entered)) onChange(clamp(entered, min, max));
+    if (Number.isFinite(entered)) onChange(Math.min(Math.max(entered, min), max));
   };
   return (
     <label class="field">
