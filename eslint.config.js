@@ -4,7 +4,15 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 /** Each layer of the daemon imports only those before it. Layers in one row do not import each other. */
-const SERVER_LAYERS = [['threads'], ['formats'], ['volumes'], ['meshes'], ['rendering', 'analysis'], ['api'], ['cli']];
+const SERVER_LAYERS = [
+  ['threads'],
+  ['formats'],
+  ['volumes'],
+  ['meshes'],
+  ['rendering', 'analysis', 'state'],
+  ['api'],
+  ['cli'],
+];
 
 const folders = (...names) => ({
   regex: `^\\.\\./(\\.\\./)*(${names.join('|')})/`,

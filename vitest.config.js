@@ -4,6 +4,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    globalSetup: ['test/support/state-home.ts'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // One file for each core, and no more than eight: each starts a daemon, and some a browser.

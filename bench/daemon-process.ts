@@ -1,6 +1,9 @@
 import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { connect, type ServerContext } from '../client-sdk/index.js';
@@ -20,7 +23,8 @@ export async function withDaemonProcess<Result>(
 ): Promise<Result> {
   const token = randomUUID();
   const args = [CLI, 'serve', '--host', '127.0.0.1', '--port', '0', ...(data === undefined ? [] : ['--data', data])];
-  const env = { ...process.env, VOXCAST_TOKEN: token };
+  const state = await mkdtemp(join(tmpdir(), 'voxcast-bench-'));
+  const env = { ...process.env, VOXCAST_TOKEN: token, VOXCAST_STATE: state };
   const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
   const exited = once(child, 'exit');
   try {
@@ -36,5 +40,6 @@ export async function withDaemonProcess<Result>(
   } finally {
     child.kill('SIGINT');
     await exited;
+    await rm(state, { recursive: true });
   }
 }

@@ -13,12 +13,14 @@ import { effortTrialTask } from './rendering/drawing/effort-trial.js';
 import { polygonTasks } from './rendering/polygons/tasks.js';
 import { bandTask } from './rendering/drawing/bands.js';
 import { tileTask } from './rendering/drawing/tiles.js';
+import { stateTasks } from './state/tasks.js';
 import { serveTasks } from './threads/worker-loop.js';
 import { volumeTasks } from './volumes/tasks.js';
 
 serveTasks([
   ...formatTasks,
   ...volumeTasks,
+  ...stateTasks,
   ...filterTasks,
   ...segmentationTasks,
   pickTask,

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { validate } from '../../shared/validate.js';
 import type { CustomLoader } from '../formats/custom-loader.js';
 import { pacsSchema } from '../formats/dicomweb/settings.js';
+import { stateSchema } from '../state/settings.js';
 import type { Allocators } from '../volumes/allocators.js';
 import { limitsSchema } from './limits.js';
 import { jwtSchema } from './access/tokens.js';
@@ -34,6 +35,8 @@ export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 export const optionsSchema = z.strictObject({
   /** The folder that clients may read. Without one, they have the demo phantom. */
   data: z.string().min(1).optional(),
+  /** The folder in which users' work is kept, alone or with its bounds. Without one, nothing outlasts the daemon. */
+  state: stateSchema.default(false),
   host: z.string().min(1).default(DEFAULT_HOST),
   /** 0 takes any free port. */
   port: z.int().min(0).max(65535).default(DEFAULT_PORT),

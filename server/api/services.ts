@@ -1,14 +1,16 @@
 import { availableParallelism } from 'node:os';
 import { pino, stdTimeFunctions } from 'pino';
 import { Catalog } from '../formats/catalog.js';
-import { DataFolder, readOnly, type Rights } from '../formats/data-folder.js';
+import { DataFolder, readOnly } from '../formats/data-folder.js';
 import { isPacsPath, PacsServers } from '../formats/dicomweb/pacs.js';
 import { Spool } from '../formats/files/spool.js';
 import { RecyclingImageAllocator } from '../rendering/images/image-buffers.js';
+import { StateFolder } from '../state/folder.js';
 import { ThreadPool } from '../threads/pool.js';
 import { BoundedImages, MemoryBudget } from '../volumes/budget.js';
 import { VolumeCache } from '../volumes/cache.js';
 import { VolumeLoader } from '../volumes/load.js';
+import type { Grant } from './access/tokens.js';
 import type { Services } from './calls/call.js';
 import { Metrics } from './monitoring/metrics.js';
 import { DEFAULT_CACHE_SECONDS, type Settings } from './options.js';
@@ -20,7 +22,8 @@ const FRAME_SHARE = 0.25;
 /** What all clients share, with every right. Handlers get `servicesFor` of it. */
 export function startServices(settings: Settings): Services & { spool: Spool } {
   const { data, threads = availableParallelism(), loaders, pacs, limits } = settings;
-  const folder = data === undefined ? undefined : new DataFolder(data);
+  const state = settings.state ? new StateFolder(settings.state) : undefined;
+  const folder = data === undefined ? undefined : new DataFolder(data, {}, state?.root);
   const pool = new ThreadPool(threads);
   const catalog = new Catalog(folder, pool, loaders);
   const spool = new Spool();
@@ -56,6 +59,8 @@ export function startServices(settings: Settings): Services & { spool: Spool } {
     loader,
     cache,
     shares: new Shares(),
+    state,
+    user: {},
     budget,
     images,
     limits,
@@ -71,10 +76,11 @@ export function shareOf(services: Services): Services {
 }
 
 /** The services as far as a client's rights go. A handler is given no others, so it cannot forget to check. */
-export function servicesFor(services: Services, { paths, readOnly: isReadOnly }: Rights): Services {
+export function servicesFor(services: Services, { subject, paths, readOnly: isReadOnly }: Grant): Services {
   const { catalog, pacs, spool } = services;
   return {
     ...services,
+    user: { subject, paths, readOnly: isReadOnly },
     catalog: catalog.within({ paths: paths?.filter((path) => !isPacsPath(path)), readOnly: isReadOnly }),
     pacs: pacs.within(paths),
     spool: isReadOnly

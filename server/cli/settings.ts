@@ -1,3 +1,5 @@
+import { homedir } from 'node:os';
+import { isAbsolute, join } from 'node:path';
 import { Option } from 'commander';
 import { LOG_LEVELS, type ServerOptions } from '../api/options.js';
 import { collectList, parseBytes, parseNumber } from './arguments.js';
@@ -11,6 +13,7 @@ export interface JwtFlags {
 export interface ServeFlags
   extends JwtFlags, Pick<ServerOptions, 'data' | 'host' | 'port' | 'token' | 'threads' | 'drainSeconds' | 'logLevel'> {
   config?: string;
+  state?: string;
   allowOrigin?: string[];
   allowHost?: string[];
   tlsCert?: string;
@@ -35,6 +38,7 @@ export function serveOptions(): Option[] {
   return [
     configOption(),
     setting('--data <folder>', 'the folder that clients may use (default: none, only demo:torso)'),
+    setting('--state <folder>', `where users' work is kept, or "off" (default: the user's state folder)`),
     setting('--host <host>', 'the address to listen on (default: 127.0.0.1)'),
     setting('--port <port>', 'the port to listen on (default: 8088)').argParser(parseNumber),
     setting('--token <token>', 'a token with every right (default: a new one, printed)'),
@@ -64,6 +68,20 @@ export function withJwtFlags(
   return Object.keys(given).length > 0 ? { ...configured, ...given } : configured;
 }
 
+/** Where each system has programs keep their state. */
+function defaultStateFolder(): string {
+  const { XDG_STATE_HOME = '', LOCALAPPDATA } = process.env;
+  if (isAbsolute(XDG_STATE_HOME)) return join(XDG_STATE_HOME, 'voxcast');
+  if (process.platform === 'win32' && LOCALAPPDATA) return join(LOCALAPPDATA, 'voxcast', 'state');
+  return join(homedir(), process.platform === 'darwin' ? 'Library/Application Support' : '.local/state', 'voxcast');
+}
+
+function withStateFlag(configured: ServerOptions['state'], flag?: string): ServerOptions['state'] {
+  if (flag === 'off' || (flag === undefined && configured === false)) return false;
+  const given = typeof configured === 'string' ? { folder: configured } : configured || undefined;
+  return { ...given, folder: flag ?? given?.folder ?? defaultStateFolder() };
+}
+
 /** The configuration file, with the flags and variables over it. */
 export async function optionsOf(flags: ServeFlags): Promise<ServerOptions> {
   const { config, allowOrigin, allowHost, tlsCert, tlsKey, memory, jwtSecretFile, jwks, ...plain } = flags;
@@ -72,6 +90,7 @@ export async function optionsOf(flags: ServeFlags): Promise<ServerOptions> {
   return {
     ...file,
     ...plain,
+    state: withStateFlag(file.state, flags.state),
     allowedOrigins: allowOrigin ?? file.allowedOrigins,
     allowedHosts: allowHost ?? file.allowedHosts,
     jwt: withJwtFlags(file.jwt, { jwtSecretFile, jwks }),

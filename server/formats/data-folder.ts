@@ -31,11 +31,15 @@ export class DataFolder {
   readonly root: string;
   /** The paths of the rights, made absolute. They may be links. */
   private readonly granted: string[];
+  /** A folder that nobody may reach even where it lies inside: the daemon's state. */
+  private readonly barred?: Promise<string>;
 
   constructor(
     path: string | DataFolder,
     readonly rights: Rights = {},
+    barred?: string,
   ) {
+    this.barred = path instanceof DataFolder ? path.barred : barred === undefined ? undefined : eventualPath(barred);
     try {
       this.root = path instanceof DataFolder ? path.root : realpathSync(`${path}${sep}.`);
     } catch {
@@ -50,7 +54,7 @@ export class DataFolder {
     const real = await realpath(absolute).catch(() => {
       throw new VoxcastError('not-found', `${JSON.stringify(path)} is not in the data folder.`);
     });
-    return this.checked(path, real, await this.realRoots());
+    return this.checkedReal(path, real);
   }
 
   /** The real, absolute path of a file that may be written. Its folders need not exist, and a link there is replaced. */
@@ -58,7 +62,7 @@ export class DataFolder {
     if (this.rights.readOnly) throw readOnly();
     const absolute = this.checked(path, resolve(this.root, path), this.granted);
     const parent = this.checked(path, await eventualPath(dirname(absolute)), [this.root]);
-    return this.checked(path, join(parent, basename(absolute)), await this.realRoots());
+    return this.checkedReal(path, join(parent, basename(absolute)));
   }
 
   /** A file may be read if its real path is within these. */
@@ -80,6 +84,13 @@ export class DataFolder {
   /** How a client knows a file, for messages: they never show where the data folder is. */
   nameOf(absolute: string): string {
     return relative(this.root, absolute).split(sep).join('/') || '.';
+  }
+
+  private async checkedReal(path: string, real: string): Promise<string> {
+    if (this.barred && isWithin([await this.barred], real)) {
+      throw new VoxcastError('forbidden', `${JSON.stringify(path)} is in the daemon's state folder, which is private.`);
+    }
+    return this.checked(path, real, await this.realRoots());
   }
 
   private checked(path: string, absolute: string, roots: string[]): string {

@@ -47,6 +47,8 @@ export const capEndsTask: Task<Storage, void> = {
   },
 };
 
+type Rescale = Pick<Coding, 'scale' | 'offset'>;
+
 /** Makes volumes. */
 export class VolumeLoader {
   constructor(
@@ -54,10 +56,11 @@ export class VolumeLoader {
     readonly allocators: Allocators,
   ) {}
 
-  load(source: Source, work: Work): Promise<Volume> {
-    return this.build(source.header, source.origin?.files ?? [], work, (storage, reading) =>
-      'slabs' in source ? this.readSlabs(storage, source, reading) : this.readParts(storage, source, reading),
-    );
+  /** With `rescale`, the samples are voxels that were stored with it, and are taken as they are. */
+  load(source: Source, work: Work, rescale?: Rescale): Promise<Volume> {
+    const fill = (storage: Storage, reading: Work): Promise<SliceCoding[]> =>
+      'slabs' in source ? this.readSlabs(storage, source, reading) : this.readParts(storage, source, reading);
+    return this.build(source.header, source.origin?.files ?? [], work, fill, rescale);
   }
 
   /** Allocates a volume, has `fill` put in every slice with a `SliceWriter`, and makes it ready for use. */
@@ -66,6 +69,7 @@ export class VolumeLoader {
     files: string[],
     work: Work,
     fill: (storage: Storage, work: Work) => Promise<SliceCoding[]>,
+    rescale?: Rescale,
   ): Promise<Volume> {
     const { pool } = this;
     const lease = leaseVolumeBlock(this.allocators, bytesNeeded(header.dimension, pool.size), files);
@@ -77,7 +81,7 @@ export class VolumeLoader {
       const { memory, byteOffset } = lease.block;
       const storage = { memory, layout: planLayout(header.dimension, pool.size, byteOffset) };
       const slices = await fill(storage, stageOf(work, 0, READING));
-      const coding = await this.unify(storage, slices, stageOf(work, READING, 1));
+      const coding = { ...(await this.unify(storage, slices, stageOf(work, READING, 1))), ...rescale };
       const survey = await surveyValues(pool, storage, coding, { ...work, report: undefined });
       return new Volume({ header, storage, coding, survey, pool, free });
     } catch (error) {

@@ -1,6 +1,6 @@
 import { histogramTask, surveyTask } from './histogram.js';
 import { exportLabelsTask, probeLabelsTask, startLabelsTask } from './labels/access.js';
-import { flipLabelsTask } from './labels/difference.js';
+import { flipLabelsTask, packLabelsTask, unpackLabelsTask } from './labels/difference.js';
 import { labelOctreeTask } from './labels/octrees.js';
 import { capEndsTask, readSlicesTask, recodeSlicesTask } from './load.js';
 import { octreeTask } from './octree.js';
@@ -18,6 +18,8 @@ export const volumeTasks = [
   exportSlicesTask,
   startLabelsTask,
   flipLabelsTask,
+  packLabelsTask,
+  unpackLabelsTask,
   labelOctreeTask,
   probeLabelsTask,
   exportLabelsTask,

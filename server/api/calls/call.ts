@@ -5,12 +5,14 @@ import type { ArgsOf, MethodName, ResultOf } from '../../../shared/protocol/tabl
 import type { Catalog } from '../../formats/catalog.js';
 import type { PacsServers } from '../../formats/dicomweb/pacs.js';
 import type { Spool } from '../../formats/files/spool.js';
+import type { StateFolder } from '../../state/folder.js';
 import type { ThreadPool } from '../../threads/pool.js';
 import type { Work } from '../../threads/task.js';
 import type { ImageAllocator } from '../../volumes/allocators.js';
 import type { MemoryBudget } from '../../volumes/budget.js';
 import type { VolumeCache } from '../../volumes/cache.js';
 import type { VolumeLoader } from '../../volumes/load.js';
+import type { Grant } from '../access/tokens.js';
 import type { Handles, Resource } from './handles.js';
 import type { Limits } from '../limits.js';
 import type { Metrics } from '../monitoring/metrics.js';
@@ -25,6 +27,10 @@ export interface Services {
   loader: VolumeLoader;
   cache: VolumeCache;
   shares: Shares;
+  /** Absent where the daemon keeps nothing. */
+  state?: StateFolder;
+  /** Who the client is, and what its token allows. All who hold the static token have no subject. */
+  user: Omit<Grant, 'expiresAt'>;
   /** The loader's allocators charge it by themselves. Charge it for any other large buffer that outlives its call. */
   budget: MemoryBudget;
   images: ImageAllocator;

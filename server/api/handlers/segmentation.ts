@@ -64,13 +64,7 @@ async function load(labels: Labels, { path }: { path: string }, work: Work, call
 
 export const segmentationHandlers: Handlers<keyof typeof segmentationMethods> = {
   async createSegmentation({ volume }, call) {
-    const { pool, loader } = call.services;
-    const segmentation = await Segmentation.create(
-      pool,
-      loader.allocators,
-      call.handles.get(volume, Volume),
-      call.work,
-    );
+    const segmentation = await Segmentation.create(call.services, call.handles.get(volume, Volume), call.work);
     return { segmentation: call.keep(segmentation) };
   },
 
@@ -96,8 +90,8 @@ export const segmentationHandlers: Handlers<keyof typeof segmentationMethods> = 
       return pool.runOnce(probeLabelsTask, { storage, positions }, { ...work, priority: 'interactive' });
     }),
 
-  setLabelStyle: ({ segmentation, label, style }, { handles }) =>
-    handles.get(segmentation, Segmentation).setStyle(label, style),
+  setLabelStyle: ({ segmentation, label, style }, { handles, work }) =>
+    handles.get(segmentation, Segmentation).setStyle(label, style, work),
 
   getLabelHistory: ({ segmentation }, { handles }) => handles.get(segmentation, Segmentation).getHistory(),
   undoLabels: ({ segmentation }, { handles, work }) => handles.get(segmentation, Segmentation).travel('undo', work),

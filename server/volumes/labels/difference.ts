@@ -1,6 +1,8 @@
 import { constants, deflateRawSync, inflateRawSync } from 'node:zlib';
+import { VoxcastError } from '../../../shared/errors.js';
 import { LABEL_COUNT } from '../../../shared/labels.js';
-import type { Task } from '../../threads/task.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import type { Task, Work } from '../../threads/task.js';
 import { readLabels, voxelsPerSlice, writeLabels, type LabelStorage } from './storage.js';
 
 /** The exclusive or of a slice's old and new labels, run-length coded. Applying it a second time takes it back. */
@@ -24,6 +26,29 @@ export interface Difference {
   gains: Float64Array;
 }
 
+/** The runs that several layers have for one slice. */
+export interface SliceLayers {
+  k: number;
+  layers: Uint8Array[];
+}
+
+const runsOf = (flips: Uint8Array): Uint8Array => new Uint8Array(deflateRawSync(flips, { strategy: constants.Z_RLE }));
+
+/** Runs may come from a file, so they are not trusted to fit. */
+function flip(labels: Uint8Array, runs: Uint8Array): void {
+  let flips: Uint8Array | undefined;
+  try {
+    const chunkSize = Math.max(labels.length + 1, constants.Z_MIN_CHUNK);
+    flips = inflateRawSync(runs, { chunkSize, maxOutputLength: labels.length });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === undefined) throw error;
+  }
+  if (flips?.length !== labels.length) throw misfit();
+  for (let at = 0; at < labels.length; at++) labels[at]! ^= flips[at]!;
+}
+
+const misfit = (): VoxcastError => new VoxcastError('invalid-data', 'The stored labels do not fit their volume.');
+
 /** Compares a slice's labels with those that it is to have. It uses up `after`. */
 export function differenceOf(k: number, before: Uint8Array, after: Uint8Array): SliceDifference | undefined {
   if (Buffer.compare(before, after) === 0) return undefined;
@@ -37,7 +62,7 @@ export function differenceOf(k: number, before: Uint8Array, after: Uint8Array): 
     gains[to]!++;
     voxels++;
   }
-  return { k, voxels, gains, runs: new Uint8Array(deflateRawSync(after, { strategy: constants.Z_RLE })) };
+  return { k, voxels, gains, runs: runsOf(after) };
 }
 
 export function joinDifferences(all: (SliceDifference | undefined)[]): Difference {
@@ -61,10 +86,72 @@ export const flipLabelsTask: Task<{ storage: LabelStorage; slices: SliceFlips[] 
     const labels = new Uint8Array(voxelsPerSlice(storage));
     return (item) => {
       const { k, runs } = slices[item]!;
-      const flips = inflateRawSync(runs, { chunkSize: Math.max(labels.length + 1, constants.Z_MIN_CHUNK) });
-      readLabels(storage, k, labels);
-      for (let at = 0; at < labels.length; at++) labels[at]! ^= flips[at]!;
+      flip(readLabels(storage, k, labels), runs);
       writeLabels(storage, k, labels);
     };
   },
 };
+
+export function bySlice(layers: SliceFlips[][]): SliceLayers[] {
+  const slices = new Map<number, SliceLayers>();
+  for (const { k, runs } of layers.flat()) slices.set(k, { k, layers: [...(slices.get(k)?.layers ?? []), runs] });
+  return [...slices.values()].sort((a, b) => a.k - b.k);
+}
+
+function combine({ layers }: SliceLayers, labels: Uint8Array): Uint8Array {
+  labels.fill(0);
+  for (const runs of layers) flip(labels, runs);
+  return labels;
+}
+
+/** Sets a slice's labels to the exclusive or of its layers, and counts them. */
+export const unpackLabelsTask: Task<{ storage: LabelStorage; slices: SliceLayers[] }, Uint32Array> = {
+  name: 'unpack-labels',
+  prepare({ storage, slices }) {
+    const labels = new Uint8Array(voxelsPerSlice(storage));
+    return (item) => {
+      const slice = slices[item]!;
+      if (slice.k >= storage.layout.dimension[2]) throw misfit();
+      writeLabels(storage, slice.k, combine(slice, labels));
+      const counts = new Uint32Array(LABEL_COUNT);
+      for (let at = 0; at < labels.length; at++) counts[labels[at]!]!++;
+      return counts;
+    };
+  },
+};
+
+/** Gives the runs of one slice, unless it is blank: of the labels in memory, or of the exclusive or of its layers. */
+export const packLabelsTask: Task<
+  { storage: LabelStorage } | { sliceVoxels: number; slices: SliceLayers[] },
+  SliceFlips | undefined
+> = {
+  name: 'pack-labels',
+  prepare(input) {
+    const labels = new Uint8Array('storage' in input ? voxelsPerSlice(input.storage) : input.sliceVoxels);
+    const blank = new Uint8Array(labels.length);
+    return (item) => {
+      if ('storage' in input) readLabels(input.storage, item, labels);
+      else combine(input.slices[item]!, labels);
+      if (Buffer.compare(labels, blank) === 0) return undefined;
+      return { k: 'storage' in input ? item : input.slices[item]!.k, runs: runsOf(labels) };
+    };
+  },
+};
+
+/** The labels as one layer: what sets them apart from a blank volume. */
+export async function packLabels(pool: ThreadPool, storage: LabelStorage, work: Work): Promise<SliceFlips[]> {
+  const packed = await pool.run(packLabelsTask, { storage }, storage.layout.dimension[2], work);
+  return packed.filter((slice) => slice !== undefined);
+}
+
+/** One layer with the effect of several. */
+export async function mergeLayers(
+  pool: ThreadPool,
+  sliceVoxels: number,
+  layers: SliceFlips[][],
+  work: Work,
+): Promise<SliceFlips[]> {
+  const slices = bySlice(layers);
+  const packed = await pool.run(packLabelsTask, { sliceVoxels, slices }, slices.length, work);
+  return packed.filter((slice) => slice !== undefined);
+}

@@ -9,7 +9,7 @@ export class Legend {
   constructor(
     /** Voxels, by label. */
     readonly counts: Float64Array,
-    private readonly styles: Restyling = new Map(),
+    readonly styles: Restyling = new Map(),
   ) {}
 
   /** Those that have voxels or a style of their own, and 0. */

@@ -1,20 +1,25 @@
 import { isDeepStrictEqual } from 'node:util';
-import { BORDER } from '../../../native/constants.js';
 import { cancellation } from '../../../shared/errors.js';
 import { cross, dot } from '../../../shared/geometry/vector.js';
 import { patientFromVoxel } from '../../../shared/geometry/volume-space.js';
-import { LABEL_COUNT, type LabelChange, type LabelHistory, type LabelStyle } from '../../../shared/labels.js';
+import type { LabelChange, LabelHistory, LabelStyle } from '../../../shared/labels.js';
 import type { ThreadPool } from '../../threads/pool.js';
 import { stageOf, type Work } from '../../threads/task.js';
-import { leaseVolumeBlock, type Allocators } from '../allocators.js';
 import type { Volume } from '../volume.js';
-import { startLabelsTask } from './access.js';
-import { flipLabelsTask, joinDifferences, type SliceDifference } from './difference.js';
+import {
+  flipLabelsTask,
+  joinDifferences,
+  type Difference,
+  type SliceDifference,
+  type SliceFlips,
+} from './difference.js';
 import { History, type Restyling, type Step } from './history.js';
 import { Legend } from './legend.js';
-import { LabelOctrees } from './octrees.js';
+import { makeLabelMemory, type LabelMemory, type LabelServices } from './memory.js';
 import { ReadWriteLock } from './read-write-lock.js';
-import { planLabelLayout, type LabelStorage } from './storage.js';
+import type { LabelStorage } from './storage.js';
+
+export type { LabelServices };
 
 /** The share of an operation's progress that working out its change takes. */
 const PLANNING = 0.9;
@@ -33,6 +38,28 @@ export interface Edit extends Partial<Pick<LabelChange, 'label' | 'warnings'>> {
   styles?: Restyling;
 }
 
+/** The terms of a call that changes labels. */
+export interface EditWork extends Work {
+  /** The client's number for the call, by which it is known if it is sent again. */
+  requestId?: number;
+  /** Told when the change has been made, and can no longer be cancelled. */
+  commit?: () => void;
+}
+
+/** What a segmentation starts with. Its labels are the exclusive or of the layers. */
+export interface LabelContents {
+  layers: SliceFlips[][];
+  styles?: Restyling;
+  undo?: Step[];
+  redo?: Step[];
+}
+
+/** Keeps a copy of a segmentation up to date. */
+export interface LabelRecorder {
+  /** Called after each change, which is answered once this resolves. It never fails. */
+  record(labels: Labels, change: { flipped?: Difference; requestId?: number; result: unknown }): Promise<void>;
+}
+
 /**
  * A label for each voxel of a volume, counted by reference like the volume. Calls take effect in order. An operation
  * first works out its change while frames go on, and then makes it at once: no frame shows half of it.
@@ -42,37 +69,45 @@ export class Segmentation {
   /** Each is told of every change that would alter a frame. */
   readonly watchers = new Set<() => void>();
   readonly mlPerVoxel: number;
+  readonly history: History;
+  recorder?: LabelRecorder;
+  /** Counts the calls and frames that have begun. */
+  uses = 0;
   private references = 1;
-  private readonly history = new History();
-  private readonly octrees = new LabelOctrees();
+  private usesUnderWay = 0;
+  /** Set while the labels are not in memory. */
+  private readLayers?: () => Promise<SliceFlips[][]>;
+  private reloading?: Promise<void>;
   /** Orders the client's calls. */
   private readonly calls = new ReadWriteLock();
   /** Keeps frames apart from the moments in which labels change. */
   private readonly frames = new ReadWriteLock();
 
   constructor(
+    private readonly services: LabelServices,
     readonly volume: Volume,
-    private state: Labels | undefined,
-    private free?: () => void,
+    private memory: LabelMemory | undefined,
+    private legend: Legend,
   ) {
     const axes = patientFromVoxel(volume.retain().params);
     this.mlPerVoxel = Math.abs(dot(cross(axes.getXVector(), axes.getYVector()), axes.getZVector())) / 1000;
+    this.history = new History(services.budget);
   }
 
-  /** Every voxel starts with label 0. */
-  static async create(pool: ThreadPool, allocators: Allocators, volume: Volume, work: Work): Promise<Segmentation> {
-    const { dimension } = volume.params;
-    const { block, free } = leaseVolumeBlock(allocators, planLabelLayout(dimension, pool.size).endAt, []);
-    const storage = { memory: block.memory, layout: planLabelLayout(dimension, pool.size, block.byteOffset) };
-    const counts = new Float64Array(LABEL_COUNT).fill(dimension[0] * dimension[1] * dimension[2], 0, 1);
-    const segmentation = new Segmentation(volume, { pool, volume, storage, legend: new Legend(counts) }, free);
-    try {
-      await pool.run(startLabelsTask, { from: volume.storage, to: storage }, dimension[2] + 2 * BORDER, work);
-    } catch (error) {
-      segmentation.release();
-      throw error;
-    }
-    return segmentation;
+  /** Without `contents`, every voxel starts with label 0. */
+  static create(services: LabelServices, volume: Volume, work: Work, contents?: LabelContents): Promise<Segmentation> {
+    const { layers = [], styles, undo = [], redo = [] } = contents ?? {};
+    return volume.use(async () => {
+      const memory = await makeLabelMemory(services, volume, layers, work);
+      const segmentation = new Segmentation(services, volume, memory, new Legend(memory.counts, styles));
+      try {
+        segmentation.history.restore(undo, redo);
+      } catch (error) {
+        segmentation.release();
+        throw error;
+      }
+      return segmentation;
+    });
   }
 
   retain(): this {
@@ -82,73 +117,110 @@ export class Segmentation {
 
   release(): void {
     if (--this.references > 0) return;
-    this.free?.();
-    this.alive.pool.reclaimMemory();
+    this.memory?.free();
     this.volume.release();
+    this.history.clear();
     // Whatever still points to this object must not keep the memory.
-    this.state = this.free = undefined;
-    this.history.undo.length = this.history.redo.length = 0;
+    this.memory = this.readLayers = undefined;
+  }
+
+  /** Frees the block of the labels unless it is in use, and says whether it did. The next use reads them back. */
+  unload(readLayers: () => Promise<SliceFlips[][]>): boolean {
+    if (!this.memory || this.usesUnderWay > 0) return false;
+    this.memory.free();
+    this.memory = undefined;
+    this.readLayers = readLayers;
+    return true;
   }
 
   /** Runs `action` on the labels as all earlier calls leave them. They stand still until it ends. */
   read<Result>(action: (labels: Labels) => Result | Promise<Result>): Promise<Result> {
-    return this.holding(this.calls.read(() => action(this.alive)));
+    return this.holding(this.calls.read(() => this.loaded(action)));
   }
 
   /** The same for a frame, which does not wait for operations that are still being worked out. */
   show<Result>(draw: (labels: Labels) => Promise<Result>): Promise<Result> {
-    return this.holding(this.frames.read(() => draw(this.alive)));
+    return this.holding(this.frames.read(() => this.loaded(draw)));
   }
 
   /** Call within `show`. */
   ensureOctrees(): Promise<void> {
-    const { pool, storage, legend } = this.alive;
-    return this.octrees.ensure(pool, storage, legend);
+    const { pool, storage, legend } = this.labels;
+    return this.memory!.octrees.ensure(pool, storage, legend);
   }
 
   getHistory(): Promise<LabelHistory> {
     return this.read(() => this.history.names);
   }
 
-  setStyle(label: number, change: Partial<LabelStyle>): Promise<void> {
-    return this.write(async () => {
-      const styles = new Map([[label, { ...this.alive.legend.styleOf(label), ...change }]]);
+  setStyle(label: number, change: Partial<LabelStyle>, work: EditWork): Promise<void> {
+    return this.write(work, async ({ legend }) => {
+      const styles = new Map([[label, { ...legend.styleOf(label), ...change }]]);
       await this.take({ name: 'style', difference: joinDifferences([]), styles }, 1);
+      return { result: undefined };
     });
   }
 
   /** Makes the change that `plan` works out. One that fails or is cancelled changes nothing. */
-  edit(name: string, plan: (labels: Labels, work: Work) => Promise<Edit>, work: Work): Promise<LabelChange> {
-    return this.write(async () => {
-      const { slices, styles, label, warnings = [] } = await plan(this.alive, stageOf(work, 0, PLANNING));
+  edit(name: string, plan: (labels: Labels, work: Work) => Promise<Edit>, work: EditWork): Promise<LabelChange> {
+    return this.write(work, async (labels) => {
+      const { slices, styles, label, warnings = [] } = await plan(labels, stageOf(work, 0, PLANNING));
       const step: Step = { name, difference: joinDifferences(slices), styles: styles ?? new Map<number, never>() };
       const { voxels } = step.difference;
-      if (voxels > 0 || !isDeepStrictEqual(step.styles, this.alive.legend.stylesBefore(step.styles))) {
-        await this.takeUnlessCancelled(step, 1, work);
-        this.history.add(step);
-      }
-      return { ...(label !== undefined && { label }), voxels, ml: voxels * this.mlPerVoxel, warnings };
-    }, work);
+      const result = { ...(label !== undefined && { label }), voxels, ml: voxels * this.mlPerVoxel, warnings };
+      if (voxels === 0 && isDeepStrictEqual(step.styles, labels.legend.stylesBefore(step.styles))) return { result };
+      this.history.reserve(step);
+      await this.takeUnlessCancelled(step, 1, work).catch((error: unknown) => {
+        this.history.drop([step]);
+        throw error;
+      });
+      this.history.add(step);
+      return { result, flipped: step.difference };
+    });
   }
 
   /** Undoes or redoes one operation. False if there is none. */
-  travel(direction: 'undo' | 'redo', work: Work): Promise<boolean> {
-    return this.write(async () => {
+  travel(direction: 'undo' | 'redo', work: EditWork): Promise<boolean> {
+    return this.write<boolean>(work, async () => {
       const step = this.history[direction].at(-1);
-      if (!step) return false;
+      if (!step) return { result: false };
       await this.takeUnlessCancelled(step, direction === 'undo' ? -1 : 1, work);
       this.history[direction === 'undo' ? 'redo' : 'undo'].push(this.history[direction].pop()!);
-      return true;
-    }, work);
+      return { result: true, flipped: step.difference };
+    });
   }
 
-  private write<Result>(action: () => Promise<Result>, work?: Work): Promise<Result> {
-    return this.holding(this.calls.write(() => (work?.signal?.aborted ? Promise.reject(cancellation()) : action())));
+  private write<Result>(
+    work: EditWork,
+    change: (labels: Labels) => Promise<{ result: Result; flipped?: Difference }>,
+  ): Promise<Result> {
+    const changeAndRecord = async (labels: Labels): Promise<Result> => {
+      if (work.signal?.aborted) throw cancellation();
+      const made = await change(labels);
+      work.commit?.();
+      await this.recorder?.record(this.labels, { ...made, requestId: work.requestId });
+      return made.result;
+    };
+    return this.holding(this.calls.write(() => this.loaded(changeAndRecord)));
   }
 
   private holding<Result>(done: Promise<Result>): Promise<Result> {
     this.retain();
-    return done.finally(() => this.release());
+    this.uses++;
+    this.usesUnderWay++;
+    return done.finally(() => {
+      this.usesUnderWay--;
+      this.release();
+    });
+  }
+
+  private async loaded<Result>(action: (labels: Labels) => Result | Promise<Result>): Promise<Result> {
+    const reload = async (): Promise<void> => {
+      this.memory = await makeLabelMemory(this.services, this.volume, await this.readLayers!(), { priority: 'final' });
+      this.readLayers = undefined;
+    };
+    if (this.readLayers) await (this.reloading ??= reload().finally(() => (this.reloading = undefined)));
+    return action(this.labels);
   }
 
   private async takeUnlessCancelled(step: Step, sign: number, { signal }: Work): Promise<void> {
@@ -161,19 +233,19 @@ export class Segmentation {
   /** It cannot be cancelled, and leaves `step` ready for the way back. */
   private async take(step: Step, sign: number): Promise<void> {
     await this.frames.write(async () => {
-      const { pool, storage, legend } = this.alive;
+      const { pool, storage, legend } = this.labels;
       const { slices, gains } = step.difference;
       await pool.run(flipLabelsTask, { storage, slices }, slices.length, { priority: 'interactive' });
-      this.octrees.outdate(slices);
+      this.memory!.octrees.outdate(slices);
       const counts = legend.counts.map((count, label) => count + sign * gains[label]!);
-      this.state = { ...this.alive, legend: legend.with(step.styles, counts) };
+      this.legend = legend.with(step.styles, counts);
       step.styles = legend.stylesBefore(step.styles);
     });
     for (const watcher of this.watchers) watcher();
   }
 
-  private get alive(): Labels {
-    if (!this.state) throw new Error('A segmentation was used after its last release.');
-    return this.state;
+  private get labels(): Labels {
+    if (!this.memory) throw new Error('A segmentation was used after its last release.');
+    return { pool: this.services.pool, volume: this.volume, storage: this.memory.storage, legend: this.legend };
   }
 }

@@ -1,0 +1,59 @@
+import { BORDER } from '../../../native/constants.js';
+import { LABEL_COUNT } from '../../../shared/labels.js';
+import type { ThreadPool } from '../../threads/pool.js';
+import type { Work } from '../../threads/task.js';
+import { leaseVolumeBlock } from '../allocators.js';
+import type { MemoryBudget } from '../budget.js';
+import type { VolumeLoader } from '../load.js';
+import type { Volume } from '../volume.js';
+import { startLabelsTask } from './access.js';
+import { bySlice, unpackLabelsTask, type SliceFlips } from './difference.js';
+import { LabelOctrees } from './octrees.js';
+import { planLabelLayout, voxelsPerSlice, type LabelStorage } from './storage.js';
+
+/** What a segmentation needs of the daemon. */
+export interface LabelServices {
+  pool: ThreadPool;
+  loader: VolumeLoader;
+  budget: MemoryBudget;
+}
+
+/** The block in which a segmentation's labels lie. */
+export interface LabelMemory {
+  storage: LabelStorage;
+  octrees: LabelOctrees;
+  /** Voxels by label, as it was filled. */
+  counts: Float64Array;
+  free(): void;
+}
+
+/** Leases a block, and fills it with the voxels of the volume and with the exclusive or of the layers as labels. */
+export async function makeLabelMemory(
+  { pool, loader }: LabelServices,
+  volume: Volume,
+  layers: SliceFlips[][],
+  work: Work,
+): Promise<LabelMemory> {
+  const { dimension } = volume.params;
+  const lease = leaseVolumeBlock(loader.allocators, planLabelLayout(dimension, pool.size).endAt, []);
+  const free = (): void => {
+    lease.free();
+    pool.reclaimMemory();
+  };
+  try {
+    const { memory, byteOffset } = lease.block;
+    const storage = { memory, layout: planLabelLayout(dimension, pool.size, byteOffset) };
+    await pool.run(startLabelsTask, { from: volume.storage, to: storage }, dimension[2] + 2 * BORDER, work);
+    const slices = bySlice(layers);
+    const counts = new Float64Array(LABEL_COUNT);
+    counts[0] = (dimension[2] - slices.length) * voxelsPerSlice(storage);
+    const quiet = { ...work, report: undefined };
+    for (const own of await pool.run(unpackLabelsTask, { storage, slices }, slices.length, quiet)) {
+      own.forEach((count, label) => (counts[label]! += count));
+    }
+    return { storage, octrees: new LabelOctrees(), counts, free };
+  } catch (error) {
+    free();
+    throw error;
+  }
+}
