@@ -11,7 +11,6 @@ COPY --from=build /source/package.json /source/LICENSE ./
 COPY --from=build /source/node_modules node_modules
 COPY --from=build /source/build/kernels.wasm build/
 COPY --from=build /source/dist dist
-COPY --from=build /source/pipelines/page/index.html /source/pipelines/page/page.css pipelines/page/
 RUN mkdir /data && chown node /data
 
 ENV VOXCAST_HOST=0.0.0.0 VOXCAST_DATA=/data UV_THREADPOOL_SIZE=8 MALLOC_ARENA_MAX=2

@@ -11,7 +11,7 @@ import { textOf } from './language/help.js';
 import { flowchartOf } from './language/mermaid.js';
 import { Frame, Session } from './language/session.js';
 import { STANDARD_PACKAGES } from './packages/index.js';
-import { Desk } from './widgets/desk.js';
+import { WidgetPage } from './widgets/widget-page.js';
 
 export interface InterpreterOptions {
   /** The daemon, or the way to get it when a box first needs one. It stays yours to close. */
@@ -51,7 +51,7 @@ export class Interpreter {
   private readonly session: Session;
   private readonly prompt: Frame;
   private readonly evaluator = new Evaluator((box, run) => this.lend(box, run));
-  private readonly desk: Desk;
+  private readonly page: WidgetPage;
   private readonly written = new Set<string>();
   private connecting?: Promise<ServerContext>;
   private turn: Promise<unknown> = Promise.resolve();
@@ -60,7 +60,7 @@ export class Interpreter {
 
   constructor(private readonly options: InterpreterOptions = {}) {
     const { print = console.log, packages = [], scriptFolders = ['.'] } = options;
-    this.desk = new Desk({
+    this.page = new WidgetPage({
       server: () => this.server(),
       openChannel: () => options.openChannel?.() ?? refuse('A viewer needs the openChannel option.', 'unavailable'),
       daemonPath: (path) => this.daemonPath(path),
@@ -73,7 +73,7 @@ export class Interpreter {
       scriptFolders,
       evaluator: this.evaluator,
       print,
-      onDelete: (box) => this.desk.remove(box.family),
+      onDelete: (box) => this.page.remove(box.family),
     });
     this.prompt = new Frame(this.session.workspace);
   }
@@ -158,7 +158,7 @@ export class Interpreter {
 
   /** Resolves when the user has closed the page or pressed a button that quits; at once if no widget is shown. */
   waitForPage(): Promise<void> {
-    return this.hasQuit ? Promise.resolve() : this.desk.whenLeft();
+    return this.hasQuit ? Promise.resolve() : this.page.whenDismissed();
   }
 
   /** Closes the page, and releases what the boxes hold. */
@@ -167,7 +167,7 @@ export class Interpreter {
     this.isClosed = true;
     this.cancel();
     await this.turn;
-    await this.desk.close();
+    await this.page.close();
     await this.evaluator.forget(this.session.workspace.family);
   }
 
@@ -196,7 +196,7 @@ export class Interpreter {
         await action();
         await this.session.running?.settle();
       });
-      if (this.hasQuit) this.desk.leave();
+      if (this.hasQuit) this.page.dismiss();
       return undefined;
     } catch (error) {
       const { message, code } = asVoxcastError(error);
@@ -231,7 +231,7 @@ export class Interpreter {
     if (signal.aborted) throw new VoxcastError('cancelled', 'It was cancelled.');
     return run({
       box,
-      desk: this.desk,
+      page: this.page,
       server: () => this.server(),
       call: { signal, onProgress: (progress) => options.onProgress?.(box.path, progress) },
       daemonPath: (path) => this.daemonPath(path),

@@ -94,6 +94,12 @@ const builds = [
     output: 'dist/viewer/index.html',
     make: () => run('vite build --config viewer/vite.config.js'),
   },
+  {
+    name: 'pipeline-page',
+    inputs: ['pipelines/page', 'ui-kit', 'client-sdk', 'shared', 'scripts/page-config.js', 'package-lock.json'],
+    output: 'dist/pipeline-page/index.html',
+    make: () => run('vite build --config pipelines/page/vite.config.js'),
+  },
 ];
 
 try {

@@ -1,5 +1,6 @@
 import type { LucideIcon } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
+import { useId } from 'preact/hooks';
 
 interface ButtonProps {
   onClick: () => void;
@@ -64,5 +65,21 @@ export function Choice<Value>({ label, options, value: chosen, onChange }: Choic
         </button>
       ))}
     </div>
+  );
+}
+
+/** The same as radio buttons, under their label. */
+export function RadioGroup<Value>({ label, options, value: chosen, onChange }: ChoiceProps<Value>): VNode {
+  const name = useId();
+  return (
+    <fieldset class="radios">
+      <legend>{label}</legend>
+      {options.map(([value, title]) => (
+        <label class="checkbox" key={value}>
+          <input type="radio" name={name} checked={value === chosen} onChange={() => onChange(value)} />
+          {title}
+        </label>
+      ))}
+    </fieldset>
   );
 }

@@ -34,19 +34,43 @@ interface NumberProps {
   onChange: (value: number) => void;
 }
 
-export function Slider({ label, value, min = 0, max = 100, step = 1, unit, disabled, onChange }: NumberProps): VNode {
+interface SliderProps extends NumberProps {
+  isVertical?: boolean;
+  /** Writes `min` and `max` at the two ends. */
+  showsLimits?: boolean;
+  /** When the thumb is let go. `onChange` is called all through a drag. */
+  onCommit?: (value: number) => void;
+}
+
+export function Slider(props: SliderProps): VNode {
+  const {
+    label,
+    value,
+    min = 0,
+    max = 100,
+    step = 1,
+    unit,
+    disabled,
+    isVertical,
+    showsLimits,
+    onChange,
+    onCommit,
+  } = props;
   const text = [formatNumber(value, step < 1 ? 0.1 : 1), unit].filter(Boolean).join(' ');
   return (
-    <label class="slider">
+    <label class={isVertical ? 'slider vertical' : 'slider'}>
       <span>{label}</span>
+      {showsLimits && <small>{min}</small>}
       <input
         type="range"
         {...{ min, max, step, value, disabled }}
-        aria-label={label}
+        aria-label={label || 'Slider'}
         aria-valuetext={text}
-        style={{ '--filled': `${(100 * (value - min)) / (max - min)}%` }}
+        style={{ '--filled': `${(100 * (value - min)) / (max - min || 1)}%` }}
         onInput={({ currentTarget }) => onChange(currentTarget.valueAsNumber)}
+        onChange={({ currentTarget }) => onCommit?.(currentTarget.valueAsNumber)}
       />
+      {showsLimits && <small>{max}</small>}
       <span class="figure" aria-hidden>
         {text}
       </span>
@@ -79,6 +103,33 @@ export function NumberField({
         value={typed ?? formatNumber(value, step)}
         onInput={({ currentTarget }) => setTyped(currentTarget.value)}
         onChange={({ currentTarget }) => commit(currentTarget.valueAsNumber)}
+      />
+    </label>
+  );
+}
+
+interface FieldProps<Value> {
+  label: string;
+  value: Value;
+  onChange: (value: Value) => void;
+}
+
+/** Takes effect on Enter or on leaving. Until then, a new `value` does not disturb the typing. */
+export function TextField({ label, value, onChange }: FieldProps<string>): VNode {
+  const [typed, setTyped] = useState<string>();
+  const commit = (entered: string): void => {
+    setTyped(undefined);
+    onChange(entered);
+  };
+  return (
+    <label class="field">
+      <span>{label}</span>
+      <input
+        type="text"
+        value={typed ?? value}
+        onInput={({ currentTarget }) => setTyped(currentTarget.value)}
+        onChange={({ currentTarget }) => commit(currentTarget.value)}
+        onBlur={() => setTyped(undefined)}
       />
     </label>
   );

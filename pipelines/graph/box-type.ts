@@ -1,5 +1,5 @@
 import type { CallOptions, ServerContext } from '../../client-sdk/index.js';
-import type { Desk } from '../widgets/desk.js';
+import type { WidgetPage } from '../widgets/widget-page.js';
 import type { Adaptor } from './adaptors.js';
 import type { Box } from './box.js';
 import type { PortType } from './types.js';
@@ -56,7 +56,7 @@ export interface BoxContext {
   /** @internal */
   box: Box;
   /** @internal */
-  desk: Desk;
+  page: WidgetPage;
   /** @internal Where a file that this process writes goes. */
   localPath(path: string): string;
   /** @internal Has `write` make a file, and tells it whether one that exists may be replaced. */

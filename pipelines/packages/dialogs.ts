@@ -3,7 +3,7 @@ import type { Vector3 } from '../../client-sdk/index.js';
 import { refuse } from '../faults.js';
 import { defineBox, input, output, type BoxContext } from '../graph/box-type.js';
 import { choiceOf, types } from '../graph/types.js';
-import { isInDataFolder } from '../widgets/desk.js';
+import { isInDataFolder } from '../widgets/widget-page.js';
 import type { PathQuestion, WidgetValue } from '../widgets/messages.js';
 
 const { colour, string } = types;
@@ -13,9 +13,9 @@ const DefaultDir = input(string, 'Where it opens, within the data folder', '');
 
 export const colourFrom = (value: WidgetValue): Vector3 => colour.parse!(Array.isArray(value) ? value.join(' ') : '');
 
-async function askPath(question: PathQuestion, { desk, call }: BoxContext): Promise<{ Out: string }> {
+async function askPath(question: PathQuestion, { page, call }: BoxContext): Promise<{ Out: string }> {
   if (!isInDataFolder(question.folder)) refuse('DefaultDir must be a path within the data folder.', 'forbidden');
-  const path = await desk.ask(question, call.signal);
+  const path = await page.ask(question, call.signal);
   return typeof path === 'string' && isInDataFolder(path)
     ? { Out: path }
     : refuse('Choose within the data folder.', 'forbidden');
@@ -67,7 +67,7 @@ export const colourSelector = defineBox({
     Message,
   },
   outputs: { Out: output(colour, 'The colour') },
-  process: async ({ In, Title: title, Message: message }, { desk, call }) => ({
-    Out: colourFrom(await desk.ask({ kind: 'colour', title, message, colour: In }, call.signal)),
+  process: async ({ In, Title: title, Message: message }, { page, call }) => ({
+    Out: colourFrom(await page.ask({ kind: 'colour', title, message, colour: In }, call.signal)),
   }),
 });

@@ -71,19 +71,19 @@ export const imagePlanes = defineBox({
   async process({ In, PositionXYZ, MinMax }, context) {
     if (PositionXYZ && PositionXYZ.length !== 3) refuse('PositionXYZ needs three numbers.');
     if (MinMax && (MinMax.length !== 2 || MinMax[0] === MinMax[1])) refuse('MinMax needs two different numbers.');
-    const { box, desk } = context;
+    const { box, page } = context;
     const server = await context.server();
     const window = (MinMax as Window | undefined) ?? (await fittedWindow(server, In));
     const isSameImage = !['In', 'MinMax'].some((name) => box.inputs.get(name)!.isModified);
     const planes: Plane[] = [];
     for (const [axis, letter] of AXES.entries()) {
       const sliceCount = In.params.dimension[axis]!;
-      const memory = desk.remember(box, PositionXYZ?.[axis] ?? sliceCount >> 1, letter);
-      const slice = clamp(Math.round(memory.value), 0, sliceCount - 1);
+      const current = page.userValue(box, PositionXYZ?.[axis] ?? sliceCount >> 1, letter);
+      const slice = clamp(Math.round(current.value), 0, sliceCount - 1);
       const before = box.latest(planeType, `Plane${letter}`);
       const move = (to: number): void => {
-        memory.value = to;
-        desk.changed(box);
+        current.value = to;
+        page.changed(box);
       };
       const actor =
         isSameImage && before?.slice === slice

@@ -11,10 +11,10 @@ export const WIDGET = {
 };
 
 export async function show(
-  { desk, box }: BoxContext,
+  { page, box }: BoxContext,
   { WinTitle }: { WinTitle: string },
   state: WidgetState,
   onEvent?: (value: WidgetValue) => unknown,
 ): Promise<{ Widget: number }> {
-  return { Widget: await desk.show(box, state, WinTitle, onEvent) };
+  return { Widget: await page.show(box, state, WinTitle, onEvent) };
 }

@@ -36,11 +36,11 @@ const slider = defineBox({
       ChangeResolution: hasStep,
     } = inputs;
     if (min > max) refuse(`Min (${min}) must not be above Max (${max}).`);
-    const memory = context.desk.remember(context.box, inputs.In);
-    const value = clamp(memory.value, min, max);
+    const current = context.page.userValue(context.box, inputs.In);
+    const value = clamp(current.value, min, max);
     const state = { title, min, max, value, isLabelled, isLive, hasStep, isVertical: inputs.Orientation === 'V' };
     const shown = await show(context, inputs, { kind: 'slider', ...state }, (moved) => {
-      if (typeof moved === 'number') memory.value = Math.round(moved);
+      if (typeof moved === 'number') current.value = Math.round(moved);
     });
     return { Out: value, ...shown };
   },
@@ -53,10 +53,10 @@ const inputText = defineBox({
   inputs: { In: input(string, 'Its first text', ''), Title, ...WINDOW },
   outputs: { Out: output(string, 'Its text'), ...WIDGET },
   async process(inputs, context) {
-    const memory = context.desk.remember(context.box, inputs.In);
-    const text = memory.value;
+    const current = context.page.userValue(context.box, inputs.In);
+    const text = current.value;
     const shown = await show(context, inputs, { kind: 'inputText', title: inputs.Title, text }, (typed) => {
-      if (typeof typed === 'string') memory.value = typed;
+      if (typeof typed === 'string') current.value = typed;
     });
     return { Out: text, ...shown };
   },
@@ -86,10 +86,10 @@ const radioButton = defineBox({
     const options = valuesOf<string>(inputs, 'In').flatMap((label, index) => (label ? [{ index, label }] : []));
     const isOffered = (choice: unknown): boolean => options.some(({ index }) => index === choice);
     if (!isOffered(inputs.In)) refuse(`Its first choice has no label. Set In${inputs.In}, or another In.`);
-    const memory = context.desk.remember(context.box, inputs.In);
-    const selected = isOffered(memory.value) ? memory.value : inputs.In;
+    const current = context.page.userValue(context.box, inputs.In);
+    const selected = isOffered(current.value) ? current.value : inputs.In;
     const shown = await show(context, inputs, { kind: 'radio', title: inputs.Title, options, selected }, (choice) => {
-      if (typeof choice === 'number' && isOffered(choice)) memory.value = choice;
+      if (typeof choice === 'number' && isOffered(choice)) current.value = choice;
     });
     return { Out: selected, ...shown };
   },
@@ -118,15 +118,15 @@ const colourSelectorButton = defineBox({
   inputs: { In: input(colour, 'Its first colour', [1, 1, 1]), ...WINDOW },
   outputs: { Out: output(colour, 'Its colour'), ...WIDGET },
   async process(inputs, context) {
-    const memory = context.desk.remember(context.box, inputs.In);
-    const Out = memory.value;
+    const current = context.page.userValue(context.box, inputs.In);
+    const Out = current.value;
     return {
       Out,
       ...(await show(
         context,
         inputs,
         { kind: 'colour', colour: Out },
-        (picked) => (memory.value = colourFrom(picked)),
+        (picked) => (current.value = colourFrom(picked)),
       )),
     };
   },

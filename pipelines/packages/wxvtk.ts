@@ -27,7 +27,7 @@ const viewer2D = defineBox({
   async process(inputs, context) {
     const { transform, stack } = sliceCamera(inputs.In, PLANES.indexOf(inputs.Orientation), inputs.Slice);
     const Renderer = { volume: inputs.In, params: { renderType: 'mpr' as const, transform }, lists: [] };
-    const scene = await context.desk.share(Renderer);
+    const scene = await context.page.share(Renderer);
     return { Renderer, ...(await show(context, inputs, { kind: 'viewer', scene, stack })) };
   },
 });
@@ -48,7 +48,7 @@ const viewer3D = defineBox({
     const actors = [...actorsIn(inputs), ...movable.map((plane) => plane.actor)];
     const Renderer = await sceneOf(await context.server(), actors, context.box.latest(actor, 'Renderer')?.volume);
     const planes = movable.map(({ label, slice, sliceCount }) => ({ label, slice, sliceCount }));
-    const state = { scene: await context.desk.share(Renderer), planes, isStereo: inputs.Stereo };
+    const state = { scene: await context.page.share(Renderer), planes, isStereo: inputs.Stereo };
     const shown = await show(context, inputs, { kind: 'viewer', ...state }, (moved) => {
       if (Array.isArray(moved) && moved.length === 2) movable[moved[0]!]?.move(moved[1]!);
     });

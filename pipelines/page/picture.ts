@@ -8,7 +8,6 @@ import {
   type VertexCallListContext,
   type VolumeDataContext,
 } from '../../client-sdk/index.js';
-import { element } from './dom.js';
 
 export interface OpenScene {
   volume: VolumeDataContext;
@@ -45,7 +44,8 @@ export class Picture {
       const queue = new RenderQueue();
       queue.setRenderParams({ stereoMode });
       queue.on('error', ({ message }) => report(message));
-      const viewport = new Viewport(element('canvas', { className: stereoMode, ariaLabel: 'Picture' }), queue);
+      const canvas = Object.assign(document.createElement('canvas'), { className: stereoMode, ariaLabel: 'Picture' });
+      const viewport = new Viewport(canvas, queue);
       if (isStereo) viewport.addOverlay(tint(stereoMode === 'left' ? '#f00' : '#0ff'));
       return viewport;
     });

@@ -45,6 +45,7 @@ export interface WidgetStates {
 export type WidgetKind = keyof WidgetStates;
 export type WidgetState = { [Kind in WidgetKind]: WidgetStates[Kind] & { kind: Kind } }[WidgetKind];
 export type Widget = WidgetState & { id: number; windowTitle: string };
+export type WidgetOf<Kind extends WidgetKind> = WidgetStates[Kind] & { id: number };
 
 export interface PathQuestion {
   kind: 'open' | 'save' | 'folder';
@@ -56,7 +57,15 @@ export interface PathQuestion {
   patterns?: string[];
 }
 
-export type Question = PathQuestion | { kind: 'colour'; title: string; message: string; colour: Vector3 };
+export interface ColourQuestion {
+  kind: 'colour';
+  title: string;
+  message: string;
+  colour: Vector3;
+}
+
+/** What a dialog asks. */
+export type Question = PathQuestion | ColourQuestion;
 
 export interface PageState {
   type: 'state';

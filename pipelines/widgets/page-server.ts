@@ -9,21 +9,21 @@ import { WebSocketServer, type WebSocket } from 'ws';
 import type { Channel } from '../../client-sdk/index.js';
 
 const HOST = '127.0.0.1';
-const ROOT = dirname(createRequire(import.meta.url).resolve('voxcast/package.json'));
+const FOLDER = join(dirname(createRequire(import.meta.url).resolve('voxcast/package.json')), 'dist/pipeline-page');
 const MAX_MESSAGE_BYTES = 1 << 20;
 
-/** The page's modules are served as the compiler left them, with the SDK's bundle in the place of its entry. */
-const FILES: Record<string, string> = {
-  '/': 'pipelines/page/index.html',
-  '/page.css': 'pipelines/page/page.css',
-  '/client-sdk/index.js': 'dist/browser/client.js',
+const ASSET_PATH = /^\/assets\/[\w-]+\.\w+$/;
+const TYPES: Record<string, string> = {
+  '.html': 'text/html; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.svg': 'image/svg+xml',
+  '.woff2': 'font/woff2',
 };
-const MODULE_PATH = /^\/pipelines\/page\/[\w-]+\.js$/;
-const TYPES: Record<string, string> = { '.html': 'text/html', '.css': 'text/css', '.js': 'text/javascript' };
 const HEADERS = {
   'content-security-policy':
-    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; base-uri 'none'; " +
-    "form-action 'none'; frame-ancestors 'none'",
+    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src 'self'; font-src 'self'; " +
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
   'x-content-type-options': 'nosniff',
   'referrer-policy': 'no-referrer',
   'cache-control': 'no-store',
@@ -40,10 +40,10 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 /** The files hold no data, so they need no token. */
 async function sendFile({ url = '' }: IncomingMessage, response: ServerResponse): Promise<void> {
   const path = url.split('?')[0]!;
-  const file = Object.hasOwn(FILES, path) ? FILES[path] : MODULE_PATH.test(path) ? `dist${path}` : undefined;
-  const body = file && (await readFile(join(ROOT, file)).catch(() => undefined));
+  const file = path === '/' ? 'index.html' : ASSET_PATH.exec(path)?.[0];
+  const body = file && (await readFile(join(FOLDER, file)).catch(() => undefined));
   if (!body) return void response.writeHead(404, HEADERS).end();
-  response.writeHead(200, { ...HEADERS, 'content-type': `${TYPES[extname(file)]}; charset=utf-8` }).end(body);
+  response.writeHead(200, { ...HEADERS, 'content-type': TYPES[extname(file)] ?? 'application/octet-stream' }).end(body);
 }
 
 /** Passes messages unread between a page's SDK and the daemon. The page says nothing until it is welcomed. */

@@ -34,6 +34,9 @@ test.each([
   ['pipelines/graph/a.ts', '../../shared/errors.js'],
   ['pipelines/a.ts', '../server/index.js'],
   ['server/api/a.ts', '../../pipelines/index.js'],
+  ['ui-kit/a.ts', '../client-sdk/index.js'],
+  ['ui-kit/a.ts', '../viewer/address.js'],
+  ['pipelines/a.ts', '../ui-kit/buttons.js'],
 ])('%s may not import %s', async (file, target) => {
   expect(await rulesBrokenBy(file, `export * from '${target}';`)).toEqual(['no-restricted-imports']);
 });
@@ -41,6 +44,7 @@ test.each([
 test.each([
   ['client-sdk/a.ts', '../shared/errors.js'],
   ['viewer/a.ts', '../client-sdk/index.js'],
+  ['pipelines/page/a.ts', '../../ui-kit/buttons.js'],
   ['server/rendering/a.ts', '../volumes/volume.js'],
   ['server/rendering/a.ts', '../../native/constants.js'],
   ['server/cli/a.ts', '../../client-sdk/index.js'],

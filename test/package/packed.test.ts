@@ -45,6 +45,25 @@ test("the README's example runs, against a daemon that also serves the viewer an
   for (const path of ['', 'client.js']) expect((await fetch(viewerUrl + path)).status).toBe(200);
 });
 
+test("a pipeline's page is served with all that it links to", async () => {
+  const program = `
+    import { Interpreter } from 'voxcast/pipelines';
+    let address;
+    const interpreter = new Interpreter({ onPage: (url) => (address = url) });
+    await interpreter.run('include wx\\nnew Slider slider\\nexec slider');
+    for (const [, link] of (await (await fetch(address)).text()).matchAll(/(?:src|href)="(.*?)"/g)) {
+      const { status, headers } = await fetch(new URL(link, address));
+      console.log(status, headers.get('content-type').split(';')[0]);
+    }
+    await interpreter.close();`;
+  const { stdout, stderr } = await runNode(['--input-type=module', '-e', program], { cwd: app });
+  expect(stdout.trim().split('\n').sort(), stderr).toEqual([
+    '200 image/svg+xml',
+    '200 text/css',
+    '200 text/javascript',
+  ]);
+});
+
 test('the entries import, and share one VoxcastError', async () => {
   const program = `
     import * as client from 'voxcast/client';

@@ -20,7 +20,7 @@ import { servePage, type PageServer } from './page-server.js';
 import { Tickets } from './tickets.js';
 
 /** A page that is reloaded is back within this. */
-const RETURN_MS = 3000;
+const RELOAD_MS = 3000;
 
 const messageSchema: z.ZodType<PageMessage> = z.union([
   z.object({
@@ -31,7 +31,7 @@ const messageSchema: z.ZodType<PageMessage> = z.union([
   z.object({ type: z.literal('browse'), folder: z.string() }),
 ]);
 
-export interface DeskHost {
+export interface WidgetPageHost {
   server(): Promise<ServerContext>;
   openChannel(this: void): Channel | Promise<Channel>;
   daemonPath(path: string): string;
@@ -52,34 +52,34 @@ function parseJson(text: string): unknown {
 }
 
 /** The widgets that have run and the question that is being asked, kept in step with every open page. */
-export class Desk {
+export class WidgetPage {
   private readonly tickets = new Tickets();
   private readonly shown = new Map<Box, { widget: Widget; onEvent?: (value: WidgetValue) => unknown }>();
-  private readonly memories = new WeakMap<Box, Map<string, { initial: unknown; value: unknown }>>();
-  private readonly pages = new Set<WebSocket>();
+  private readonly userValues = new WeakMap<Box, Map<string, { initial: unknown; value: unknown }>>();
+  private readonly sockets = new Set<WebSocket>();
   /** The latest value of each control whose event waits for its turn. A fast drag skips those between. */
   private readonly waiting = new Map<string, WidgetValue>();
-  private readonly leaveWatchers = new Set<() => void>();
+  private readonly dismissListeners = new Set<() => void>();
   private asked?: { question: Question & { id: number }; answer(value: WidgetValue): void };
   private serving?: Promise<PageServer>;
   private lastId = 0;
-  private reactions = 0;
+  private pendingEvents = 0;
   private failure?: string;
-  private absence?: NodeJS.Timeout;
-  private hasLeft = false;
+  private reloadTimer?: NodeJS.Timeout;
+  private isDismissed = false;
 
-  constructor(private readonly host: DeskHost) {}
+  constructor(private readonly host: WidgetPageHost) {}
 
-  /** What the user has made of a value. It starts anew when the script gives another initial one. */
-  remember<Value>(box: Box, initial: Value, key = ''): { value: Value } {
-    const memories = this.memories.get(box) ?? new Map<string, { initial: unknown; value: unknown }>();
-    this.memories.set(box, memories);
-    if (!memories.has(key) || !isDeepStrictEqual(memories.get(key)!.initial, initial))
-      memories.set(key, { initial, value: initial });
-    return memories.get(key) as { value: Value };
+  /** A control's value as the user has left it. It is reset when the script gives another initial value. */
+  userValue<Value>(box: Box, initial: Value, key = ''): { value: Value } {
+    const userValues = this.userValues.get(box) ?? new Map<string, { initial: unknown; value: unknown }>();
+    this.userValues.set(box, userValues);
+    if (!userValues.has(key) || !isDeepStrictEqual(userValues.get(key)!.initial, initial))
+      userValues.set(key, { initial, value: initial });
+    return userValues.get(key) as { value: Value };
   }
 
-  /** Tells that the user has changed something of a box's own. */
+  /** Marks a box as out of date after the user has changed one of its values. */
   changed(box: Box): void {
     this.host.evaluator.changed(box, { forced: true });
   }
@@ -109,35 +109,36 @@ export class Desk {
     const answered = new Promise<WidgetValue>(
       (answer) => (this.asked = { question: { ...question, id: ++this.lastId }, answer }),
     );
-    const dismiss = (): void => this.asked?.answer(null);
-    signal?.addEventListener('abort', dismiss);
+    const cancel = (): void => this.asked?.answer(null);
+    signal?.addEventListener('abort', cancel);
     try {
       await this.open();
       return (await answered) ?? refuse('Nothing was chosen.', 'cancelled');
     } finally {
-      signal?.removeEventListener('abort', dismiss);
+      signal?.removeEventListener('abort', cancel);
       this.asked = undefined;
       this.publish();
     }
   }
 
-  whenLeft(): Promise<void> {
-    return this.shown.size === 0 || this.hasLeft
+  /** Resolves when the user has closed the page, or `dismiss` is called. */
+  whenDismissed(): Promise<void> {
+    return this.shown.size === 0 || this.isDismissed
       ? Promise.resolve()
-      : new Promise((resolve) => this.leaveWatchers.add(resolve));
+      : new Promise((resolve) => this.dismissListeners.add(resolve));
   }
 
-  leave(): void {
-    this.hasLeft = true;
+  dismiss(): void {
+    this.isDismissed = true;
     this.asked?.answer(null);
-    for (const watcher of this.leaveWatchers) watcher();
-    this.leaveWatchers.clear();
+    for (const listener of this.dismissListeners) listener();
+    this.dismissListeners.clear();
   }
 
   async close(): Promise<void> {
-    this.leave();
-    this.pages.clear();
-    clearTimeout(this.absence);
+    this.dismiss();
+    this.sockets.clear();
+    clearTimeout(this.reloadTimer);
     await (await this.serving?.catch(() => undefined))?.close();
     await this.remove([...this.shown.keys()]);
   }
@@ -147,7 +148,7 @@ export class Desk {
   }
 
   private async open(): Promise<void> {
-    this.serving ??= servePage((page) => this.admit(page), this.host.openChannel).then((served) => {
+    this.serving ??= servePage((socket) => this.addSocket(socket), this.host.openChannel).then((served) => {
       this.host.onPage(served.url);
       return served;
     });
@@ -163,25 +164,26 @@ export class Desk {
       type: 'state',
       widgets,
       question: this.asked?.question,
-      isBusy: this.reactions > 0,
+      isBusy: this.pendingEvents > 0,
       failure,
     };
-    for (const page of this.pages) page.send(JSON.stringify(state));
+    for (const socket of this.sockets) socket.send(JSON.stringify(state));
   }
 
-  private admit(page: WebSocket): void {
-    clearTimeout(this.absence);
-    this.hasLeft = false;
-    this.pages.add(page);
-    page.on('close', () => {
-      if (this.pages.delete(page) && this.pages.size === 0) this.absence = setTimeout(() => this.leave(), RETURN_MS);
+  private addSocket(socket: WebSocket): void {
+    clearTimeout(this.reloadTimer);
+    this.isDismissed = false;
+    this.sockets.add(socket);
+    socket.on('close', () => {
+      if (this.sockets.delete(socket) && this.sockets.size === 0)
+        this.reloadTimer = setTimeout(() => this.dismiss(), RELOAD_MS);
     });
-    page.on('message', (data: Buffer) => {
+    socket.on('message', (data: Buffer) => {
       const message = messageSchema.safeParse(parseJson(data.toString())).data;
-      if (!message) page.close();
+      if (!message) socket.close();
       else if (message.type === 'browse')
-        void this.list(message.folder).then((listing) => page.send(JSON.stringify(listing)));
-      else if (message.type === 'event') void this.take(message.id, message.value);
+        void this.list(message.folder).then((listing) => socket.send(JSON.stringify(listing)));
+      else if (message.type === 'event') void this.handleEvent(message.id, message.value);
       else if (message.id === this.asked?.question.id) this.asked.answer(message.value);
     });
     this.publish();
@@ -197,7 +199,7 @@ export class Desk {
     }
   }
 
-  private async take(id: number, value: WidgetValue): Promise<void> {
+  private async handleEvent(id: number, value: WidgetValue): Promise<void> {
     const [box, entry] = [...this.shown].find(([, { widget }]) => widget.id === id) ?? [];
     if (!box || !entry?.onEvent) return;
     const { kind } = entry.widget;
@@ -206,7 +208,7 @@ export class Desk {
     const isWaiting = this.waiting.has(control);
     this.waiting.set(control, value);
     if (isWaiting && kind !== 'button') return;
-    this.reactions++;
+    this.pendingEvents++;
     this.publish();
     this.failure = await this.host.react(async () => {
       const latest = this.waiting.get(control) ?? null;
@@ -216,7 +218,7 @@ export class Desk {
       this.changed(box);
       await this.host.evaluator.update(box);
     });
-    this.reactions--;
+    this.pendingEvents--;
     this.publish();
   }
 }
