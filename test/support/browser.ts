@@ -13,10 +13,16 @@ const executablePath = (process.env.PATH ?? '')
   .find((path) => existsSync(path));
 
 let launched;
-afterAll(async () => (await launched)?.close());
+
+async function closeBrowser() {
+  const browser = launched;
+  launched = undefined;
+  await (await browser)?.close();
+}
 
 /** `describe`, or a skip that says why where there is no browser. */
 export function describeInBrowser(name, body) {
+  afterAll(closeBrowser);
   if (executablePath) return describe(name, body);
   console.warn(`Skipping "${name}": there is no Chromium on PATH.`);
   describe.skip(`${name} (needs Chromium on PATH)`, body);
