@@ -11,12 +11,14 @@ export interface MeshServices {
 
 const droppedBytes = new WeakMap<MemoryBudget, number>();
 
-/** Charges shared buffers that are about to be made. Call what it returns, once, on dropping them. */
+/** Charges shared buffers that are about to be made. Call what it returns on dropping them. */
 export function claimMemory({ pool, budget }: MeshServices, bytes: number): () => void {
   const refund = budget.charge(bytes);
+  let held = bytes;
   return () => {
     refund();
-    const total = (droppedBytes.get(budget) ?? 0) + bytes;
+    const total = (droppedBytes.get(budget) ?? 0) + held;
+    held = 0;
     droppedBytes.set(budget, total < BYTES_WORTH_COLLECTING ? total : 0);
     if (total >= BYTES_WORTH_COLLECTING) pool.reclaimMemory();
   };

@@ -1,29 +1,37 @@
-import { cancellation, fromErrorInfo, type VoxcastError } from '../../shared/errors.js';
-import { COUNTER_CELLS, ITEMS_DONE, NEXT_ITEM, STOPPED, type Turn, type TurnReport } from './messages.js';
-import type { Work } from './task.js';
+import { cancellation, fromErrorInfo, toErrorInfo, type VoxcastError } from '../../shared/errors.js';
+import { COUNTER_CELLS, ITEMS_DONE, NEXT_ITEM, STOPPED, type BatchData, type TurnReport } from './messages.js';
+import type { Task, Work } from './task.js';
 
 const PROGRESS_INTERVAL_MS = 50;
 
+let lastId = 0;
+
 /** One run of a task: its items, the threads that are on it, and its outcome. */
 export class Batch {
-  readonly turn: Turn;
+  readonly id = ++lastId;
+  readonly data: BatchData;
+  readonly keepsThread: boolean;
   /** Settles only when no thread is left on the batch, so that its memory can then be reused. */
   readonly outcome: Promise<unknown[]>;
   /** When it failed or was cancelled, by `performance.now()`. */
   failedAt?: number;
-  threads = 0;
+  private threads = 0;
   private readonly results: unknown[];
+  /** Items that a thread has broken off, and that any thread may go on with. */
+  private readonly unfinished: number[] = [];
+  private readonly refunds: (() => void)[] = [];
   private failure?: VoxcastError;
   private settle!: () => void;
 
   constructor(
-    task: string,
+    task: Pick<Task<never, unknown>, 'name' | 'keepsThread'>,
     input: unknown,
     itemCount: number,
     readonly work: Work,
   ) {
     const counters = new Int32Array(new SharedArrayBuffer(COUNTER_CELLS * Int32Array.BYTES_PER_ELEMENT));
-    this.turn = { task, input, itemCount, counters };
+    this.data = { task: task.name, input, itemCount, counters };
+    this.keepsThread = task.keepsThread ?? false;
     this.results = new Array<unknown>(itemCount).fill(undefined);
     this.outcome = new Promise((resolve, reject) => {
       const { report, signal } = work;
@@ -33,6 +41,7 @@ export class Batch {
       this.settle = () => {
         clearInterval(ticker);
         signal?.removeEventListener('abort', cancel);
+        for (const refund of this.refunds.splice(0)) refund();
         if (this.failure) return reject(this.failure);
         report?.(1);
         resolve(this.results);
@@ -44,26 +53,39 @@ export class Batch {
 
   /** Whether one more thread would find an item to claim. */
   get wantsThread(): boolean {
-    const { counters, itemCount } = this.turn;
-    const unfinished = itemCount - Atomics.load(counters, ITEMS_DONE);
-    return !this.failure && Atomics.load(counters, NEXT_ITEM) < itemCount && this.threads < unfinished;
+    const { counters, itemCount } = this.data;
+    if (this.failure) return false;
+    const left = itemCount - Atomics.load(counters, ITEMS_DONE);
+    return this.unfinished.length > 0 || (Atomics.load(counters, NEXT_ITEM) < itemCount && this.threads < left);
   }
 
-  beginTurn(): void {
+  /** Gives the item that the thread is to go on with, if there is one. */
+  beginTurn(): number | undefined {
     this.threads++;
+    return this.unfinished.shift();
   }
 
-  endTurn({ results, error }: TurnReport): void {
+  endTurn({ results, unfinished, error }: TurnReport): void {
     this.threads--;
+    if (unfinished !== undefined) this.unfinished.push(unfinished);
     for (const [item, result] of results) this.results[item] = result;
     if (error) this.fail(fromErrorInfo(error));
     else if (this.threads === 0 && !this.wantsThread) this.settle();
   }
 
+  /** Counts a thread's working memory until the batch ends. Where there is no room, the batch fails. */
+  charge(bytes: number): void {
+    try {
+      if (this.work.charge && !this.failure) this.refunds.push(this.work.charge(bytes));
+    } catch (error) {
+      this.fail(fromErrorInfo(toErrorInfo(error)));
+    }
+  }
+
   fail(error: VoxcastError): void {
     this.failure ??= error;
     this.failedAt ??= performance.now();
-    Atomics.store(this.turn.counters, STOPPED, 1);
+    Atomics.store(this.data.counters, STOPPED, 1);
     if (this.threads === 0) this.settle();
   }
 }

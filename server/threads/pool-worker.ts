@@ -1,78 +1,138 @@
 import { Worker } from 'node:worker_threads';
 import { toErrorInfo } from '../../shared/errors.js';
 import type { Batch } from './batch.js';
-import { placeOf } from './fault-place.js';
-import type { WorkerRequest, TurnReport, WorkerSetup } from './messages.js';
+import { TURN_MS, type TurnReport, type WorkerMessage, type WorkerRequest, type WorkerSetup } from './messages.js';
+import { failureOf } from './thread-failure.js';
 
-/** One worker of the pool. A thread that has died is started again when it is next needed. */
+/** A thread that has not ended its turn this long after it should have is held by a long item. */
+const GRACE_MS = 15;
+
+export interface WorkerEvents {
+  onReady(): void;
+  onTurnEnd(batch: Batch, report: TurnReport): void;
+}
+
+/** One worker of the pool. Its thread is replaced when it dies. */
 export class PoolWorker {
   batch?: Batch;
-  /** When its present turn began, by `performance.now()`. */
-  since = 0;
   /** How many of its threads have died, or have been ended for a fault. */
   failures = 0;
-  private worker?: Worker;
+  private state: 'stopped' | 'starting' | 'ready' | 'broken' | 'closed' = 'stopped';
+  private thread?: Worker;
+  private readonly setup: WorkerSetup;
+  /** When its present turn began, and when it is to end now that others wait, by `performance.now()`. */
+  private turnStart = 0;
+  private turnEnd?: number;
+  /** The batches whose data the thread has kept. */
+  private readonly kept = new Set<Batch>();
   private isCollectionOwed = false;
   /** The report of a turn that ends with its thread. */
   private finalReport?: TurnReport;
 
   constructor(
     private readonly entry: string,
-    private readonly setup: WorkerSetup,
-    private readonly onTurnEnd: (batch: Batch, report: TurnReport) => void,
-  ) {}
+    setup: Omit<WorkerSetup, 'charging'>,
+    private readonly events: WorkerEvents,
+  ) {
+    this.setup = { ...setup, charging: new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)) };
+  }
 
-  start(): Worker {
+  /** A thread that could not start is tried again for each turn, so that requests fail rather than wait for ever. */
+  get isFree(): boolean {
+    return !this.batch && (this.state === 'ready' || this.state === 'broken');
+  }
+
+  /** From when it counts as held, unless it ends its turn by then. One that replaces a dead thread is held at once. */
+  get heldFrom(): number {
+    if (!this.batch) return this.state === 'starting' && this.failures > 0 ? 0 : Infinity;
+    return (this.turnEnd ?? Infinity) + GRACE_MS;
+  }
+
+  start(): void {
+    if (this.thread || this.state === 'closed') return;
     // The host's flags are not passed on: some, such as --input-type, stop a worker from starting.
-    const worker = new Worker(this.entry, { workerData: this.setup, execArgv: [] });
+    this.thread = new Worker(this.entry, { workerData: this.setup, execArgv: [] });
+    this.state = 'starting';
     let cause = new Error('it ended');
-    worker.on('message', (report: TurnReport) => {
-      if (report.trapped) this.replace(report);
-      else if (!this.finalReport) this.endTurn(report);
-    });
-    worker.on('error', (error: Error) => (cause = error));
-    worker.on('exit', () => {
-      const message = `A worker thread failed: ${toErrorInfo(cause).message}`;
-      const error = { code: 'internal', message, details: { place: placeOf(cause) } } as const;
-      const report = this.finalReport ?? { results: [], error };
-      this.worker = this.finalReport = undefined;
-      this.failures++;
-      this.endTurn(report);
-    });
-    return (this.worker = worker);
+    this.thread.on('message', (message: WorkerMessage) => this.receive(message));
+    this.thread.on('error', (error: Error) => (cause = error));
+    this.thread.on('exit', () => this.afterExit(cause));
   }
 
   beginTurn(batch: Batch): void {
     this.batch = batch;
-    this.since = performance.now();
-    batch.beginTurn();
+    this.turnEnd = undefined;
+    const { id, data } = batch;
+    const unfinished = batch.beginTurn();
     try {
-      (this.worker ?? this.start()).postMessage(batch.turn satisfies WorkerRequest);
+      this.start();
+      this.send({ type: 'turn', id, data: this.kept.delete(batch) ? undefined : data, unfinished });
+      this.turnStart = performance.now();
     } catch (error) {
       this.endTurn({ results: [], error: toErrorInfo(error) });
     }
   }
 
+  /** Notes that others are waiting for it. */
+  expectTurnToEnd(): void {
+    this.turnEnd ??= Math.max(this.turnStart + TURN_MS, performance.now());
+  }
+
+  forget(batch: Batch): void {
+    if (this.kept.delete(batch)) this.send({ type: 'forget', id: batch.id });
+  }
+
   /** Ends the thread. Its turn lasts until it has gone, as it may be writing to the batch's memory till then. */
   replace(report: TurnReport): void {
     this.finalReport ??= report;
-    void this.worker?.terminate();
+    void this.thread?.terminate();
   }
 
   /** Has the thread collect its garbage, at once or at the end of its turn. */
   collect(): void {
     this.isCollectionOwed = this.batch !== undefined;
-    if (!this.batch) this.worker?.postMessage('collect-garbage' satisfies WorkerRequest);
+    if (!this.batch) this.send({ type: 'collect-garbage' });
   }
 
   async close(): Promise<void> {
-    await this.worker?.terminate();
+    this.state = 'closed';
+    await this.thread?.terminate();
+  }
+
+  private send(request: WorkerRequest): void {
+    this.thread?.postMessage(request);
+  }
+
+  private receive(message: WorkerMessage): void {
+    if (message.type === 'ready') {
+      if (this.state === 'starting') this.state = 'ready';
+      this.events.onReady();
+    } else if (message.type === 'charge') {
+      this.batch?.charge(message.bytes);
+      Atomics.store(this.setup.charging, 0, 0);
+      Atomics.notify(this.setup.charging, 0);
+    } else if (message.trapped) this.replace(message);
+    else if (!this.finalReport) this.endTurn(message);
+  }
+
+  private afterExit(cause: Error): void {
+    const error = failureOf(cause);
+    if (error.code === 'internal') error.message = `A worker thread failed: ${error.message}`;
+    const report = this.finalReport ?? { results: [], error };
+    this.thread = this.finalReport = undefined;
+    this.kept.clear();
+    this.failures++;
+    if (this.state === 'ready') this.start();
+    else if (this.state === 'starting') this.state = 'broken';
+    if (this.batch) this.endTurn(report);
+    else this.events.onReady();
   }
 
   private endTurn(report: TurnReport): void {
-    const { batch } = this;
+    const batch = this.batch!;
     this.batch = undefined;
+    if (report.keepsData) this.kept.add(batch);
     if (this.isCollectionOwed) this.collect();
-    if (batch) this.onTurnEnd(batch, report);
+    this.events.onTurnEnd(batch, report);
   }
 }

@@ -3,31 +3,32 @@ import { createRequire } from 'node:module';
 import { VoxcastError } from '../../shared/errors.js';
 import type { Batch } from './batch.js';
 import { collectGarbage } from './garbage-collection.js';
-import type { TurnReport } from './messages.js';
+import { TURN_MS, type TurnReport } from './messages.js';
 import { PoolWorker } from './pool-worker.js';
 import { RunQueue } from './run-queue.js';
+import { SPARE_PRIORITIES, type Priority } from './task.js';
 
 /** Releases come in bursts, as when a client leaves; one collection serves the burst. */
 const COLLECT_DELAY_MS = 100;
-/** A thread that has been on one turn for this long is held by a long item. */
-const HELD_MS = 60;
 /** A thread that is still on a failed or cancelled batch after this long is taken to hang. */
 const HANG_MS = 30_000;
+/** A thread takes too long to start for a frame to wait for it, but a short command should not pay for a spare. */
+const SPARE_START_MS = 2000;
 
 const locate = createRequire(import.meta.url).resolve;
 
-const isUrgent = ({ work }: Batch): boolean => work.priority !== 'job';
-
-/** The worker threads, and what each is doing. */
+/** Gives the worker threads their turns. */
 export class Scheduler {
   private readonly contended = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   private readonly queue = new RunQueue();
   private readonly workers: PoolWorker[];
-  /** An item cannot be interrupted. While long items of jobs hold all other threads, this one draws the frames. */
-  private readonly spare: PoolWorker;
-  private spareTimer?: NodeJS.Timeout;
-  private collectTimer?: NodeJS.Timeout;
-  private readonly watchdog: NodeJS.Timeout;
+  /**
+   * An item cannot be interrupted from outside, but the system can share the cores. So while long items hold all the
+   * workers, each kind of frame has one further thread, which nothing less urgent can hold.
+   */
+  private readonly spares: Map<Priority, PoolWorker>;
+  private readonly allWorkers: PoolWorker[];
+  private readonly timers: Record<'assign' | 'collect' | 'spare' | 'watchdog', NodeJS.Timeout | undefined>;
   private closed = false;
 
   constructor(
@@ -35,23 +36,26 @@ export class Scheduler {
     entry = locate('#worker'),
     hangMs = HANG_MS,
   ) {
-    const kernels = new WebAssembly.Module(readFileSync(locate('#kernels')));
-    const workerAt = (index: number): PoolWorker =>
-      new PoolWorker(entry, { index, kernels, contended: this.contended }, (batch, report) =>
-        this.endTurn(batch, report),
-      );
+    const setup = { kernels: new WebAssembly.Module(readFileSync(locate('#kernels'))), contended: this.contended };
+    const events = { onReady: () => this.assignThreads(), onTurnEnd: this.endTurn.bind(this) };
+    const workerAt = (index: number): PoolWorker => new PoolWorker(entry, { ...setup, index }, events);
     this.workers = Array.from({ length: size }, (_, index) => workerAt(index));
-    this.spare = workerAt(size);
+    this.spares = new Map(SPARE_PRIORITIES.map((priority, index) => [priority, workerAt(size + index)]));
+    this.allWorkers = [...this.workers, ...this.spares.values()];
     for (const worker of this.workers) worker.start();
-    this.watchdog = setInterval(() => this.replaceHanging(hangMs), hangMs / 2).unref();
+    this.timers = {
+      assign: undefined,
+      collect: undefined,
+      spare: setTimeout(() => this.spares.get('interactive')!.start(), SPARE_START_MS).unref(),
+      watchdog: setInterval(() => this.replaceHanging(hangMs), hangMs / 2).unref(),
+    };
   }
 
   get figures(): { busy: number; batches: number; failures: number } {
-    const workers = this.allWorkers;
     return {
-      busy: workers.filter(({ batch }) => batch).length,
+      busy: this.allWorkers.filter(({ batch }) => batch).length,
       batches: this.queue.all().length,
-      failures: workers.reduce((sum, { failures }) => sum + failures, 0),
+      failures: this.allWorkers.reduce((sum, { failures }) => sum + failures, 0),
     };
   }
 
@@ -63,12 +67,13 @@ export class Scheduler {
       return await batch.outcome;
     } finally {
       this.queue.remove(batch);
+      for (const worker of this.allWorkers) worker.forget(batch);
     }
   }
 
   reclaimMemory(): void {
-    this.collectTimer ??= setTimeout(() => {
-      this.collectTimer = undefined;
+    this.timers.collect ??= setTimeout(() => {
+      this.timers.collect = undefined;
       for (const worker of this.allWorkers) worker.collect();
       collectGarbage();
     }, COLLECT_DELAY_MS).unref();
@@ -76,13 +81,10 @@ export class Scheduler {
 
   async close(): Promise<void> {
     this.closed = true;
-    clearInterval(this.watchdog);
+    clearTimeout(this.timers.spare);
+    clearInterval(this.timers.watchdog);
     for (const batch of this.queue.all()) batch.fail(shutDown());
     await Promise.all(this.allWorkers.map((worker) => worker.close()));
-  }
-
-  private get allWorkers(): PoolWorker[] {
-    return [...this.workers, this.spare];
   }
 
   private endTurn(batch: Batch, report: TurnReport): void {
@@ -92,28 +94,46 @@ export class Scheduler {
   }
 
   private assignThreads(): void {
+    const started = performance.now();
     for (const worker of this.workers) {
-      const batch = worker.batch ? undefined : this.queue.next();
-      if (batch) worker.beginTurn(batch);
+      const batch = worker.isFree ? this.queue.next((next) => this.mayRun(next)) : undefined;
+      if (!batch) continue;
+      // Cloning a large input for many threads in a row would stall the event loop.
+      if (performance.now() > started + TURN_MS) return this.assignLater(0);
+      worker.beginTurn(batch);
     }
-    this.assignSpare();
-    const { spare, workers } = this;
-    const waiting = this.queue.next(
-      (batch) => spare.batch !== undefined || workers.some((worker) => worker.batch !== batch),
-    );
+    const busy = this.allWorkers.filter(({ batch }) => batch);
+    const waiting = this.queue.next((next) => this.mayRun(next) && busy.some(({ batch }) => batch !== next));
     Atomics.store(this.contended, 0, Number(waiting !== undefined));
+    if (waiting) for (const worker of busy) worker.expectTurnToEnd();
+    this.assignSpares();
   }
 
-  private assignSpare(): void {
-    if (this.spare.batch || !this.workers.every(({ batch }) => batch && !isUrgent(batch))) return;
-    const urgent = this.queue.next(isUrgent);
-    if (!urgent) return;
-    const waitMs = Math.max(...this.workers.map(({ since }) => since)) + HELD_MS - performance.now();
-    if (waitMs <= 0) return this.spare.beginTurn(urgent);
-    this.spareTimer ??= setTimeout(() => {
-      this.spareTimer = undefined;
+  /** Tasks that keep their thread to the end leave half of the threads to all other work. */
+  private mayRun({ keepsThread }: Batch): boolean {
+    return !keepsThread || this.workers.filter(({ batch }) => batch?.keepsThread).length < this.size / 2;
+  }
+
+  private assignSpares(): void {
+    const heldInMs = Math.max(...this.workers.map(({ heldFrom }) => heldFrom)) - performance.now();
+    if (heldInMs === Infinity) return;
+    for (const [priority, spare] of this.spares) {
+      // A client whose own frames hold threads could hold the spare as well.
+      const holdsThread = (client?: object): boolean =>
+        this.workers.some(({ batch }) => batch?.work.priority === priority && batch.work.client === client);
+      const batch = this.queue.next(({ work }) => work.priority === priority && !holdsThread(work.client));
+      if (!batch) continue;
+      if (heldInMs > 0) return this.assignLater(heldInMs);
+      if (spare.isFree) spare.beginTurn(batch);
+      else spare.start();
+    }
+  }
+
+  private assignLater(delayMs: number): void {
+    this.timers.assign ??= setTimeout(() => {
+      this.timers.assign = undefined;
       this.assignThreads();
-    }, Math.ceil(waitMs)).unref();
+    }, Math.ceil(delayMs)).unref();
   }
 
   private replaceHanging(hangMs: number): void {

@@ -2,13 +2,23 @@ import { setMaxListeners } from 'node:events';
 
 /** What a task knows of the worker thread that it runs on. */
 export interface Thread {
-  /** From 0 to the size of the pool, which is the spare thread's and never runs a job. No two threads share it. */
+  /** From 0 to below the size of the pool. The spare threads, which never run a job, follow. No two threads share it. */
   index: number;
   /** The compiled WASM kernels. */
   kernels: WebAssembly.Module;
-  /** Throws `cancelled` once the work is no longer wanted. Items that take long call it as they go. */
+  /** Throws once the work is no longer wanted, or the thread's heap is too full. Long items call it as they go. */
   checkpoint(): void;
+  /** Whether others wait for this thread. An item that can be broken off then returns `UNFINISHED`. */
+  isTurnOver(): boolean;
+  /**
+   * Counts memory against the budget until the batch ends. Call it before allocating: it throws where there is no room.
+   * What `prepare` charges counts once for each thread.
+   */
+  charge(bytes: number): void;
 }
+
+/** Returned by an item that has saved its progress in shared memory. Some thread is given the item again later. */
+export const UNFINISHED = Symbol('unfinished');
 
 /**
  * Work that splits into numbered items, which the worker threads claim one at a time. Inputs and results cross
@@ -16,11 +26,16 @@ export interface Thread {
  */
 export interface Task<Input, Result> {
   name: string;
+  /** Its items can take seconds, and cannot be broken off. All such tasks together get at most half of the threads. */
+  keepsThread?: boolean;
   /** Runs each time a thread takes up the work, and returns the function that does one item. */
-  prepare(input: Input, thread: Thread): (item: number) => Result | Promise<Result>;
+  prepare(input: Input, thread: Thread): (item: number) => Result | Promise<Result> | typeof UNFINISHED;
 }
 
 export type Priority = 'interactive' | 'final' | 'job';
+
+/** The pool has one spare thread for each of these. */
+export const SPARE_PRIORITIES: readonly Priority[] = ['interactive', 'final'];
 
 /** How a caller wants work done. */
 export interface Work {
@@ -28,8 +43,11 @@ export interface Work {
   signal?: AbortSignal;
   /** Whose it is, where the pool that runs it is not that client's own share. Clients take turns. */
   client?: object;
-  /** Counts working memory against the budget until the call ends. It throws `limit-exceeded` where there is no room. */
-  charge?: (bytes: number) => void;
+  /**
+   * Counts working memory against the budget until the call ends, or until what it returns is called. It throws
+   * `limit-exceeded` where there is no room.
+   */
+  charge?: (bytes: number) => () => void;
   /** Told the fraction done, from 0 to 1. */
   report?: (fraction: number) => void;
 }

@@ -1,57 +1,130 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { cancellation, toErrorInfo } from '../../shared/errors.js';
+import { cancellation } from '../../shared/errors.js';
 import { collectGarbage } from './garbage-collection.js';
-import { placeOf } from './fault-place.js';
 import {
   ITEMS_DONE,
   NEXT_ITEM,
   STOPPED,
-  type WorkerRequest,
+  TURN_MS,
+  type BatchData,
   type Turn,
   type TurnReport,
+  type WorkerMessage,
+  type WorkerRequest,
   type WorkerSetup,
 } from './messages.js';
-import type { Task } from './task.js';
+import { UNFINISHED, type Task, type Thread } from './task.js';
+import { checkHeap, failureOf } from './thread-failure.js';
 
-/** How long a thread stays with one batch while another waits. */
-const TURN_MS = 10;
+/** Results are sent at least this often, so that the event loop never has to take in many at once. */
+const REPORT_MS = 50;
+/** Smaller amounts are added up, as each charge waits for the event loop. */
+const CHARGE_STEP_BYTES = 4 * 2 ** 20;
 
 type AnyTask = Task<never, unknown>;
 
-async function takeTurn(task: AnyTask, { input, itemCount, counters }: Turn, setup: WorkerSetup): Promise<TurnReport> {
-  const results: TurnReport['results'] = [];
-  const stopped = (): boolean => Atomics.load(counters, STOPPED) === 1;
-  const checkpoint = (): void => {
-    if (stopped()) throw cancellation();
+const setup = workerData as WorkerSetup;
+const send = (message: WorkerMessage): void => parentPort!.postMessage(message);
+
+/** This thread's part in one batch, over all of its turns. */
+class Assignment {
+  private turnStart = 0;
+  private unchargedBytes = 0;
+  private hasPrepared = false;
+  private isPreparingAgain = false;
+  private readonly thread: Thread = {
+    index: setup.index,
+    kernels: setup.kernels,
+    checkpoint: () => {
+      if (this.isStopped) throw cancellation();
+      checkHeap();
+    },
+    isTurnOver: () =>
+      this.isStopped || (Atomics.load(setup.contended, 0) === 1 && performance.now() > this.turnStart + TURN_MS),
+    charge: (bytes) => this.charge(bytes),
   };
-  try {
-    const doItem = task.prepare(input as never, { index: setup.index, kernels: setup.kernels, checkpoint });
-    const turnEnds = performance.now() + TURN_MS;
-    while (!stopped()) {
-      const item = Atomics.add(counters, NEXT_ITEM, 1);
+
+  constructor(
+    private readonly task: AnyTask,
+    private readonly data: BatchData,
+  ) {}
+
+  async takeTurn(unfinished?: number): Promise<TurnReport> {
+    const { itemCount, counters } = this.data;
+    const results: TurnReport['results'] = [];
+    const doItem = this.prepare();
+    this.turnStart = performance.now();
+    for (let item = unfinished; !this.isStopped; item = undefined) {
+      item ??= Atomics.add(counters, NEXT_ITEM, 1);
       if (item >= itemCount) break;
       const outcome = doItem(item);
       const result: unknown = outcome instanceof Promise ? await outcome : outcome;
+      if (result === UNFINISHED) return { results, unfinished: item, keepsData: true };
       if (result !== undefined) results.push([item, result]);
       Atomics.add(counters, ITEMS_DONE, 1);
-      if (Atomics.load(setup.contended, 0) === 1 && performance.now() > turnEnds) break;
+      checkHeap();
+      if (this.thread.isTurnOver() || (results.length > 0 && performance.now() > this.turnStart + REPORT_MS)) {
+        return { results, keepsData: Atomics.load(counters, NEXT_ITEM) < itemCount };
+      }
     }
     return { results };
-  } catch (error) {
-    const info = toErrorInfo(error);
-    if (info.code === 'internal') info.details = { place: placeOf(error) };
-    return { results: [], error: info, trapped: error instanceof WebAssembly.RuntimeError };
+  }
+
+  private get isStopped(): boolean {
+    return Atomics.load(this.data.counters, STOPPED) === 1;
+  }
+
+  /** It runs at every turn, as other batches use the same scratch space in between. */
+  private prepare(): (item: number) => unknown {
+    this.isPreparingAgain = this.hasPrepared;
+    const doItem = this.task.prepare(this.data.input as never, this.thread);
+    [this.hasPrepared, this.isPreparingAgain] = [true, false];
+    return doItem;
+  }
+
+  private charge(bytes: number): void {
+    if (this.isPreparingAgain || (this.unchargedBytes += bytes) < CHARGE_STEP_BYTES) return;
+    Atomics.store(setup.charging, 0, 1);
+    send({ type: 'charge', bytes: this.unchargedBytes });
+    this.unchargedBytes = 0;
+    while (Atomics.wait(setup.charging, 0, 1) === 'ok');
+    // A refusal has failed the batch, with the budget's own error.
+    if (this.isStopped) throw cancellation();
   }
 }
 
 /** The main function of a worker thread. */
 export function serveTasks(tasks: AnyTask[]): void {
-  const port = parentPort!;
   const byName = new Map(tasks.map((task) => [task.name, task]));
-  port.on('message', (request: WorkerRequest) => {
-    if (request === 'collect-garbage') return collectGarbage();
-    const task = byName.get(request.task);
-    if (!task) throw new Error(`The task ${request.task} is not listed in the worker's entry.`);
-    void takeTurn(task, request, workerData as WorkerSetup).then((report) => port.postMessage(report));
+  const kept = new Map<number, Assignment>();
+
+  function assignmentOf(data: BatchData): Assignment {
+    const task = byName.get(data.task);
+    if (!task) throw new Error(`The task ${data.task} is not listed in the worker's entry.`);
+    return new Assignment(task, data);
+  }
+
+  async function takeTurn({ id, data, unfinished }: Turn): Promise<void> {
+    try {
+      const assignment = data ? assignmentOf(data) : kept.get(id)!;
+      kept.delete(id);
+      const report = await assignment.takeTurn(unfinished);
+      send({ type: 'report', ...report });
+      if (report.keepsData) kept.set(id, assignment);
+    } catch (error) {
+      send({
+        type: 'report',
+        results: [],
+        error: failureOf(error),
+        trapped: error instanceof WebAssembly.RuntimeError,
+      });
+    }
+  }
+
+  parentPort!.on('message', (request: WorkerRequest) => {
+    if (request.type === 'turn') void takeTurn(request);
+    else if (request.type === 'forget') kept.delete(request.id);
+    else collectGarbage();
   });
+  send({ type: 'ready' });
 }

@@ -1,6 +1,7 @@
 import { VoxcastError } from '../../shared/errors.js';
 import type { ReadonlyVector3, Vector3 } from '../../shared/geometry/vector.js';
 import { BORDER, LEAF_CELLS, NODE_BYTES } from '../../native/constants.js';
+import { SPARE_PRIORITIES } from '../threads/task.js';
 
 /** Room for one thread's tables, tiles and layers of polygons. */
 const SCRATCH_BYTES = 4 * 2 ** 20;
@@ -52,8 +53,8 @@ export function octreeLevels(dimension: ReadonlyVector3): Vector3[] {
   return levels;
 }
 
-/** The pool's relief thread needs scratch space too. */
-export const scratchCount = (threadCount: number): number => threadCount + 1;
+/** The pool's spare threads need scratch space too. */
+export const scratchCount = (threadCount: number): number => threadCount + SPARE_PRIORITIES.length;
 
 export function planLayout(dimension: Vector3, threadCount: number, baseAt = 0): Layout {
   const [columns, rows, slices] = dimension.map((voxels) => voxels + 2 * BORDER) as Vector3;

@@ -14,10 +14,13 @@ import { Volume } from './volume.js';
 
 /** The share of a load's progress that reading takes. */
 const READING = 0.95;
+/** About what a thread holds for each voxel of the slice that it decodes. */
+const DECODING_BYTES = 8;
 
 export const readSlicesTask: Task<{ storage: Storage; reader: string; plan: unknown }, SliceCoding[]> = {
   name: 'read-slices',
   prepare({ storage, reader, plan }, thread) {
+    thread.charge(DECODING_BYTES * storage.layout.dimension[0] * storage.layout.dimension[1]);
     const writer = new SliceWriter(storage, thread);
     return async (part) => {
       const codings: SliceCoding[] = [];

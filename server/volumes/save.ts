@@ -1,4 +1,5 @@
 import { pipeline, Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { constants, createGzip } from 'node:zlib';
 import { cancellation, VoxcastError } from '../../shared/errors.js';
 import type { DataFolder } from '../formats/data-folder.js';
@@ -91,6 +92,24 @@ export async function* fileContent(
   else if (ending === 'nii') yield* concatenated(niftiHeader(header, type), voxels);
   else yield* gzipped(concatenated(niftiHeader(header, type), voxels));
   if (work.signal?.aborted) throw cancellation();
+}
+
+/** A whole file in memory, counted against the budget as it grows: once for its chunks, and once for their join. */
+export async function collect(content: AsyncIterable<Uint8Array>, work: Work): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of content) {
+    work.charge?.(2 * chunk.length);
+    chunks.push(chunk);
+  }
+  const whole = Buffer.allocUnsafeSlow(chunks.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    whole.set(chunk, at);
+    // Copying a large file at once would stall the event loop.
+    if ((at % SLAB_BYTES) + chunk.length >= SLAB_BYTES) await setImmediate();
+    at += chunk.length;
+  }
+  return whole;
 }
 
 /** Saves a volume in the data folder, in the format that the end of `name` says. */

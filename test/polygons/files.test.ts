@@ -27,7 +27,7 @@ const written = (arrays, format) =>
 function parse(content, name = 'mesh.stl') {
   const file = Buffer.from(content);
   const fill = async (target, position) => file.copy(target, 0, Math.min(position, file.length));
-  return readMeshFile({ name, fill }, file.length, () => undefined);
+  return readMeshFile({ name, fill }, file.length, { checkpoint() {}, charge() {} });
 }
 
 test.each(FORMATS)('%s goes to the data folder and to the client, and comes back from both', async (format, ending) => {

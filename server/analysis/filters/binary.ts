@@ -6,8 +6,8 @@ import { readVoxels, voxelsPerSlice } from '../../volumes/labels/storage.js';
 import { SliceWriter } from '../../volumes/slice-writer.js';
 import type { Volume } from '../../volumes/volume.js';
 import { markNear } from '../segmentation/dilation.js';
-import { floodTask, seedVoxels } from '../segmentation/flood.js';
 import { markAll, MARKED, NEAR, REACHED, whereMask } from '../segmentation/mask.js';
+import { reachFromSeeds, seedVoxels } from '../segmentation/region.js';
 import { selector, valuesBetween, type Selection } from '../segmentation/selection.js';
 import { findTable } from '../segmentation/table.js';
 import { alongAxes, derive, headerAfter, type FilterServices, type SliceTask } from './derive.js';
@@ -18,7 +18,7 @@ const NOTHING: Selection = { kind: 'values', low: 1, high: 0 };
 export const binarizeTask: SliceTask<{ selection: Selection; inside: number; outside: number }> = {
   name: 'filter-binarize',
   prepare({ selection, inside, outside, source, target }, thread) {
-    const [select, writer] = [selector(source, selection), new SliceWriter(target, thread)];
+    const [select, writer] = [selector(source, selection, thread), new SliceWriter(target, thread)];
     const marks = new Uint8Array(voxelsPerSlice(source));
     const areShort = [inside, outside].every((value) => Int16Array.of(value)[0] === value);
     const samples = new (areShort ? Int16Array : Float64Array)(marks.length);
@@ -34,7 +34,7 @@ export const binarizeTask: SliceTask<{ selection: Selection; inside: number; out
 export const replaceTask: SliceTask<{ selection: Selection; from?: number; to: number }> = {
   name: 'filter-replace',
   prepare({ selection, from, to, source, coding, target }, thread) {
-    const [select, writer] = [selector(source, selection), new SliceWriter(target, thread)];
+    const [select, writer] = [selector(source, selection, thread), new SliceWriter(target, thread)];
     const [marks, samples] = [new Uint8Array(voxelsPerSlice(source)), new Int16Array(voxelsPerSlice(source))];
     return (index) => {
       select(index, marks);
@@ -82,7 +82,7 @@ export async function keepConnected(
   const { min, max, connectivity = 6 } = filter;
   const flooding = { dimension: params.dimension, connectivity, seeds: seedVoxels(params, filter.seeds) };
   const mask = await markAll(services.pool, storage, valuesBetween(coding, min, max), stageOf(work, 0, 0.2));
-  await services.pool.runOnce(floodTask, { ...flooding, mask }, stageOf(work, 0.2, 0.6));
+  await reachFromSeeds(services.pool, { ...flooding, mask }, stageOf(work, 0.2, 0.6));
   const selection = whereMask(mask, (bits) => bits & REACHED);
   return binarize(services, volume, { ...filter, selection }, stageOf(work, 0.6, 1));
 }

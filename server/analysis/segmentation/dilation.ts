@@ -19,7 +19,8 @@ export interface Dilation extends Pick<VolumeGeometry, 'dimension' | 'spacing'> 
 /** An item is one slice. */
 export const measureReachTask: Task<Dilation, void> = {
   name: 'measure-reach',
-  prepare({ dimension: [columns, rows], spacing, mask, bits, radiusMm, reaches }) {
+  prepare({ dimension: [columns, rows], spacing, mask, bits, radiusMm, reaches }, thread) {
+    thread.charge(SliceDistances.BYTES_PER_PIXEL * columns * rows);
     const distances = new SliceDistances(columns, rows, spacing);
     const limit = SliceDistances.squaredLimit(radiusMm);
     return (k) => {

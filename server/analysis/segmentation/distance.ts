@@ -6,6 +6,7 @@ export const FAR = Infinity;
  * radius, and `FAR` beyond. It keeps its buffers from slice to slice.
  */
 export class SliceDistances {
+  static readonly BYTES_PER_PIXEL = 2 * Float32Array.BYTES_PER_ELEMENT;
   private readonly alongRows: Float32Array;
   private readonly squares: Float32Array;
 

@@ -7,12 +7,14 @@ import { quote } from '../../formats/faults.js';
 import type { StoredStyle } from '../../formats/grid/label-styles.js';
 import type { Task, Work } from '../../threads/task.js';
 import { realValue, type Coding } from '../../volumes/coding.js';
-import { differenceOf, type SliceDifference } from '../../volumes/labels/difference.js';
+import type { SliceDifference } from '../../volumes/labels/difference.js';
 import type { Restyling } from '../../volumes/labels/history.js';
 import type { Edit, Labels } from '../../volumes/labels/segmentation.js';
-import { readLabels, voxelsPerSlice, type LabelStorage } from '../../volumes/labels/storage.js';
+import { readLabels, type LabelStorage } from '../../volumes/labels/storage.js';
 import { indexInSlice, sliceView, type Storage } from '../../volumes/layout.js';
 import type { Volume } from '../../volumes/volume.js';
+import { chargedDifference } from './paint.js';
+import { slicePair } from './selection.js';
 
 /** Headers round their numbers. */
 const GRID_TOLERANCE_VOXELS = 0.05;
@@ -35,11 +37,11 @@ export interface Resampling {
 /** Gives each voxel the label nearest to its centre. An item is one slice. */
 export const importLabelsTask: Task<Resampling, { difference?: SliceDifference; overlaps: boolean }> = {
   name: 'import-labels',
-  prepare({ storage, map, coding, matrix }) {
+  prepare({ storage, map, coding, matrix }, thread) {
     const [columns, rows] = storage.layout.dimension;
     const [mapColumns, mapRows, mapSlices] = map.layout.dimension;
     const slices = Array.from({ length: mapSlices }, (_, k) => sliceView(map, k));
-    const [before, after] = [new Uint8Array(voxelsPerSlice(storage)), new Uint8Array(voxelsPerSlice(storage))];
+    const [before, after] = slicePair(storage, thread);
     const mapFromVoxel = new Matrix44(matrix);
     const [stepX, stepY, stepZ] = mapFromVoxel.getXVector();
     return (k) => {
@@ -56,7 +58,7 @@ export const importLabelsTask: Task<Resampling, { difference?: SliceDifference; 
           overlaps = true;
         }
       }
-      return { difference: differenceOf(k, readLabels(storage, k, before), after), overlaps };
+      return { difference: chargedDifference(thread, k, readLabels(storage, k, before), after), overlaps };
     };
   },
 };

@@ -5,31 +5,37 @@ import type { Task, Work } from '../../threads/task.js';
 import type { Labels } from '../../volumes/labels/segmentation.js';
 import { readLabels, voxelsPerSlice, type LabelStorage } from '../../volumes/labels/storage.js';
 import type { Storage } from '../../volumes/layout.js';
-import { selector, tableOf, type Selection } from './selection.js';
+import { selector, slicePair, tableOf, type Selection } from './selection.js';
 
 /** The bits of a mask, which has a byte for each voxel: row by row and slice by slice, without gaps. */
 export const MARKED = 1;
 export const REACHED = 2;
 export const NEAR = 4;
+/** Only while a flood is under way. */
+export const QUEUED = 8;
 
-export function emptyMask([columns, rows, slices]: Vector3, work: Work): Uint8Array {
-  const bytesNeeded = columns * rows * slices;
+/** Shared memory that counts against the budget until the call ends. */
+export function workingBuffer(bytesNeeded: number, work: Work): SharedArrayBuffer {
   work.charge?.(bytesNeeded);
   try {
-    return new Uint8Array(new SharedArrayBuffer(bytesNeeded));
+    return new SharedArrayBuffer(bytesNeeded);
   } catch {
     const message = `There is no room for ${bytesNeeded} bytes of working memory. Release what is not in use.`;
     throw new VoxcastError('limit-exceeded', message, { bytesNeeded });
   }
 }
 
+export function emptyMask([columns, rows, slices]: Vector3, work: Work): Uint8Array {
+  return new Uint8Array(workingBuffer(columns * rows * slices, work));
+}
+
 /** An item is one slice. */
 export const markTask: Task<{ storage: LabelStorage; selection: Selection; open: Uint8Array; mask: Uint8Array }, void> =
   {
     name: 'mark-voxels',
-    prepare({ storage, selection, open, mask }) {
-      const select = selector(storage, selection);
-      const [labels, marks] = [new Uint8Array(voxelsPerSlice(storage)), new Uint8Array(voxelsPerSlice(storage))];
+    prepare({ storage, selection, open, mask }, thread) {
+      const select = selector(storage, selection, thread);
+      const [labels, marks] = slicePair(storage, thread);
       return (k) => {
         readLabels(storage, k, labels);
         select(k, marks);
@@ -50,8 +56,8 @@ export async function mark(labels: Labels, selection: Selection, open: Uint8Arra
 /** An item is one slice. */
 export const markAllTask: Task<{ storage: Storage; selection: Selection; mask: Uint8Array }, void> = {
   name: 'mark-all-voxels',
-  prepare({ storage, selection, mask }) {
-    const [select, area] = [selector(storage, selection), voxelsPerSlice(storage)];
+  prepare({ storage, selection, mask }, thread) {
+    const [select, area] = [selector(storage, selection, thread), voxelsPerSlice(storage)];
     return (k) => select(k, mask.subarray(k * area, (k + 1) * area));
   },
 };

@@ -9,10 +9,10 @@ import type {
 import { stageOf, type Work } from '../../threads/task.js';
 import type { Edit, Labels } from '../../volumes/labels/segmentation.js';
 import { markNear } from './dilation.js';
-import { floodTask, seedVoxels } from './flood.js';
 import { mark, MARKED, NEAR, REACHED, whereMask } from './mask.js';
 import { outlineTask } from './outline.js';
 import { openLabels, paint, type Painting } from './paint.js';
+import { reachFromSeeds, seedVoxels } from './region.js';
 import { tableOf, valuesBetween } from './selection.js';
 
 export function threshold(labels: Labels, params: ThresholdParams, work: Work): Promise<Edit> {
@@ -26,7 +26,7 @@ export async function growRegion(labels: Labels, params: GrowRegionParams, work:
   const seeds = seedVoxels(volume.params, params.seeds);
   const range = valuesBetween(volume.coding, min, max);
   const mask = await mark(labels, range, openLabels(labels, within), stageOf(work, 0, 0.2));
-  await pool.runOnce(floodTask, { mask, dimension, connectivity, seeds }, stageOf(work, 0.2, 0.5));
+  await reachFromSeeds(pool, { mask, dimension, connectivity, seeds }, stageOf(work, 0.2, 0.5));
   if (marginMm > 0) {
     await markNear(pool, volume.params, { mask, bits: REACHED, radiusMm: marginMm }, stageOf(work, 0.5, 0.8));
   }

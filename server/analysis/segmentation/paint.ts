@@ -1,9 +1,9 @@
 import type { ThresholdParams } from '../../../shared/protocol/methods/segmentation.js';
-import type { Task, Work } from '../../threads/task.js';
+import type { Task, Thread, Work } from '../../threads/task.js';
 import { differenceOf, type SliceDifference } from '../../volumes/labels/difference.js';
 import type { Edit, Labels } from '../../volumes/labels/segmentation.js';
-import { readLabels, voxelsPerSlice, type LabelStorage } from '../../volumes/labels/storage.js';
-import { selector, tableOf, type Selection } from './selection.js';
+import { readLabels, type LabelStorage } from '../../volumes/labels/storage.js';
+import { selector, slicePair, tableOf, type Selection } from './selection.js';
 
 export type Painting = Pick<ThresholdParams, 'label' | 'within' | 'side'>;
 
@@ -17,19 +17,30 @@ export interface PaintInput {
   wanted: number;
 }
 
+/** A slice's difference, counted against the budget: that of noise is almost as large as its labels. */
+export function chargedDifference(
+  thread: Thread,
+  ...slice: Parameters<typeof differenceOf>
+): SliceDifference | undefined {
+  const difference = differenceOf(...slice);
+  // It is held twice while it is joined with those of the other slices.
+  if (difference) thread.charge(2 * difference.runs.length + difference.gains.byteLength);
+  return difference;
+}
+
 /** An item is one slice. */
 export const paintTask: Task<PaintInput, SliceDifference | undefined> = {
   name: 'paint-labels',
-  prepare({ storage, selection, label, open, wanted }) {
-    const select = selector(storage, selection);
-    const [before, after] = [new Uint8Array(voxelsPerSlice(storage)), new Uint8Array(voxelsPerSlice(storage))];
+  prepare({ storage, selection, label, open, wanted }, thread) {
+    const select = selector(storage, selection, thread);
+    const [before, after] = slicePair(storage, thread);
     return (k) => {
       readLabels(storage, k, before);
       select(k, after);
       for (let at = 0; at < after.length; at++) {
         after[at] = after[at] === wanted && open[before[at]!] ? label : before[at]!;
       }
-      return differenceOf(k, before, after);
+      return chargedDifference(thread, k, before, after);
     };
   },
 };

@@ -1,5 +1,6 @@
 import { LABEL_COUNT } from '../../../shared/labels.js';
 import { VoxcastError } from '../../../shared/errors.js';
+import type { Thread } from '../../threads/task.js';
 import { storedValue, type Coding } from '../../volumes/coding.js';
 import { readVoxels, voxelsPerSlice } from '../../volumes/labels/storage.js';
 import type { Storage } from '../../volumes/layout.js';
@@ -31,8 +32,18 @@ export function tableOf(passes: (byte: number) => unknown): Uint8Array {
   return new Uint8Array(LABEL_COUNT).map((_, byte) => (passes(byte) ? 1 : 0));
 }
 
+/** Two buffers with a byte for each voxel of a slice. */
+export function slicePair(storage: Storage, thread: Thread): [Uint8Array, Uint8Array] {
+  thread.charge(2 * voxelsPerSlice(storage));
+  return [new Uint8Array(voxelsPerSlice(storage)), new Uint8Array(voxelsPerSlice(storage))];
+}
+
 /** The way to have the voxels of a slice marked with 1 where they are chosen, and with 0 elsewhere. */
-export function selector(storage: Storage, selection: Selection): (k: number, marks: Uint8Array) => void {
+export function selector(
+  storage: Storage,
+  selection: Selection,
+  thread: Thread,
+): (k: number, marks: Uint8Array) => void {
   if (selection.kind === 'outline')
     return (k, marks) => markOutlined(selection.outline, storage.layout.dimension, k, marks);
   if (selection.kind === 'mask') {
@@ -43,6 +54,7 @@ export function selector(storage: Storage, selection: Selection): (k: number, ma
     };
   }
   const { low, high } = selection;
+  thread.charge(2 * voxelsPerSlice(storage));
   const voxels = new Int16Array(voxelsPerSlice(storage));
   return (k, marks) => {
     readVoxels(storage, k, voxels);

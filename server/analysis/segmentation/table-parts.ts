@@ -4,7 +4,6 @@ import type { Task } from '../../threads/task.js';
 import { storedValue, type Coding } from '../../volumes/coding.js';
 import { voxelsPerSlice } from '../../volumes/labels/storage.js';
 import { indexInSlice, sliceView, type Storage } from '../../volumes/layout.js';
-import { flood } from './flood.js';
 import { MARKED } from './mask.js';
 
 /** Halfway from air to tissue. */
@@ -15,13 +14,9 @@ export const FAINT_HU = -800;
 const TISSUE_HU = [-200, 100] as const;
 /** Denser than any ear or nose. */
 const DENSE_HU = 200;
-const MIN_TISSUE_SHARE = 0.2;
 /** Solid is straight where it goes on for this far along the patient, or for a third of a short scan. */
-const STRAIGHT_MM = 36;
+export const STRAIGHT_MM = 36;
 const STRAIGHT_PROBES = 4;
-/** A table has at least this share of straight solid, and this much of it across. */
-const MIN_STRAIGHT_SHARE = 0.1;
-const MIN_STRAIGHT_MM2 = 30;
 /** Ears and noses stand out from the thick of the body by less. */
 const FEATURE_MM = 22;
 
@@ -35,7 +30,7 @@ export interface Scan {
 type VoxelTest = (i: number, j: number, k: number) => boolean;
 
 /** Tests of single voxels, and the length of the scan along the patient. */
-function testsFor({ storage, coding, geometry }: Scan): Record<
+export function testsFor({ storage, coding, geometry }: Scan): Record<
   'isTissue' | 'isFaint' | 'isDense' | 'isStraight',
   VoxelTest
 > & {
@@ -67,34 +62,6 @@ function testsFor({ storage, coding, geometry }: Scan): Record<
     isStraight: (i, j, k) => goesOn(up, i, j, k) || goesOn(down, i, j, k),
   };
 }
-
-/** Of the connected parts of the mask, it leaves those `REACHED` that pass for body or table. False if none does. */
-export const keepPartsTask: Task<Scan & { of: 'body' | 'table' }, boolean> = {
-  name: 'keep-parts',
-  prepare: (scan, thread) => () => {
-    const { mask, geometry, of } = scan;
-    const { dimension, spacing } = geometry;
-    const [columns, rows] = dimension;
-    const { isTissue, isStraight, lengthMm } = testsFor(scan);
-    const [tells, minShare] = of === 'body' ? [isTissue, MIN_TISSUE_SHARE] : [isStraight, MIN_STRAIGHT_SHARE];
-    const minMm3 = of === 'body' ? 0 : MIN_STRAIGHT_MM2 * Math.min(lengthMm, 2 * STRAIGHT_MM);
-    let found = false;
-    for (let start = 0; (start = mask.indexOf(MARKED, start)) >= 0;) {
-      const ends: number[] = [];
-      let [voxels, telling] = [0, 0];
-      flood({ mask, dimension, connectivity: of === 'body' ? 6 : 26 }, start, (from, end) => {
-        if (ends.push(from, end) % 4096 === 0) thread.checkpoint();
-        const line = Math.floor(from / columns);
-        const [j, k] = [line % rows, Math.floor(line / rows)];
-        for (let at = from; at < end; at++) if (tells(at - line * columns, j, k)) telling++;
-        voxels += end - from;
-      });
-      if (telling >= minShare * voxels && telling * spacing[0] * spacing[1] * spacing[2] >= minMm3) found = true;
-      else for (let index = 0; index < ends.length; index += 2) mask.fill(0, ends[index], ends[index + 1]);
-    }
-    return found;
-  },
-};
 
 /** The voxel axes across the patient, and then the one along. */
 export function sectionAxes(geometry: VolumeGeometry): Vector3 {

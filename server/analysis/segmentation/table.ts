@@ -5,11 +5,12 @@ import type { ThreadPool } from '../../threads/pool.js';
 import { stageOf, type Work } from '../../threads/task.js';
 import type { Edit, Labels } from '../../volumes/labels/segmentation.js';
 import type { Volume } from '../../volumes/volume.js';
+import { keepComponents } from './components.js';
 import { markNear } from './dilation.js';
 import { emptyMask, markAll, MARKED, NEAR, REACHED, whereMask } from './mask.js';
 import { paint } from './paint.js';
 import { valuesBetween, type Selection } from './selection.js';
-import { FAINT_HU, keepPartsTask, markOutsideTask, sectionAxes, SOLID_HU, spareBodyTask } from './table-parts.js';
+import { FAINT_HU, markOutsideTask, sectionAxes, SOLID_HU, spareBodyTask } from './table-parts.js';
 
 /** The shells of tables and head rests are thinner than twice this. */
 const CORE_DEPTH_MM = 4;
@@ -32,7 +33,7 @@ export async function findTable(pool: ThreadPool, volume: Volume, work: Work): P
   await markNear(pool, params, { mask, reaches, bits: MARKED, radiusMm: CORE_DEPTH_MM }, stage(1));
   const cores = whereMask(mask, (bits) => bits === 0);
   const body = await markAll(pool, storage, cores, stage(2));
-  if (!(await pool.runOnce(keepPartsTask, { ...scan, mask: body, of: 'body' }, stage(3)))) {
+  if (!(await keepComponents(pool, { ...scan, mask: body }, 'body', stage(3)))) {
     return 'No table was looked for: no body was found to tell it from.';
   }
   await markNear(
@@ -43,7 +44,7 @@ export async function findTable(pool: ThreadPool, volume: Volume, work: Work): P
   );
 
   await pool.run(markOutsideTask, { ...scan, mask, body }, params.dimension[sectionAxes(params)[2]]!, stage(5));
-  if (!(await pool.runOnce(keepPartsTask, { ...scan, mask, of: 'table' }, stage(6)))) {
+  if (!(await keepComponents(pool, { ...scan, mask }, 'table', stage(6)))) {
     return 'No table was found.';
   }
   await markNear(pool, params, { mask, reaches, bits: REACHED, radiusMm: TABLE_MARGIN_MM }, stage(7));

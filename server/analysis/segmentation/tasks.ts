@@ -1,20 +1,22 @@
+import { keepComponentsTask } from './components.js';
 import { measureReachTask, spreadReachTask } from './dilation.js';
-import { floodTask } from './flood.js';
 import { importLabelsTask } from './import.js';
 import { markAllTask, markTask } from './mask.js';
 import { outlineTask } from './outline.js';
 import { paintTask } from './paint.js';
-import { keepPartsTask, markOutsideTask, spareBodyTask } from './table-parts.js';
+import { findSeedsTask, floodTask } from './region.js';
+import { markOutsideTask, spareBodyTask } from './table-parts.js';
 
 export const segmentationTasks = [
   paintTask,
   markTask,
   markAllTask,
+  findSeedsTask,
   floodTask,
   outlineTask,
   measureReachTask,
   spreadReachTask,
-  keepPartsTask,
+  keepComponentsTask,
   markOutsideTask,
   spareBodyTask,
   importLabelsTask,

@@ -1,6 +1,7 @@
 import { perAxis, type ReadonlyVector3, type Vector3 } from '../../../shared/geometry/vector.js';
 import { volumeFromVoxel } from '../../../shared/geometry/volume-space.js';
 import type { Matrix44 } from '../../../shared/geometry/matrix44.js';
+import type { Thread } from '../../threads/task.js';
 import type { Field } from '../lumen/field.js';
 
 /** A block is a cube of 8³ nodes. */
@@ -8,6 +9,8 @@ const BLOCK_NODES = 512;
 const MAX_BLOCKS = 8192;
 /** Arrays of this length take memory only where they are written. */
 export const MAX_NODES = MAX_BLOCKS * BLOCK_NODES;
+/** What a search holds for each node: its value and cost, its distances from both ends, and its share of the queues. */
+const SEARCH_BYTES = 24;
 /** Stands for every place beyond the volume or the budget. Its value is in no band. */
 const NOWHERE = 0;
 
@@ -26,13 +29,16 @@ export class SearchGrid {
 
   constructor(
     private readonly field: Field,
+    private readonly thread: Thread,
     readonly stepMm: number,
   ) {
     const { geometry } = field.scan;
     this.voxelsPerStep = perAxis((axis) => stepMm / geometry.spacing[axis]);
     this.size = perAxis((axis) => Math.round((geometry.dimension[axis] - 1) / this.voxelsPerStep[axis]) + 1);
     this.blocksAlong = perAxis((axis) => Math.ceil(this.size[axis] / 8));
-    this.blockAt = new Uint16Array(this.blocksAlong[0] * this.blocksAlong[1] * this.blocksAlong[2]);
+    const places = this.blocksAlong[0] * this.blocksAlong[1] * this.blocksAlong[2];
+    thread.charge(places * Uint16Array.BYTES_PER_ELEMENT);
+    this.blockAt = new Uint16Array(places);
     this.volumeFromVoxel = volumeFromVoxel(geometry);
     this.values[NOWHERE] = NaN;
   }
@@ -66,6 +72,7 @@ export class SearchGrid {
   private makeBlock(i: number, j: number, k: number): number {
     this.isFull = this.blockCount === MAX_BLOCKS;
     if (this.isFull) return 0;
+    this.thread.charge(BLOCK_NODES * SEARCH_BYTES);
     const block = this.blockCount++;
     const [di, dj, dk] = this.voxelsPerStep;
     this.corners.set([i, j, k], 3 * block);

@@ -3,7 +3,7 @@ import { arcLengths, distance, resample } from '../../../shared/geometry/polylin
 import type { Vector3 } from '../../../shared/geometry/vector.js';
 import type { FindPathParams, FindPathResult } from '../../../shared/protocol/methods/vessels.js';
 import type { ThreadPool } from '../../threads/pool.js';
-import type { Task, Work } from '../../threads/task.js';
+import type { Task, Thread, Work } from '../../threads/task.js';
 import type { Volume } from '../../volumes/volume.js';
 import { Field, scanOf, type Scan } from '../lumen/field.js';
 import { DEFAULT_MAX_RADIUS_MM } from '../lumen/lumen.js';
@@ -32,7 +32,11 @@ interface TraceInput extends Request {
   done: Float32Array;
 }
 
-function trace({ scan, ends, params, hasBone }: TraceInput, progress: (share: number) => void): FindPathResult | null {
+function trace(
+  { scan, ends, params, hasBone }: TraceInput,
+  thread: Thread,
+  progress: (share: number) => void,
+): FindPathResult | null {
   const { lumen, valueRange, maxRadius: maxRadiusMm = DEFAULT_MAX_RADIUS_MM, completionDistance = Infinity } = params;
   const contrast = valueRange ?? lumen;
   const calibration = calibrate(scan, contrast ? [contrast] : ['bright', 'dark'], ends, maxRadiusMm);
@@ -43,7 +47,11 @@ function trace({ scan, ends, params, hasBone }: TraceInput, progress: (share: nu
   const background = Math.min(first.background, last.background);
 
   // A fine scan of a wide channel is not searched voxel by voxel.
-  let grid = new SearchGrid(field, Math.max(0.9 * field.voxelMm, Math.min(first.radiusMm / 4, last.radiusMm / 4, 1)));
+  let grid = new SearchGrid(
+    field,
+    thread,
+    Math.max(0.9 * field.voxelMm, Math.min(first.radiusMm / 4, last.radiusMm / 4, 1)),
+  );
   const bands = bandsFor(calibration, hasBone && field.contrast === 'bright');
   for (let coarsenings = 0, band; (band = bands[0]);) {
     const nodeCosts = new NodeCosts(grid, band, level);
@@ -52,7 +60,7 @@ function trace({ scan, ends, params, hasBone }: TraceInput, progress: (share: nu
       bands.shift();
     } else if (route === 'too-large') {
       if (++coarsenings > MAX_COARSENINGS) return null;
-      grid = new SearchGrid(field, 2 * grid.stepMm);
+      grid = new SearchGrid(field, thread, 2 * grid.stepMm);
     } else if (arcLengths(route).at(-1)! < Math.max(Math.min(first.radiusMm, last.radiusMm), 2 * grid.stepMm)) {
       // Too short to have a course that a cross-section could go by.
       const path = resample([first.center, last.center], MAX_GAP_MM);
@@ -72,6 +80,7 @@ function trace({ scan, ends, params, hasBone }: TraceInput, progress: (share: nu
 
 export const traceTask: Task<TraceInput, FindPathResult | null> = {
   name: 'trace-path',
+  keepsThread: true,
   prepare: (input, thread) => () => {
     const field = new Field(input.scan, 'bright');
     const outside = input.ends.findIndex((point) => !field.contains(point));
@@ -79,15 +88,12 @@ export const traceTask: Task<TraceInput, FindPathResult | null> = {
       const fault = `The ${outside === 0 ? 'start' : 'end'} lies outside the volume`;
       throw new VoxcastError('invalid-argument', `${fault}. Give points in volume space, as fromPatient does.`);
     }
-    return trace(input, (share) => {
+    return trace(input, thread, (share) => {
       thread.checkpoint();
       input.done[0] = Math.max(input.done[0]!, share);
     });
   },
 };
-
-/** A trace keeps its thread to the end, so traces queue in lanes that leave half of the threads to frames. */
-const lanesOf = new WeakMap<ThreadPool, Promise<unknown>[]>();
 
 export function findPath(
   pool: ThreadPool,
@@ -95,17 +101,9 @@ export function findPath(
   request: Request,
   work: Work,
 ): Promise<FindPathResult | null> {
-  const lanes = lanesOf.get(pool) ?? Array.from({ length: Math.ceil(pool.size / 2) }, () => Promise.resolve());
-  lanesOf.set(pool, lanes);
-  const earlier = lanes.shift();
-  const traced = volume.use(async () => {
-    await earlier;
-    const done = new Float32Array(new SharedArrayBuffer(Float32Array.BYTES_PER_ELEMENT));
-    const hasBone = !['MR', 'PT', 'NM'].includes(volume.params.modality);
-    const report = work.report && ((share: number): void => work.report!(Math.max(share, done[0]!)));
-    const input = { ...request, scan: scanOf(volume), hasBone, done };
-    return pool.runOnce(traceTask, input, { ...work, report }).finally(() => pool.reclaimMemory());
-  });
-  lanes.push(Promise.allSettled([traced]).then(() => undefined));
-  return traced;
+  const done = new Float32Array(new SharedArrayBuffer(Float32Array.BYTES_PER_ELEMENT));
+  const hasBone = !['MR', 'PT', 'NM'].includes(volume.params.modality);
+  const report = work.report && ((share: number): void => work.report!(Math.max(share, done[0]!)));
+  const input = { ...request, scan: scanOf(volume), hasBone, done };
+  return volume.use(() => pool.runOnce(traceTask, input, { ...work, report })).finally(() => pool.reclaimMemory());
 }

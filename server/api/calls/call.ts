@@ -6,6 +6,7 @@ import type { Catalog } from '../../formats/catalog.js';
 import type { PacsServers } from '../../formats/dicomweb/pacs.js';
 import type { Spool } from '../../formats/files/spool.js';
 import type { StateFolder } from '../../state/folder.js';
+import { claimMemory } from '../../meshes/memory.js';
 import type { ThreadPool } from '../../threads/pool.js';
 import type { Work } from '../../threads/task.js';
 import type { ImageAllocator } from '../../volumes/allocators.js';
@@ -77,7 +78,11 @@ export class Call {
   ) {
     this.services = caller.services;
     this.handles = caller.handles;
-    const charge = (bytes: number): void => void this.refunds.push(this.services.budget.charge(bytes));
+    const charge = (bytes: number): (() => void) => {
+      const refund = claimMemory(this.services, bytes);
+      this.refunds.push(refund);
+      return refund;
+    };
     this.work = { priority: 'job', signal: this.controller.signal, report, charge, client: this.services.pool };
   }
 

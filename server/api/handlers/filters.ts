@@ -5,9 +5,7 @@ import type { Handlers } from '../calls/call.js';
 
 export const filterHandlers: Handlers<keyof typeof filterMethods> = {
   async filterVolume({ volume: source, filter }, call) {
-    const made = filterVolume(call.services, call.handles.get(source, Volume), filter, call.work);
-    // Masks have a byte for each voxel.
-    const volume = await made.finally(() => call.services.pool.reclaimMemory());
+    const volume = await filterVolume(call.services, call.handles.get(source, Volume), filter, call.work);
     return { volume: call.keep(volume), params: volume.params, fingerprint: volume.survey.fingerprint() };
   },
 };

@@ -1,4 +1,3 @@
-import { buffer } from 'node:stream/consumers';
 import { VoxcastError } from '../../../shared/errors.js';
 import { voxelFromVolume } from '../../../shared/geometry/volume-space.js';
 import type { LabelChange } from '../../../shared/labels.js';
@@ -15,30 +14,20 @@ import { stageOf, type Work } from '../../threads/task.js';
 import { probeLabelsTask } from '../../volumes/labels/access.js';
 import { labelFileContent } from '../../volumes/labels/export.js';
 import { Segmentation, type Edit, type Labels } from '../../volumes/labels/segmentation.js';
-import { endingOf } from '../../volumes/save.js';
+import { collect, endingOf } from '../../volumes/save.js';
 import { Volume } from '../../volumes/volume.js';
 import type { Call, Handlers } from '../calls/call.js';
 import { resolvePath, writableFolder } from '../calls/paths.js';
 
-/** `name` is what the history calls it. `masks` is the most bytes a voxel that it works with. */
+/** `name` is what the history calls it. */
 function operation<Params>(
   name: string,
   plan: (labels: Labels, params: Params, work: Work, call: Call) => Promise<Edit>,
-  masks = 0,
 ): (args: Params & { segmentation: number }, call: Call) => Promise<LabelChange> {
-  return (args, call) => {
-    const charged = async (labels: Labels, work: Work): Promise<Edit> => {
-      const [columns, rows, slices] = labels.volume.params.dimension;
-      const refund = call.services.budget.charge(masks * columns * rows * slices);
-      try {
-        return await plan(labels, args, work, call);
-      } finally {
-        refund();
-        if (masks > 0) labels.pool.reclaimMemory();
-      }
-    };
-    return call.handles.get(args.segmentation, Segmentation).edit(name, charged, call.work);
-  };
+  return (args, call) =>
+    call.handles
+      .get(args.segmentation, Segmentation)
+      .edit(name, (labels, work) => plan(labels, args, work, call), call.work);
 }
 
 async function load(labels: Labels, { path }: { path: string }, work: Work, call: Call): Promise<Edit> {
@@ -98,11 +87,11 @@ export const segmentationHandlers: Handlers<keyof typeof segmentationMethods> = 
   redoLabels: ({ segmentation }, { handles, work }) => handles.get(segmentation, Segmentation).travel('redo', work),
 
   labelByThreshold: operation('threshold', threshold),
-  growRegion: operation('growRegion', growRegion, 2),
+  growRegion: operation('growRegion', growRegion),
   cutLabels: operation('cut', cut),
-  dilateLabel: operation('dilate', dilate, 2),
-  erodeLabel: operation('erode', erode, 2),
-  removeTable: operation('removeTable', removeTable, 3),
+  dilateLabel: operation('dilate', dilate),
+  erodeLabel: operation('erode', erode),
+  removeTable: operation('removeTable', removeTable),
   clearLabels: operation('clear', (labels, params: { labels?: number[] }, work) => clear(labels, params.labels, work)),
   loadLabels: operation('load', load),
 
@@ -116,5 +105,5 @@ export const segmentationHandlers: Handlers<keyof typeof segmentationMethods> = 
   exportLabels: ({ segmentation, format }, { handles, work }) =>
     handles
       .get(segmentation, Segmentation)
-      .read(async (labels) => ({ data: await buffer(labelFileContent(labels, format, work)) })),
+      .read(async (labels) => ({ data: await collect(labelFileContent(labels, format, work), work) })),
 };

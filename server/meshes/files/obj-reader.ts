@@ -21,15 +21,20 @@ export function isObjStatement(line: string): boolean {
 }
 
 class ObjReader {
-  readonly draft = new Draft();
-  private readonly colors = new Growing(Float32Array, 'vertices');
-  private readonly listedNormals = new Growing(Float32Array, 'normals');
+  readonly draft: Draft;
+  private readonly colors: Growing<Float32Array>;
+  private readonly listedNormals: Growing<Float32Array>;
   /** For each vertex; NaN until a face gives it one. */
-  private readonly normals = new Growing(Float32Array, 'vertices');
+  private readonly normals: Growing<Float32Array>;
   /** Until a corner has no normal, or another than its vertex had before. */
   private isSmooth = true;
 
-  constructor(private readonly text: TextLines) {}
+  constructor(private readonly text: TextLines) {
+    this.draft = new Draft(text.thread);
+    this.colors = new Growing(text.thread, Float32Array, 'vertices');
+    this.listedNormals = new Growing(text.thread, Float32Array, 'normals');
+    this.normals = new Growing(text.thread, Float32Array, 'vertices');
+  }
 
   read([keyword, ...words]: string[]): void {
     if (keyword === 'v') this.readVertex(this.numbers(words, [3, 4, 6, 7]));
@@ -49,10 +54,11 @@ class ObjReader {
     const levels = colors.count > 0 && colors.count === draft.positions.count ? colors.filled : undefined;
     // Most writers give colours from 0 to 1, and a few from 0 to 255.
     const gain = colors.numbers.some((level) => level > 1.5) ? 1 : 255;
-    return draft.finish(
-      hasNormals ? Float32Array.from(normals.filled, (component) => component || 0) : undefined,
-      levels && Uint8ClampedArray.from(levels, (level) => level * gain),
-    );
+    // In place, as `Float32Array.from` would first list every number on the heap.
+    normals.filled.forEach((component, at) => (normals.numbers[at] = component || 0));
+    const bytes = levels && new Uint8ClampedArray(levels.length);
+    levels?.forEach((level, at) => (bytes![at] = level * gain));
+    return draft.finish(hasNormals ? normals.filled : undefined, bytes);
   }
 
   private numbers(words: string[], counts: number[]): [number, number, number] {

@@ -4,18 +4,17 @@ import { damaged, quote, truncated } from '../../formats/faults.js';
 import { openBytes, readUpTo, withBytes, type Bytes } from '../../formats/files/bytes.js';
 import type { StoredFile } from '../../formats/files/stored-file.js';
 import { stageOf, type Task, type Work } from '../../threads/task.js';
-import { claimMemory, type MeshServices } from '../memory.js';
+import type { MeshServices } from '../memory.js';
 import { Mesh } from '../mesh.js';
+import type { ReadingThread } from './draft.js';
 import { isObjStatement, readObj } from './obj-reader.js';
 import { readAsciiStl, readBinaryStl, STL_FACET_BYTES, STL_HEADER_BYTES, STL_REMARK_BYTES } from './stl-reader.js';
 import { encodingOf, TextLines } from './text.js';
 
 const HEAD_BYTES = 1 << 16;
-/** About what reading takes for each byte of a file, until the true size of its mesh is known. */
-const MEMORY_PER_FILE_BYTE = 2;
 
 /** Reads STL or OBJ, told by content. */
-export async function readMeshFile(bytes: Bytes, size: number, checkpoint: () => void): Promise<MeshArrays> {
+export async function readMeshFile(bytes: Bytes, size: number, thread: ReadingThread): Promise<MeshArrays> {
   const { name } = bytes;
   const head = await readUpTo(bytes, 0, HEAD_BYTES);
   const text = new TextDecoder(encodingOf(head)).decode(head);
@@ -24,12 +23,12 @@ export async function readMeshFile(bytes: Bytes, size: number, checkpoint: () =>
   const isText = !/[\0-\x02]/.test(text);
   const facetCount = head.length >= STL_HEADER_BYTES ? head.readUInt32LE(STL_REMARK_BYTES) : Infinity;
   const spareBytes = size - STL_HEADER_BYTES - facetCount * STL_FACET_BYTES;
-  if (spareBytes >= 0 && spareBytes < STL_FACET_BYTES) return readBinaryStl(bytes, head, checkpoint);
+  if (spareBytes >= 0 && spareBytes < STL_FACET_BYTES) return readBinaryStl(bytes, head, thread);
 
   const opening = /^[^\S\r\n]*([^#\s].*)/m.exec(text)?.[1];
-  if (isText && /^\s*solid/i.test(text)) return readAsciiStl(new TextLines(bytes, checkpoint));
+  if (isText && /^\s*solid/i.test(text)) return readAsciiStl(new TextLines(bytes, thread));
   if (isText && (opening === undefined ? text.includes('#') : isObjStatement(opening))) {
-    return readObj(new TextLines(bytes, checkpoint));
+    return readObj(new TextLines(bytes, thread));
   }
   if (size === 0) throw truncated(name, 'it is empty');
   if (!isText && /\.stl$/i.test(name)) {
@@ -42,14 +41,14 @@ export async function readMeshFile(bytes: Bytes, size: number, checkpoint: () =>
 
 export const readMeshTask: Task<StoredFile, MeshArrays> = {
   name: 'read-mesh',
+  keepsThread: true,
   prepare: (file, thread) => () => {
     const checkpoint = (): void => thread.checkpoint();
-    return withBytes(openBytes(file, checkpoint), (bytes) => readMeshFile(bytes, file.size, checkpoint));
+    return withBytes(openBytes(file, checkpoint), (bytes) => readMeshFile(bytes, file.size, thread));
   },
 };
 
 export async function loadMesh(services: MeshServices, file: StoredFile, work: Work): Promise<Mesh> {
-  const free = claimMemory(services, file.size * MEMORY_PER_FILE_BYTE);
-  const arrays = await services.pool.runOnce(readMeshTask, file, stageOf(work, 0, 0.95)).finally(free);
+  const arrays = await services.pool.runOnce(readMeshTask, file, stageOf(work, 0, 0.95));
   return new Mesh(services, shapeOf(arrays), arrays).finish(stageOf(work, 0.95, 1));
 }

@@ -4,7 +4,7 @@ import { damaged, quote, truncated } from '../../formats/faults.js';
 import type { Bytes } from '../../formats/files/bytes.js';
 import { checkElementCount } from '../mesh.js';
 import { MAX_COORDINATE_MM } from '../survey.js';
-import { Draft } from './draft.js';
+import { Draft, type ReadingThread } from './draft.js';
 import type { TextLines } from './text.js';
 import { Welder } from './welder.js';
 
@@ -14,10 +14,10 @@ export const STL_HEADER_BYTES = STL_REMARK_BYTES + 4;
 export const STL_FACET_BYTES = 50;
 const FACETS_PER_READ = 1 << 14;
 
-export async function readBinaryStl(bytes: Bytes, header: Buffer, checkpoint: () => void): Promise<MeshArrays> {
+export async function readBinaryStl(bytes: Bytes, header: Buffer, thread: ReadingThread): Promise<MeshArrays> {
   const facetCount = header.readUInt32LE(STL_REMARK_BYTES);
   checkElementCount(facetCount, 'triangles');
-  const draft = new Draft();
+  const draft = new Draft(thread);
   const welder = new Welder(draft.positions);
   draft.noteSpace(header.toString('latin1', 0, STL_REMARK_BYTES));
   const chunk = new Uint8Array(FACETS_PER_READ * STL_FACET_BYTES);
@@ -29,7 +29,7 @@ export async function readBinaryStl(bytes: Bytes, header: Buffer, checkpoint: ()
   };
   const vertex = (at: number): number => welder.vertexAt(coordinate(at), coordinate(at + 4), coordinate(at + 8));
   for (let first = 0; first < facetCount; first += FACETS_PER_READ) {
-    checkpoint();
+    thread.checkpoint();
     const wanted = Math.min(FACETS_PER_READ, facetCount - first) * STL_FACET_BYTES;
     const count = await bytes.fill(chunk.subarray(0, wanted), STL_HEADER_BYTES + first * STL_FACET_BYTES);
     if (count < wanted) throw truncated(bytes.name, 'it ends among its triangles');
@@ -44,7 +44,7 @@ export async function readBinaryStl(bytes: Bytes, header: Buffer, checkpoint: ()
 const FACET = `facet normal ? ? ? outer loop ${'vertex # # # '.repeat(3)}endloop endfacet`.split(' ');
 
 export async function readAsciiStl(text: TextLines): Promise<MeshArrays> {
-  const draft = new Draft();
+  const draft = new Draft(text.thread);
   const welder = new Welder(draft.positions);
   const numbers: number[] = [];
   const vertex = (at: number): number => welder.vertexAt(numbers[at]!, numbers[at + 1]!, numbers[at + 2]!);

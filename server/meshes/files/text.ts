@@ -2,6 +2,7 @@ import type { VoxcastError } from '../../../shared/errors.js';
 import { damaged, quote } from '../../formats/faults.js';
 import type { Bytes } from '../../formats/files/bytes.js';
 import { MAX_COORDINATE_MM } from '../survey.js';
+import type { ReadingThread } from './draft.js';
 
 const CHUNK_BYTES = 1 << 20;
 export const MAX_LINE_LENGTH = 1 << 24;
@@ -19,7 +20,7 @@ export class TextLines {
 
   constructor(
     readonly bytes: Bytes,
-    private readonly checkpoint: () => void,
+    readonly thread: ReadingThread,
   ) {}
 
   /** Lines come trimmed, and blank ones are left out. */
@@ -28,7 +29,7 @@ export class TextLines {
     let decoder: TextDecoder | undefined;
     let rest = '';
     for (let position = 0, count = -1; count !== 0; position += count) {
-      this.checkpoint();
+      this.thread.checkpoint();
       count = await this.bytes.fill(chunk, position);
       decoder ??= new TextDecoder(encodingOf(chunk));
       // A CR at the end of a chunk may be half of a CRLF.

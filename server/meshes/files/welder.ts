@@ -41,6 +41,7 @@ export class Welder {
 
   private grow(): void {
     const { numbers, count } = this.positions;
+    this.positions.thread.charge(3 * this.slots.byteLength);
     this.slots = new Uint32Array(this.slots.length * 4);
     for (let vertex = 0, at = 0; vertex < count; vertex++, at += 3) {
       this.slots[this.slotOf(numbers[at]!, numbers[at + 1]!, numbers[at + 2]!)] = vertex + 1;

@@ -17,8 +17,8 @@ export interface Tally {
 
 export const countLayersTask: Task<InsideBits, Tally> = {
   name: 'count-surface',
-  prepare(bits) {
-    const [cases, edges] = [cellCases(), new LayerEdges(bits)];
+  prepare(bits, thread) {
+    const [cases, edges] = [cellCases(), new LayerEdges(bits, thread)];
     return (z) => {
       let corners = 0;
       forEachCutCell(bits, z, (insideCorners) => (corners += cases[insideCorners]!.length));
@@ -38,8 +38,8 @@ export interface Building {
 
 export const buildLayersTask: Task<Building, void> = {
   name: 'build-surface',
-  prepare({ geometry, region, bits, before, arrays }) {
-    const [cases, lower, upper] = [cellCases(), new LayerEdges(bits), new LayerEdges(bits)];
+  prepare({ geometry, region, bits, before, arrays }, thread) {
+    const [cases, lower, upper] = [cellCases(), new LayerEdges(bits, thread), new LayerEdges(bits, thread)];
     const writeVertex = vertexWriter(geometry, bits, crossingOf(region, bits), arrays);
     const mirrored = isMirrored(geometry);
     const { triangles } = arrays;

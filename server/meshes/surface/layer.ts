@@ -1,3 +1,4 @@
+import type { Thread } from '../../threads/task.js';
 import type { InsideBits } from './inside.js';
 
 function countBits(word: number): number {
@@ -21,7 +22,11 @@ export class LayerEdges {
   private readonly masks: Int32Array;
   private readonly firsts: Int32Array;
 
-  constructor(private readonly bits: InsideBits) {
+  constructor(
+    private readonly bits: InsideBits,
+    thread: Thread,
+  ) {
+    thread.charge(2 * bits.layerWords * 3 * Int32Array.BYTES_PER_ELEMENT);
     this.masks = new Int32Array(bits.layerWords * 3);
     this.firsts = new Int32Array(bits.layerWords * 3);
   }
