@@ -6,10 +6,12 @@ import type { Parts, Source, StreamedSource } from '../formats/source.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { stageOf, type Task, type Work } from '../threads/task.js';
 import { leaseVolumeBlock, type Allocators } from './allocators.js';
-import { commonCoding, type Coding, type SliceCoding } from './coding.js';
+import { commonCoding, rangeOf, type Coding, type SliceCoding } from './coding.js';
 import { surveyValues } from './histogram.js';
 import { bytesNeeded, planLayout, sliceView, type Storage } from './layout.js';
+import { findClipping, type Clipping, type Suspect } from './outliers.js';
 import { SliceWriter } from './slice-writer.js';
+import { clippingWarning, roundingWarning } from './value-warnings.js';
 import { Volume } from './volume.js';
 
 /** The share of a load's progress that reading takes. */
@@ -30,11 +32,18 @@ export const readSlicesTask: Task<{ storage: Storage; reader: string; plan: unkn
   },
 };
 
-export const recodeSlicesTask: Task<{ storage: Storage; slices: SliceCoding[]; coding: Coding }, void> = {
+export interface Recoding {
+  storage: Storage;
+  slices: SliceCoding[];
+  coding: Coding;
+  clipping?: Clipping;
+}
+
+export const recodeSlicesTask: Task<Recoding, void> = {
   name: 'recode-slices',
-  prepare({ storage, slices, coding }, thread) {
+  prepare({ storage, slices, coding, clipping }, thread) {
     const writer = new SliceWriter(storage, thread);
-    return (item) => writer.recode(slices[item]!, coding);
+    return (item) => writer.recode(slices[item]!, coding, clipping);
   },
 };
 
@@ -63,7 +72,7 @@ export class VolumeLoader {
   load(source: Source, work: Work, rescale?: Rescale): Promise<Volume> {
     const fill = (storage: Storage, reading: Work): Promise<SliceCoding[]> =>
       'slabs' in source ? this.readSlabs(storage, source, reading) : this.readParts(storage, source, reading);
-    return this.build(source.header, source.origin?.files ?? [], work, fill, rescale);
+    return this.build(source.header, source.origin?.files ?? [], work, fill, { isDerived: false, rescale });
   }
 
   /** Allocates a volume, has `fill` put in every slice with a `SliceWriter`, and makes it ready for use. */
@@ -72,7 +81,7 @@ export class VolumeLoader {
     files: string[],
     work: Work,
     fill: (storage: Storage, work: Work) => Promise<SliceCoding[]>,
-    rescale?: Rescale,
+    { isDerived, rescale }: { isDerived: boolean; rescale?: Rescale } = { isDerived: true },
   ): Promise<Volume> {
     const { pool } = this;
     const lease = leaseVolumeBlock(this.allocators, bytesNeeded(header.dimension, pool.size), files);
@@ -84,9 +93,13 @@ export class VolumeLoader {
       const { memory, byteOffset } = lease.block;
       const storage = { memory, layout: planLayout(header.dimension, pool.size, byteOffset) };
       const slices = await fill(storage, stageOf(work, 0, READING));
-      const coding = { ...(await this.unify(storage, slices, stageOf(work, READING, 1))), ...rescale };
+      const { clipped, warnings, ...common } = await this.unify(
+        { storage, slices, header, isDerived },
+        stageOf(work, READING, 1),
+      );
+      const coding = { ...common.coding, ...rescale };
       const survey = await surveyValues(pool, storage, coding, { ...work, report: undefined });
-      return new Volume({ header, storage, coding, survey, pool, free });
+      return new Volume({ header: { ...header, warnings }, storage, coding, clipped, survey, pool, free });
     } catch (error) {
       free();
       throw error;
@@ -118,19 +131,27 @@ export class VolumeLoader {
     }
   }
 
-  private async unify(storage: Storage, all: SliceCoding[], work: Work): Promise<Coding> {
+  /** Gives all slices one coding, and says what that has cost. */
+  private async unify(read: Suspect, work: Work): Promise<{ coding: Coding; clipped?: string; warnings: string[] }> {
+    const { storage, slices: all, header } = read;
     const expected = storage.layout.dimension[2];
     const distinct = new Set(all.map(({ index }) => index)).size;
     if (distinct !== expected || all.length !== expected) {
       throw new VoxcastError('invalid-data', `${all.length} slices came for ${distinct} of the ${expected} places.`);
     }
-    const coding = commonCoding(all);
+    const whole = commonCoding(all, rangeOf(all));
+    const clipping = whole.isExact ? undefined : await findClipping(this.pool, read, { ...work, report: undefined });
+    const { coding, isExact } = clipping ? commonCoding(all, clipping) : whole;
     if (!Number.isFinite(coding.scale) || !Number.isFinite(coding.offset)) {
       throw new VoxcastError('invalid-data', 'The values are too large to be those of a scan.');
     }
-    const slices = all.filter((own) => own.hasBlanks || own.scale !== coding.scale || own.offset !== coding.offset);
-    await this.pool.run(recodeSlicesTask, { storage, slices, coding }, slices.length, work);
+    const slices = all.filter(
+      (own) => clipping || own.extremes || own.hasBlanks || own.scale !== coding.scale || own.offset !== coding.offset,
+    );
+    await this.pool.run(recodeSlicesTask, { storage, slices, coding, clipping }, slices.length, work);
     await this.pool.runOnce(capEndsTask, storage, { ...work, report: undefined });
-    return coding;
+    const clipped = clipping && clippingWarning(all, clipping);
+    const rounded = isExact ? undefined : roundingWarning(all, coding, header.warnings, clipping);
+    return { coding, clipped, warnings: [...header.warnings, clipped, rounded].filter((text) => text !== undefined) };
   }
 }

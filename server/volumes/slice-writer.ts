@@ -1,27 +1,18 @@
 import { VoxcastError } from '../../shared/errors.js';
 import type { Samples, Slice } from '../formats/source.js';
 import type { Thread } from '../threads/task.js';
-import { STORED_MAX, STORED_MIN, type Coding, type SliceCoding } from './coding.js';
+import { sampleOf } from './bulk.js';
+import { decode, STORED_MAX, STORED_MIN, storedValue, type Coding, type SliceCoding } from './coding.js';
 import { kernelsFor, type Kernels } from './kernels.js';
 import { indexInSlice, sliceView, type Storage } from './layout.js';
+import type { Clipping } from './outliers.js';
+import { surveySlice } from './slice-survey.js';
+
+/** How many values the slices of a volume report between them. */
+const VOLUME_SAMPLE = 4096;
 
 /** How samples were turned into voxels: `sample = stored · scale + offset`. */
-type Packing = Omit<SliceCoding, 'index'>;
-
-function survey(samples: Samples): { min: number; max: number; whole: boolean; hasBlanks: boolean } {
-  let [min, max, whole, hasBlanks] = [Infinity, -Infinity, true, false];
-  for (let at = 0; at < samples.length; at++) {
-    const sample = samples[at]!;
-    if (!Number.isFinite(sample)) {
-      hasBlanks = true;
-      continue;
-    }
-    if (sample < min) min = sample;
-    if (sample > max) max = sample;
-    if (sample !== Math.floor(sample)) whole = false;
-  }
-  return { min, max, whole, hasBlanks };
-}
+type Packing = Omit<SliceCoding, 'index' | 'sample'>;
 
 /** Puts slices into a volume's memory. It runs on a worker thread. */
 export class SliceWriter {
@@ -45,12 +36,30 @@ export class SliceWriter {
     }
     const packing = samples.BYTES_PER_ELEMENT <= 2 ? this.copy(index, samples) : this.quantize(index, samples);
     if (lowest !== undefined) Object.assign(packing, { low: lowest - packing.offset, hasBlanks: true });
-    return { ...packing, index, scale: packing.scale * slope, offset: packing.offset * slope + intercept };
+    const real = (sample: number): number => sample * slope + intercept;
+    const sample = sampleOf(samples, Math.ceil(VOLUME_SAMPLE / slices), index);
+    return {
+      ...packing,
+      index,
+      scale: packing.scale * slope,
+      offset: real(packing.offset),
+      extremes: packing.extremes?.map(real),
+      sample: sample.filter((each) => each >= (lowest ?? -Infinity)).map(real),
+    };
   }
 
   /** Moves a slice from its own coding to the volume's. */
-  recode(from: SliceCoding, to: Coding): void {
+  recode(from: SliceCoding, to: Coding, clipping?: Clipping): void {
     const voxels = sliceView(this.storage, from.index);
+    if (from.extremes || clipping) {
+      const blankAbove = clipping?.blanksAbove ? clipping.max : Infinity;
+      for (let at = 0; at < voxels.length; at++) {
+        const value = decode(from, voxels[at]!);
+        const recoded = value <= blankAbove ? Math.floor(storedValue(to, value) + 0.5) : to.low;
+        voxels[at] = Math.min(Math.max(recoded, to.low), to.high);
+      }
+      return;
+    }
     const [gain, shift] = [from.scale / to.scale, (from.offset - to.offset) / to.scale];
     if (gain === 1 && shift === 0) {
       // Only blanks change, as in a CT with padding around its field of view.
@@ -76,29 +85,33 @@ export class SliceWriter {
     }
     const offset = unsigned ? -STORED_MIN : 0;
     this.kernels.finishSlice(index, offset);
-    return { scale: 1, offset, low: this.kernels.sliceLow(), high: this.kernels.sliceHigh(), hasBlanks: false };
+    const [low, high] = [this.kernels.sliceLow(), this.kernels.sliceHigh()];
+    return { scale: 1, offset, low, high, hasBlanks: false, isRounded: false };
   }
 
   private quantize(index: number, samples: Samples): Packing {
     const { layout } = this.storage;
     const [columns, rows] = layout.dimension;
-    const { min, max, whole, hasBlanks } = survey(samples);
+    const { min, max, whole, hasBlanks, extremes } = surveySlice(samples);
     const low = hasBlanks ? STORED_MIN + 1 : STORED_MIN;
-    const steps = STORED_MAX - low;
-    const scale = min >= max || (whole && max - min <= steps) ? 1 : (max - min) / steps;
+    const steps = STORED_MAX - low - (extremes?.size ?? 0);
+    const isRounded = min < max && !(whole && max - min <= steps);
+    const scale = isRounded ? (max - min) / steps : 1;
     if (!(scale > 0 && scale < Infinity)) {
       throw new VoxcastError('invalid-data', `Slice ${index} has values from ${min} to ${max}, which no scan has.`);
     }
+    const high = min > max ? STORED_MIN : low + Math.round((max - min) / scale);
     const voxels = sliceView(this.storage, index);
     for (let j = 0; j < rows; j++) {
       const rowAt = indexInSlice(layout, 0, j);
       for (let i = 0; i < columns; i++) {
         const sample = samples[j * columns + i]!;
-        voxels[rowAt + i] = Number.isFinite(sample) ? Math.floor((sample - min) / scale + 0.5) + low : STORED_MIN;
+        if (sample >= min && sample <= max) voxels[rowAt + i] = Math.floor((sample - min) / scale + 0.5) + low;
+        else voxels[rowAt + i] = Number.isFinite(sample) ? high + 1 + extremes!.get(sample)! : STORED_MIN;
       }
     }
     this.kernels.finishSlice(index, 0);
-    if (min > max) return { scale, offset: 0, low, high: STORED_MIN, hasBlanks };
-    return { scale, offset: min - low * scale, low, high: low + Math.round((max - min) / scale), hasBlanks };
+    const offset = min > max ? 0 : min - low * scale;
+    return { scale, offset, low, high, hasBlanks, isRounded, extremes: extremes && Float64Array.from(extremes.keys()) };
   }
 }

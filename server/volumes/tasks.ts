@@ -4,11 +4,13 @@ import { flipLabelsTask, packLabelsTask, unpackLabelsTask } from './labels/diffe
 import { labelOctreeTask } from './labels/octrees.js';
 import { capEndsTask, readSlicesTask, recodeSlicesTask } from './load.js';
 import { octreeTask } from './octree.js';
+import { bandsTask } from './outliers.js';
 import { probeTask } from './probe.js';
 import { exportSlicesTask } from './save.js';
 
 export const volumeTasks = [
   readSlicesTask,
+  bandsTask,
   recodeSlicesTask,
   capEndsTask,
   surveyTask,

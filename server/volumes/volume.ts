@@ -13,6 +13,7 @@ interface VolumeParts {
   header: VolumeHeader;
   storage: Storage;
   coding: Coding;
+  clipped?: string;
   survey: ValueSurvey;
   pool: ThreadPool;
   free: () => void;
@@ -23,6 +24,8 @@ export class Volume {
   static readonly kind = 'volume';
   readonly params: VolumeParams;
   readonly coding: Coding;
+  /** The warning that says so, where outliers were clipped. */
+  readonly clipped?: string;
   readonly survey: ValueSurvey;
   /** Called when all references but one have gone. It is how the cache learns that no client is left. */
   onLastReference?: () => void;
@@ -35,6 +38,7 @@ export class Volume {
     const { header, coding, survey } = parts;
     this.parts = parts;
     this.coding = coding;
+    this.clipped = parts.clipped;
     this.survey = survey;
     this.params = { ...header, valueRange: [realValue(coding, coding.low), realValue(coding, coding.high)] };
   }

@@ -63,7 +63,8 @@ export const importLabelsTask: Task<Resampling, { difference?: SliceDifference; 
   },
 };
 
-function requireLabels({ name, volume: { coding, params } }: LabelMap): void {
+function requireLabels({ name, volume: { coding, params, clipped } }: LabelMap): void {
+  if (clipped) throw new VoxcastError('invalid-data', `${quote(name)} has values too far apart to be labels.`);
   const [min, max] = params.valueRange;
   if (Number.isInteger(coding.scale) && Number.isInteger(min) && min >= 0 && max < LABEL_COUNT) return;
   const message = `${quote(name)} has values from ${min} to ${max}. A label map has only whole numbers from 0 to ${LABEL_COUNT - 1}.`;

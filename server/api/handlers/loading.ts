@@ -21,8 +21,18 @@ function remarksOn({ warnings, rejects }: Contents): string[] {
   return [...warnings, ...rejects.filter(isDamaged).map(({ fault }) => fault.message)].slice(0, MAX_REMARKS);
 }
 
-async function keep(call: Call, source: Source, work: Work, remarks: string[] = []): Promise<LoadedVolume> {
+async function keep(
+  call: Call,
+  source: Source,
+  work: Work,
+  remarks: string[] = [],
+  strict = false,
+): Promise<LoadedVolume> {
   const volume = await call.services.cache.load(source, work);
+  if (strict && volume.clipped) {
+    volume.release();
+    throw new VoxcastError('invalid-data', `The volume is refused in strict mode; without it: ${volume.clipped}`);
+  }
   const warnings = [...new Set([...volume.params.warnings, ...remarks])];
   return {
     volume: call.keep(volume),
@@ -67,7 +77,13 @@ async function loadFrom(call: Call, contents: Contents, request: Request, readin
       const source = opened.sourceOf(phase);
       if (request.digest) source.origin = originOf([], [request.digest, source.header, phase, choice.suv ?? false]);
       volumes.push(
-        await keep(call, source, stageOf(reading, rank / phases.length, (rank + 1) / phases.length), remarks),
+        await keep(
+          call,
+          source,
+          stageOf(reading, rank / phases.length, (rank + 1) / phases.length),
+          remarks,
+          choice.strict,
+        ),
       );
     }
     return volumes;
