@@ -85,6 +85,17 @@ describe('a key set', async () => {
     }
   });
 
+  test('of several keys admits a token that names none, and still judges its signature and its claims', async () => {
+    const [other, stranger] = [await generateKeyPair('ES256'), await generateKeyPair('ES256')];
+    const both = [await exportJWK(other.publicKey), await exportJWK(publicKey)];
+    writeFileSync(join(folder, 'two.json'), JSON.stringify({ keys: both }));
+    const { newClient } = await daemonWith({ jwt: { jwks: join(folder, 'two.json') } });
+    const enter = async (key, claims) => newClient({ token: await sign({}, claims, key, { alg: 'ES256' }) });
+    await Promise.all([enter(other.privateKey), enter(privateKey)]);
+    expect((await failureOf(enter(stranger.privateKey))).message).toMatch(/missing or wrong/);
+    expect((await failureOf(enter(privateKey, { exp: 1 }))).message).toMatch(/expired/);
+  });
+
   test('from an address is unavailable, not wrong, while the issuer is down', async () => {
     let status = 503;
     const issuer = createHttpServer((_, response) => response.writeHead(status).end(keys)).listen(0, '127.0.0.1');

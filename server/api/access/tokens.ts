@@ -1,5 +1,14 @@
 import { isAbsolute, posix } from 'node:path';
-import { createLocalJWKSet, createRemoteJWKSet, errors, jwtVerify, SignJWT, type JWTVerifyGetKey } from 'jose';
+import {
+  createLocalJWKSet,
+  createRemoteJWKSet,
+  errors,
+  jwtVerify,
+  SignJWT,
+  type JWTVerifyGetKey,
+  type JWTVerifyOptions,
+  type JWTVerifyResult,
+} from 'jose';
 import { z } from 'zod';
 import { VoxcastError } from '../../../shared/errors.js';
 import { validate } from '../../../shared/validate.js';
@@ -88,6 +97,28 @@ function refusalOf(error: unknown): VoxcastError {
   return new VoxcastError('unauthorized', `The token's claim "${error.claim}" is missing or wrong. Issue it anew.`);
 }
 
+/** A token need not name its key. Where several keys of a set could have signed it, each is tried. */
+async function verifyWithAnyKey(
+  token: string,
+  keyFor: JWTVerifyGetKey,
+  options: JWTVerifyOptions,
+): Promise<JWTVerifyResult> {
+  try {
+    return await jwtVerify(token, keyFor, options);
+  } catch (candidates) {
+    if (!(candidates instanceof errors.JWKSMultipleMatchingKeys)) throw candidates;
+    for await (const key of candidates) {
+      try {
+        return await jwtVerify(token, key, options);
+      } catch (error) {
+        // Claims are read only once a key has fitted. Any other failure may be that of a key that is unfit for use.
+        if (error instanceof errors.JWTExpired || error instanceof errors.JWTClaimValidationFailed) throw error;
+      }
+    }
+    throw wrongToken();
+  }
+}
+
 /** Checks and issues signed, expiring tokens. */
 export class SignedTokens {
   private readonly secret?: Uint8Array;
@@ -101,7 +132,7 @@ export class SignedTokens {
   async verify(token: string): Promise<Grant> {
     const { audience, issuer } = this.settings;
     const options = { audience, issuer, requiredClaims: ['exp', 'voxcast'], clockTolerance: CLOCK_SKEW_SECONDS };
-    const { payload } = await jwtVerify(token, this.keyFor, options).catch((error: unknown) => {
+    const { payload } = await verifyWithAnyKey(token, this.keyFor, options).catch((error: unknown) => {
       throw refusalOf(error);
     });
     const expiresAt = payload.exp! * 1000;
