@@ -1,6 +1,6 @@
 import { totalmem } from 'node:os';
 import { z } from 'zod';
-import { VoxcastError } from '../../shared/errors.js';
+import { VoxcastError, type ErrorInfo } from '../../shared/errors.js';
 
 const MIB = 2 ** 20;
 /** The rest is for frames, messages, the threads themselves and the system. */
@@ -44,6 +44,25 @@ export type Limits = z.output<typeof limitsSchema>;
 export function pastLimit(limits: Limits, limit: keyof Limits, cause: string, remedy: string): VoxcastError {
   const message = `${cause}: limits.${limit} is ${limits[limit]}. ${remedy}.`;
   return new VoxcastError('limit-exceeded', message, { limit, maximum: limits[limit] });
+}
+
+/** The limits on what is under way or held at one time, as against those on the size of one request. */
+const PASSING_LIMITS: unknown[] = [
+  'connections',
+  'httpRenders',
+  'requestsPerSecond',
+  'calls',
+  'handles',
+  'engines',
+  'jobs',
+] satisfies (keyof Limits)[];
+
+/** Whether a request that was refused with `limit-exceeded` could succeed later, as it is. */
+export function mayPassLater({ details = {} }: ErrorInfo): boolean {
+  const { limit, bytesNeeded, bytesAvailable, maximum } = details as Record<string, number | undefined>;
+  if (bytesNeeded === undefined) return PASSING_LIMITS.includes(limit);
+  // An allocator that refuses does not say how much it has.
+  return maximum === undefined ? bytesAvailable === undefined : bytesNeeded <= maximum;
 }
 
 /** Allows `requestsPerSecond` on average, and a second's worth at once. */

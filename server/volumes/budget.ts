@@ -20,11 +20,12 @@ export class MemoryBudget {
     const bytesAvailable = this.limitBytes - this.usedBytes + (this.reserve?.unusedBytes ?? 0);
     while (bytes <= bytesAvailable && this.usedBytes + bytes > this.limitBytes && this.reserve?.evictOldest());
     if (this.usedBytes + bytes > this.limitBytes) {
+      const remedy = bytes > this.limitBytes ? 'Ask for less' : 'Release what is not in use, try again later';
       throw new VoxcastError(
         'limit-exceeded',
         `This needs ${bytes} bytes of memory, and ${bytesAvailable} of the daemon's ${this.limitBytes} are available. ` +
-          'Release what is not in use, try again later, or have limits.memoryBytes raised.',
-        { limit: 'memoryBytes', bytesNeeded: bytes, bytesAvailable },
+          `${remedy}, or have limits.memoryBytes raised.`,
+        { limit: 'memoryBytes', maximum: this.limitBytes, bytesNeeded: bytes, bytesAvailable },
       );
     }
     this.usedBytes += bytes;
@@ -77,11 +78,12 @@ export class BoundedImages implements ImageAllocator {
   alloc(byteLength: number): Uint8Array | null {
     const bytesAvailable = this.limitBytes - this.usedBytes;
     if (byteLength > bytesAvailable) {
+      const remedy = byteLength > this.limitBytes ? 'Ask for a smaller one' : 'Wait for those before asking for more';
       throw new VoxcastError(
         'limit-exceeded',
         `The frame needs ${byteLength} bytes, and frames under way hold ${this.usedBytes} of the ${this.limitBytes} ` +
-          'allowed. Wait for those before asking for more.',
-        { limit: 'frameBytes', bytesNeeded: byteLength, bytesAvailable },
+          `allowed. ${remedy}.`,
+        { limit: 'frameBytes', maximum: this.limitBytes, bytesNeeded: byteLength, bytesAvailable },
       );
     }
     const block = this.images.alloc(byteLength);

@@ -67,6 +67,7 @@ test('jobs, calls and HTTP renders that are under way are counted', async () => 
   await begun;
   const refused = await daemon.get('/render?path=a.nrrd');
   expect([refused.status, (await refused.json()).error]).toMatchObject([429, past('httpRenders')]);
+  expect(refused.headers.get('retry-after')).toBe('1');
 
   const { call, ask } = await openWire(daemon);
   const start = () => ask('startJob', { method: 'loadVolume', args: { path: 'x.slow' } });
@@ -111,12 +112,28 @@ describe('the memory budget', () => {
     const failure = await failureOf(other.loadVolume('c.nrrd'));
     expect(failure.details).toEqual({
       limit: 'memoryBytes',
+      maximum: memoryBytes,
       bytesNeeded: used / 2,
       bytesAvailable: memoryBytes - used,
     });
     expect(failure.message).toContain(`${used / 2} bytes`);
     await server.close();
     await eventually(() => other.loadVolume('c.nrrd'));
+  });
+
+  test('tells HTTP clients to try again only for what could fit', async () => {
+    const { newClient, get } = await daemonWith({
+      data,
+      limits: { memoryBytes: memoryBytes / 2, frameBytes: 2 ** 20 },
+    });
+    const answerTo = async (query) => {
+      const { status, headers } = await get(`/render?${query}`);
+      return [status, headers.get('retry-after')];
+    };
+    expect(await answerTo('path=demo:torso')).toEqual([413, null]);
+    expect(await answerTo('path=a.nrrd&size=1024')).toEqual([413, null]);
+    await (await newClient()).loadVolume('a.nrrd');
+    expect(await answerTo('path=b.nrrd&size=8')).toEqual([429, '1']);
   });
 
   test('holds one phantom for all clients', async () => {

@@ -2,6 +2,7 @@ import fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest }
 import { VoxcastError, type ErrorCode, type ErrorInfo } from '../../../shared/errors.js';
 import { bearerToken, type Access } from '../access/access.js';
 import type { Services } from '../calls/call.js';
+import { mayPassLater } from '../limits.js';
 import { explain } from '../monitoring/incidents.js';
 import type { Tls } from '../access/tls.js';
 import type { Grant } from '../access/tokens.js';
@@ -37,6 +38,9 @@ export const STATUS_OF_CODE: Record<ErrorCode, number> = {
   internal: 500,
 };
 
+/** For a limit that waiting does not help with. Clients and proxies try again after a 429. */
+const CONTENT_TOO_LARGE = 413;
+
 const PREFLIGHT_HEADERS = {
   'access-control-allow-methods': 'GET, HEAD',
   'access-control-allow-headers': 'authorization, accept',
@@ -47,8 +51,9 @@ const REQUEST_TIMEOUT_MS = 30_000;
 const MAX_SEGMENT_LENGTH = 256;
 
 /** The status for a failure. One that has no code of its own in the protocol names its `httpStatus`. */
-function statusOf({ code, details }: ErrorInfo): number {
-  return (details?.httpStatus as number | undefined) ?? STATUS_OF_CODE[code];
+function statusOf(error: ErrorInfo): number {
+  if (error.code === 'limit-exceeded' && !mayPassLater(error)) return CONTENT_TOO_LARGE;
+  return (error.details?.httpStatus as number | undefined) ?? STATUS_OF_CODE[error.code];
 }
 
 /** The HTTP side. A route needs a token unless it says otherwise. */
@@ -58,7 +63,7 @@ export function createHttpApp(access: Access, { log, metrics }: Services, tls?: 
     const cause = isMalformed ? new VoxcastError('invalid-argument', failure.message) : failure;
     const error = explain(cause, request.routeOptions.url ?? 'http', log);
     if (error.code === 'unauthorized') reply.header('www-authenticate', 'Bearer');
-    if (error.code === 'limit-exceeded') reply.header('retry-after', '1');
+    if (error.code === 'limit-exceeded' && mayPassLater(error)) reply.header('retry-after', '1');
     reply.code(statusOf(error)).send({ error });
   };
   // Fastify gets no logger: it would write addresses, which hold paths and UIDs.
