@@ -9,6 +9,8 @@ const HAS_ANIMATION = 0x02;
 const REPLACES_CANVAS = 0x02;
 const OPAQUE_BLACK = 0xff000000;
 const LOOPS_FOR_EVER = 0;
+/** Browsers show a frame of 10 ms or less for 100 ms. */
+const SHORTEST_FRAME_MS = 11;
 const PICTURE_CHUNKS = ['VP8 ', 'VP8L'];
 
 const ascii = (text: string): number[] => Array.from(text, (letter) => letter.charCodeAt(0));
@@ -37,6 +39,8 @@ export function ticksOfFrame(index: number, fps: number, ticksPerSecond: number)
 /** Joins still WebPs into an animated one as they come, without decoding or keeping them. */
 export class WebpAnimation {
   private readonly sides: number[];
+  /** Only every nth frame is kept, where they would otherwise be too short to play at their speed. */
+  private readonly stride: number;
   private frames = 0;
   private frameBytes = 0;
 
@@ -44,6 +48,7 @@ export class WebpAnimation {
     { width, height }: ImageSize,
     private readonly fps: number,
   ) {
+    this.stride = Math.ceil((fps * SHORTEST_FRAME_MS) / 1000);
     this.sides = [...littleEndian(width - 1, 3), ...littleEndian(height - 1, 3)];
   }
 
@@ -64,10 +69,12 @@ export class WebpAnimation {
     return Uint8Array.from([...chunkHeader('RIFF', content.length + this.frameBytes), ...content]);
   }
 
-  /** The bytes that follow those of the frame before. */
+  /** The bytes that follow those of the frame before. There are none for a frame that is left out. */
   frame(still: Uint8Array): Uint8Array<ArrayBuffer> {
+    const index = this.frames++;
+    if (index % this.stride !== 0) return new Uint8Array(0);
     const picture = pictureOf(still);
-    const milliseconds = ticksOfFrame(this.frames++, this.fps, 1000);
+    const milliseconds = ticksOfFrame(index / this.stride, this.fps / this.stride, 1000);
     const topLeft = [...littleEndian(0, 3), ...littleEndian(0, 3)];
     const fields = [...topLeft, ...this.sides, ...littleEndian(milliseconds, 3), REPLACES_CANVAS];
     const head = [...chunkHeader('ANMF', fields.length + picture.length), ...fields];

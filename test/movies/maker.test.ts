@@ -86,6 +86,20 @@ test('an animated WebP holds every frame, and its delays add up to the duration'
   expect((await image.ensureAlpha().raw().toBuffer()).equals(rendered)).toBe(true);
 });
 
+test.each([
+  [90, 12, 11],
+  [100, 6, 20],
+  [240, 4, 12],
+])(
+  'a WebP at %i fps has no frame so short that browsers slow it down, and keeps its length',
+  async (fps, pages, shortest) => {
+    const blob = await new MovieMaker(await engineWith(volume)).createWebp(turntable, { fps, totalFrames: 12 });
+    const { delay } = await sharp(await blob.arrayBuffer(), { animated: true }).metadata();
+    expect([delay.length, Math.min(...delay)]).toEqual([pages, shortest]);
+    expect(delay.reduce((sum, ms) => sum + ms)).toBe(Math.round(12_000 / fps));
+  },
+);
+
 test('bad input is refused', async () => {
   const engine = await engineWith(volume);
   const codeOf = async (...args) => (await failureOf(framesOf(...args))).code;
