@@ -3,6 +3,9 @@ import type { Conversion } from './adaptors.js';
 import { input, optional, output, type BoxType, type InputPort, type OutputPort } from './box-type.js';
 import { choiceOf, signalType, type PortType } from './types.js';
 
+/** Building a box and walking through it take stack for each level. */
+const MAX_DEPTH = 200;
+
 const modeType = choiceOf(['Pipeline', '0', 'P'], ['Reactive', '1', 'R'], ['Always', '2', 'A']);
 const CONTROL_INPUTS = {
   BoxExecute: optional(signalType, 'A signal here runs the box'),
@@ -38,6 +41,11 @@ export interface Output {
 export class Box {
   readonly inputs = new Map<string, Input>();
   readonly outputs = new Map<string, Output>();
+  /** Without those that it declares. */
+  readonly ownInputs: Input[];
+  readonly ownOutputs: Output[];
+  /** How many boxes it lies within. */
+  readonly depth: number;
   readonly children = new Map<string, Box>();
   /** What a definition says of the ports that it declares, by `input NAME` or `output NAME`. */
   readonly notes = new Map<string, string>();
@@ -55,6 +63,9 @@ export class Box {
     readonly parent?: Box,
     readonly place?: Place,
   ) {
+    this.depth = parent ? parent.depth + 1 : 0;
+    if (this.depth > MAX_DEPTH)
+      refuse(`Boxes lie at most ${MAX_DEPTH} deep within each other. Put them side by side.`, 'limit-exceeded');
     const own = 'process' in type ? type : { inputs: {}, outputs: {} };
     for (const [name, port] of Object.entries<InputPort>({ ...CONTROL_INPUTS, ...own.inputs })) {
       this.inputs.set(name, { box: this, name, port, value: port.initial, isModified: true });
@@ -62,6 +73,8 @@ export class Box {
     for (const [name, port] of Object.entries<OutputPort>({ ...CONTROL_OUTPUTS, ...own.outputs })) {
       this.outputs.set(name, { box: this, name, port, value: undefined, version: 0, targets: new Set() });
     }
+    this.ownInputs = [...this.inputs.values()];
+    this.ownOutputs = [...this.outputs.values()];
     if ('steps' in type) for (const step of type.steps) step(this);
   }
 
@@ -79,14 +92,6 @@ export class Box {
     return this.parent?.mode === 'Always' ? 'Always' : this.inputs.get('BoxProcessMode')!.value;
   }
 
-  get ownInputs(): Input[] {
-    return [...this.inputs.values()].filter(({ box }) => box === this);
-  }
-
-  get ownOutputs(): Output[] {
-    return [...this.outputs.values()].filter(({ box }) => box === this);
-  }
-
   /** The inputs that it cannot run without, and that have nothing. */
   get lacking(): Input[] {
     return this.ownInputs.filter(({ port, value, link }) => value === undefined && !port.optional && !link);
@@ -101,6 +106,12 @@ export class Box {
   /** What must be up to date before it is. */
   get sources(): Box[] {
     return [...this.ownInputs.flatMap(({ link }) => link?.from.box ?? []), ...this.ends];
+  }
+
+  /** What a change of it reaches first: the boxes that it feeds, and the complex box that it lies in. */
+  get dependents(): Box[] {
+    const fed = this.ownOutputs.flatMap(({ targets }) => [...targets].map(({ box }) => box));
+    return this.parent?.parent ? [...fed, this.parent] : fed;
   }
 
   /** Itself and all inside it, at any depth. */

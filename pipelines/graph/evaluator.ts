@@ -4,7 +4,7 @@ import type { BoxContext, BoxDefinition } from './box-type.js';
 import { isControl, type Box } from './box.js';
 import { Holdings } from './holdings.js';
 import { signalType } from './types.js';
-import { upstreamOf } from './wiring.js';
+import { walk } from './wiring.js';
 
 /** Lends a box its context for one run. */
 export type Runner = <Result>(box: Box, run: (context: BoxContext) => Promise<Result>) => Promise<Result>;
@@ -19,6 +19,10 @@ function blamed(box: Box, failure: unknown): VoxcastError {
 export class Evaluator {
   /** Reactive boxes that have changed, and those that were signalled. */
   private readonly due = new Set<Box>();
+  /** Boxes that are up to date, like all that they need, with none among them that always runs. */
+  private readonly current = new Set<Box>();
+  /** Boxes that are out of date, like all that they reach, with none among them that a further change would set off. */
+  private readonly marked = new Set<Box>();
   private readonly holdings = new Holdings();
 
   constructor(private readonly runner: Runner) {}
@@ -27,19 +31,27 @@ export class Evaluator {
   changed(start: Box, { forced = false } = {}): void {
     start.isForced ||= forced;
     const reached = new Set([start]);
+    const reach = (box: Box): unknown => this.marked.has(box) || reached.add(box);
+    let isPassive = true;
     for (const box of reached) {
       box.isOutOfDate = true;
+      this.current.delete(box);
       if (box.mode === 'Reactive') this.due.add(box);
-      if (box.parent?.parent) reached.add(box.parent);
-      for (const { port, targets } of box.ownOutputs) {
-        // While a pipeline is still being put together, it sets nothing off.
-        const isSignal = port.type === signalType && box.family.some(({ hasRun }) => hasRun);
-        for (const target of targets) {
-          reached.add(target.box);
-          if (isSignal) for (const forced of this.force(target.box)) reached.add(forced);
-        }
-      }
+      box.dependents.forEach(reach);
+      const signalled = box.ownOutputs.flatMap(({ port, targets }) => (port.type === signalType ? [...targets] : []));
+      if (box.mode !== 'Pipeline' || signalled.length > 0) isPassive = false;
+      // While a pipeline is still being put together, it sets nothing off.
+      if (signalled.length === 0 || !box.family.some(({ hasRun }) => hasRun)) continue;
+      for (const target of signalled) this.force(target.box).forEach(reach);
     }
+    if (isPassive) for (const box of reached) this.marked.add(box);
+    else this.marked.clear();
+  }
+
+  /** Tells of a new connection for signals or a change of mode, which alter what a change or an update sets off. */
+  rewired(): void {
+    this.current.clear();
+    this.marked.clear();
   }
 
   /** Has a box run at the next `settle`, changed or not. */
@@ -54,8 +66,7 @@ export class Evaluator {
     this.due.clear();
     const failures = [];
     for (const box of due) {
-      const isWaiting =
-        box.mode === 'Reactive' && [...upstreamOf(box).keys()].some(({ lacking }) => lacking.length > 0);
+      const isWaiting = box.mode === 'Reactive' && this.lacksInput(box);
       try {
         if (!isWaiting) await this.update(box, done);
       } catch (error) {
@@ -69,6 +80,7 @@ export class Evaluator {
   async update(box: Box, done = new Set<Box>()): Promise<void> {
     if (done.has(box)) return;
     this.due.delete(box);
+    if (this.current.has(box)) return;
     // Keeps the stack flat in a long chain.
     await Promise.resolve();
     for (const source of box.sources) await this.update(source, done);
@@ -86,15 +98,24 @@ export class Evaluator {
     for (const input of box.ownInputs) input.isModified = false;
     box.isForced = box.isOutOfDate = false;
     box.hasRun = true;
+    this.marked.delete(box);
+    if (box.mode !== 'Always' && box.sources.every((source) => this.current.has(source))) this.current.add(box);
     done.add(box);
   }
 
   /** Releases what boxes hold that are gone. */
   async forget(boxes: Box[]): Promise<void> {
     for (const box of boxes) {
-      this.due.delete(box);
+      for (const boxes of [this.due, this.current, this.marked]) boxes.delete(box);
       for (const output of box.ownOutputs) await this.holdings.letGo(output.value);
     }
+  }
+
+  private lacksInput(start: Box): boolean {
+    for (const [{ lacking }] of walk(start, (box) => (this.current.has(box) ? [] : box.sources))) {
+      if (lacking.length > 0) return true;
+    }
+    return false;
   }
 
   /** A complex box does its work in its ends. */
@@ -103,6 +124,7 @@ export class Evaluator {
     const forced = new Set([start]);
     for (const box of forced) {
       box.isForced = true;
+      this.current.delete(box);
       for (const end of box.ends) forced.add(end);
     }
     return forced;
@@ -114,6 +136,7 @@ export class Evaluator {
       if (!link || link.version === link.from.version || input.port.type === signalType) continue;
       input.value = link.convert(link.from.value);
       input.isModified = true;
+      if (isControl(input.name)) this.rewired();
       link.version = link.from.version;
     }
     const [lacking] = box.lacking;
@@ -134,6 +157,7 @@ export class Evaluator {
     // As after a box that always runs. Those on the way to the result are about to be brought up to date.
     const behind = new Set(outputs.flatMap(({ targets }) => [...targets].map((target) => target.box)));
     for (const later of behind) {
+      if (later.isOutOfDate) continue;
       later.isOutOfDate = true;
       for (const { targets } of later.ownOutputs) for (const target of targets) behind.add(target.box);
     }

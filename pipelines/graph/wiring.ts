@@ -44,12 +44,28 @@ export function setInput(input: Input, reference: string, text: string): boolean
   return true;
 }
 
-/** Every box that one needs, itself included, each with the box that led to it. */
-export function upstreamOf(start: Box): Map<Box, Box | undefined> {
+/** A box and all that can be reached from it, nearest first, each with the box that led to it. */
+export function* walk(start: Box, next: (box: Box) => Box[]): Generator<[box: Box, before: Box | undefined]> {
   const reached = new Map<Box, Box | undefined>([[start, undefined]]);
-  for (const box of reached.keys())
-    for (const source of box.sources) if (!reached.has(source)) reached.set(source, box);
-  return reached;
+  for (const entry of reached) {
+    yield entry;
+    for (const box of next(entry[0])) if (!reached.has(box)) reached.set(box, entry[0]);
+  }
+}
+
+/** Searches from both ends in step, so that adding to either end of a long chain takes no time. */
+function dependsOn(later: Box, earlier: Box): boolean {
+  const downstream = walk(earlier, ({ dependents }) => dependents);
+  let mayDepend = false;
+  for (const [box] of walk(later, ({ sources }) => sources)) {
+    if (box === earlier) return true;
+    if (mayDepend) continue;
+    const { done, value } = downstream.next();
+    if (done) return false;
+    // A complex box need not depend on all that lies in it, so only the search upstream can tell.
+    mayDepend = value[0] === later;
+  }
+  return false;
 }
 
 export function connect(scope: Box, source: string, target: string, adaptors: Adaptor[]): Input {
@@ -62,8 +78,8 @@ export function connect(scope: Box, source: string, target: string, adaptors: Ad
       `${source} is of type ${given} and ${target} of type ${taken}, and no adaptor converts it. Put a box between them.`,
     );
   }
-  const upstream = upstreamOf(from.box);
-  if (upstream.has(to.box)) {
+  if (dependsOn(from.box, to.box)) {
+    const upstream = new Map(walk(from.box, ({ sources }) => sources));
     const cycle = [];
     for (let box: Box | undefined = to.box; box; box = upstream.get(box)) cycle.push(box.path);
     refuse(`That would make a cycle: ${[...cycle, cycle[0]].join(' -> ')}. A box cannot depend on itself.`);

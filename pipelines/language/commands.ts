@@ -29,8 +29,9 @@ function build<Result>(frame: Frame, step: (scope: Box) => Result): Result {
   return result;
 }
 
-function tell(frame: Frame, { host }: Session, { box, port }: Input): void {
+function tell(frame: Frame, { host }: Session, { box, name, port }: Input): void {
   if (frame.open) return;
+  if (name === 'BoxProcessMode') host.evaluator?.rewired();
   if (port.type === signalType) host.evaluator?.signal(box);
   else host.evaluator?.changed(box);
 }
@@ -171,6 +172,7 @@ export const COMMANDS: Map<string, Command> = new Map<string, Command>(
         const { adaptors } = session.library;
         const target = build(frame, (scope) => connect(scope, from!, to!, adaptors));
         if (target.port.type !== signalType) tell(frame, session, target);
+        else session.host.evaluator?.rewired();
       },
     },
     print: {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { defineAdaptor, defineBox, input, output, types } from '../../pipelines/index.js';
 import { STANDARD_PACKAGES } from '../../pipelines/packages/index.js';
 import { COMMANDS } from '../../pipelines/language/commands.js';
@@ -123,6 +123,28 @@ describe('evaluation', () => {
     expect(await runsOf('exec job\nexec job')).toBe('p');
     expect(await runsOf('connect job.BoxChange c.BoxExecute\nset job.In 4')).toBe('pc');
     expect(await runsOf('delete c\nset job.BoxProcessMode Always\nexec job\nexec job')).toBe('pp');
+  });
+
+  test.each(['forwards', 'backwards'])(
+    'a long chain that is built %s is walked a few times, not once a box',
+    async (way) => {
+      const { say } = await probing('');
+      const links = Array.from({ length: 1000 }, (_, at) => `connect n${at}.Out n${at + 1}.In1\nset n${at + 1}.In2 1`);
+      await say(Array.from({ length: 1001 }, (_, at) => `new Add n${at}`).join('\n'));
+      const steps = ['sources', 'dependents'].map((name) => vi.spyOn(Box.prototype, name, 'get'));
+      onTestFinished(() => steps.forEach((spy) => spy.mockRestore()));
+      await say((way === 'forwards' ? links : links.reverse()).join('\n'));
+      expect(await say(links.map((_, at) => `print $n${at + 1}.Out$`).join('\n'))).toMatch(/^1\n2\n[^]*\n1000$/);
+      expect(await say('set n0.In2 5\nprint $n1000.Out$')).toBe('1005');
+      for (const { mock } of steps) expect(mock.calls.length).toBeLessThan(20_000);
+      expect((await failureOf(say('connect n1000.Out n0.In1'))).message).toMatch(/cycle/);
+    },
+  );
+
+  test('boxes that are nested without measure are refused', async () => {
+    const { say } = await probing('define T0\nendefine');
+    const nested = Array.from({ length: 5000 }, (_, at) => `define T${at + 1}\nnew T${at} inner\nendefine`);
+    expect((await failureOf(say(nested.join('\n')))).code).toBe('limit-exceeded');
   });
 
   test('a box that failed runs again once it is mended', async () => {
