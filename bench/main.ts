@@ -12,6 +12,7 @@ import { benchLinks, printLinkFigures } from './link.js';
 import { benchPhaseChange } from './phases.js';
 import { benchPolygons } from './polygons.js';
 import { benchVessels } from './vessels.js';
+import { benchWaits } from './waits.js';
 
 const text = { type: 'string' } as const;
 const { values: flags, positionals } = parseArgs({
@@ -45,6 +46,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   },
   links: async () => printLinkFigures(await benchLinks({ data, path })),
   crowd: async () => printCrowdFigures(await benchCrowd({ data, path })),
+  waits: async () => console.table(await benchWaits(data, path)),
   churn: async () => printChurnFigures(await benchChurn()),
 };
 

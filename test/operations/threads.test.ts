@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { MemoryBudget } from '../../server/volumes/budget.js';
 import { Scheduler } from '../../server/threads/scheduler.js';
 import { ThreadPool } from '../../server/threads/pool.js';
 import { RunQueue } from '../../server/threads/run-queue.js';
@@ -12,6 +13,7 @@ function poolOf(size, hangMs) {
   const cells = new Int32Array(new SharedArrayBuffer(12));
   return {
     pool,
+    cells,
     run: (name, work = {}, share = pool) => share.runOnce({ name }, { cells }, { priority: 'job', ...work }),
     held: (count) => eventually(() => expect(cells[0]).toBe(count)),
     open: () => (Atomics.store(cells, 1, 1), Atomics.notify(cells, 1)),
@@ -71,6 +73,60 @@ test('frames are drawn while long items of jobs hold every thread', async () => 
   expect([await run('rank', { priority: 'interactive' }), await run('rank', { priority: 'final' })]).toEqual([0, 1]);
   open();
   expect((await Promise.all(jobs))[2]).toBe(2);
+});
+
+test.each(['final', 'interactive'])(
+  "a drag goes on while another client's %s frames hold every thread",
+  async (priority) => {
+    const { pool, run, held, open } = poolOf(1);
+    const other = pool.share();
+    const slow = [run('hold', { priority }, other), run('hold', { priority }, other)];
+    await held(1);
+    expect(await run('rank', { priority: 'interactive' })).toBe(0);
+    open();
+    await Promise.all(slow);
+  },
+);
+
+test('tasks that keep their thread leave half of the threads to other jobs', async () => {
+  const { pool, cells, run, held, open } = poolOf(2);
+  const long = [1, 2].map(() =>
+    pool.share().runOnce({ name: 'hold', keepsThread: true }, { cells }, { priority: 'job' }),
+  );
+  await held(1);
+  expect(await run('rank')).toBe(0);
+  open();
+  await Promise.all(long);
+});
+
+test('an item that is broken off lets other jobs pass, and its input is cloned only once', async () => {
+  const { pool, cells, run, held, open } = poolOf(1);
+  const read = vi.fn(() => cells);
+  const input = Object.defineProperty({}, 'cells', { get: read, enumerable: true });
+  const long = pool.runOnce({ name: 'resumable' }, input, { priority: 'job' });
+  for (const turn of [1, 2, 3]) {
+    await held(turn);
+    expect(await run('rank')).toBe(turn - 1);
+  }
+  open();
+  expect(await long).toBe('done');
+  expect(read).toHaveBeenCalledOnce();
+});
+
+test('a thread charges the budget until its batch ends, and is refused what does not fit', async () => {
+  const { run } = poolOf(1);
+  const budget = new MemoryBudget(1.5 * 2 ** 30);
+  const charge = vi.fn((bytes) => budget.charge(bytes));
+  await run('charge', { charge });
+  expect([charge.mock.calls, budget.usedBytes]).toEqual([[[2 ** 30]], 0]);
+  budget.charge(2 ** 30);
+  expect((await failureOf(run('charge', { charge }))).details).toMatchObject({ bytesNeeded: 2 ** 30 });
+});
+
+test.each(['hoard', 'allocate'])('a thread that is made to %s without end fails its own request', async (fault) => {
+  const { run } = poolOf(1);
+  const [failure, after] = await Promise.all([failureOf(run(fault)), run('rank')]);
+  expect([failure.code, after]).toEqual(['limit-exceeded', 0]);
 });
 
 test.each(['trap', 'die'])('a thread that is made to %s fails only its own request, and is replaced', async (fault) => {

@@ -1,4 +1,5 @@
 import { serveTasks } from '../../dist/server/threads/worker-loop.js';
+import { UNFINISHED } from '../../dist/server/threads/task.js';
 import { threadId } from 'node:worker_threads';
 
 /** A module whose one function, `f`, is `unreachable`. */
@@ -14,8 +15,22 @@ const tasks = {
   },
   /** Gives its place in the order of all such items. */
   rank: ({ cells }) => Atomics.add(cells, 2, 1),
+  /** Counts itself in at each turn, and goes on until the gate is open. */
+  resumable({ cells }, thread) {
+    Atomics.add(cells, 0, 1);
+    while (Atomics.wait(cells, 1, 0, 1) === 'timed-out') if (thread.isTurnOver()) return UNFINISHED;
+    return 'done';
+  },
+  charge: (_input, thread) => thread.charge(2 ** 30),
+  /** Left alone, this can end the process. */
+  hoard(_input, thread) {
+    for (const all = []; ; thread.checkpoint()) all.push(new Array(2 ** 22));
+  },
+  allocate: () => new ArrayBuffer(2 ** 50),
   trap: () => new WebAssembly.Instance(new WebAssembly.Module(TRAP)).exports.f(),
   die: () => process.exit(1),
 };
 
-serveTasks(Object.entries(tasks).map(([name, doItem]) => ({ name, prepare: (input) => () => doItem(input) })));
+serveTasks(
+  Object.entries(tasks).map(([name, doItem]) => ({ name, prepare: (input, thread) => () => doItem(input, thread) })),
+);
