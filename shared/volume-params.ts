@@ -14,6 +14,8 @@ export interface VolumeHeader extends VolumeGeometry {
   window?: [min: number, max: number];
   /** Grey pictures show low values as white (DICOM's MONOCHROME1). The values themselves are unchanged. */
   inverted?: boolean;
+  /** What sets this phase apart from the others, such as `250 ms`, `40%` or `b = 800 s/mm²`, where the files say. */
+  phaseLabel?: string;
   seriesUid?: string;
   /** Volumes that share this have comparable patient positions. */
   frameOfReferenceUid?: string;
@@ -48,6 +50,8 @@ export interface SeriesInfo extends StudyFacts {
   orientation: number[];
   /** Time points; 1 for an ordinary volume. */
   phases: number;
+  /** The `phaseLabel` of each phase, where they have one. */
+  phaseLabels?: string[];
   warnings: string[];
   /** `dicom`, `nifti`, `nrrd`, `metaimage`, `demo`, or the name of a custom loader. */
   format: string;

@@ -1,7 +1,7 @@
 import { fromErrorInfo, VoxcastError } from '../../shared/errors.js';
 import type { SeriesChoice } from '../../shared/protocol/methods/loading.js';
 import type { Reject } from './dicom/read-header.js';
-import { quote } from './faults.js';
+import { quote, refuseDoubts } from './faults.js';
 import type { Series } from './series.js';
 
 /** What a path holds. */
@@ -74,9 +74,7 @@ export function choose(contents: Contents, choice: Choice): Series {
   }
   const { info } = series!;
   const doubts = [...series!.doubts, ...contents.warnings];
-  if (choice.strict && doubts.length > 0) {
-    throw new VoxcastError('invalid-data', `${name} is refused in strict mode; without it: ${doubts.join(' ')}`);
-  }
+  if (choice.strict) refuseDoubts(contents.name, doubts);
   if (choice.suv && info.format !== 'dicom') {
     throw new VoxcastError('invalid-data', `${name} gives no SUV: it is not DICOM PET. Load it without suv.`);
   }

@@ -19,6 +19,12 @@ export function unsupported(name: string, cause: string): VoxcastError {
   return new VoxcastError('unsupported-format', `${quote(name)} cannot be read as a volume: ${cause}.`);
 }
 
+/** What `strict` does where a load would warn. */
+export function refuseDoubts(name: string, doubts: string[]): void {
+  if (doubts.length === 0) return;
+  throw new VoxcastError('invalid-data', `${quote(name)} is refused in strict mode; without it: ${doubts.join(' ')}`);
+}
+
 /** Gives a failure of the file system a code. Its own message is dropped, as it shows where the data folder is. */
 export function fileFault(name: string, error: unknown): unknown {
   const { code, syscall } = error as NodeJS.ErrnoException;

@@ -15,12 +15,14 @@ export interface Series {
   info: SeriesInfo;
   /** A localizer or the like: it can be chosen, but gives way to a proper volume where no choice is made. */
   incidental?: boolean;
+  /** The DICOM series that it is made of, where each slice came as a series of its own. */
+  memberUids?: string[];
   /** What sets it apart from the other parts of its DICOM series. */
   distinctions?: string[];
-  /** Those of the warnings that say voxels are interpolated or placed by a guess. */
+  /** Those of the warnings that bear on values, positions or order: `strict` refuses them. */
   doubts: string[];
   notes?: Notes;
-  open(options: { suv?: boolean }): OpenSeries | Promise<OpenSeries>;
+  open(options: { suv?: boolean; strict?: boolean }): OpenSeries | Promise<OpenSeries>;
 }
 
 export function infoOf(header: VolumeHeader, seriesUid: string, format: string, phases = 1): SeriesInfo {

@@ -11,6 +11,7 @@ import {
   EXPLICIT,
   filesOf,
   IMPLICIT,
+  raised,
   slicesOf,
 } from './support/dicom.js';
 import {
@@ -21,7 +22,7 @@ import {
   encodeLosslessJpeg,
   zipOf,
 } from './support/encoders.js';
-import { AXIAL, bytesOf, expectPhantom, folderOf, OBLIQUE, stepsOf } from './support/phantom.js';
+import { AXIAL, bytesOf, expectPhantom, folderOf, OBLIQUE, positionOf, stepsOf } from './support/phantom.js';
 
 const { server, data } = await startDaemon();
 const load = (files, options) => server.loadVolume(folderOf(data, files), options);
@@ -60,6 +61,13 @@ describe('data sets', () => {
     ['ISO_IR 144', Buffer.from([0xe7, 0xd5, 0xe0, 0xd5, 0xdf]), 'череп'],
     ['\\ISO 2022 IR 87', Buffer.from('\x1b$B;3ED\x1b(B', 'latin1'), '山田'],
     ['GB18030', Buffer.from([0xcd, 0xf5]), '王'],
+    ['ISO_IR 203', Buffer.from([0xa4, 0xbd]), '€œ'],
+    ['\\ISO 2022 IR 203', Buffer.from([0x1b, 0x2d, 0x62, 0xa4]), '€'],
+    ['ISO 2022 IR 87', Buffer.from('\x1b$B;3ED\x1b(B', 'latin1'), '山田'],
+    ['\\ISO 2022 IR 149', Buffer.from([0xc8, 0xab]), '홍'],
+    ['\\ISO 2022 IR 58', Buffer.from([0x1b, 0x24, 0x29, 0x41, 0xd5, 0xc5]), '张'],
+    ['ISO IR 166', Buffer.from([0xb9, 0xd2, 0xc2]), 'นาย'],
+    ['ISO_IR 100', Buffer.from('Schädel'), 'Schädel'],
     [undefined, Buffer.from('Schädel', 'latin1'), 'Schädel'],
     ['NONSENSE', Buffer.from('Schädel'), 'Schädel'],
   ])('text in the character set %s', async (SpecificCharacterSet, SeriesDescription, expected) => {
@@ -69,7 +77,7 @@ describe('data sets', () => {
 });
 
 describe('compressed pixels', () => {
-  test.each(['dicom-rle', 'dicom-jpeg-57', 'dicom-jpeg-70'])('%s', async (name) => {
+  test.each(['dicom-jpeg-12-bit', 'dicom-rle', 'dicom-jpeg-57', 'dicom-jpeg-70'])('%s', async (name) => {
     cpSync(new URL(`fixtures/${name}`, import.meta.url), join(data, name), { recursive: true });
     const { probes, tolerance } = JSON.parse(readFileSync(join(data, name, 'expected.json'), 'utf8'));
     const volume = await server.loadVolume(name);
@@ -131,6 +139,13 @@ describe('compressed pixels', () => {
       PixelData: { fragments: [Buffer.from([...encodeLosslessJpeg(values)].toSpliced(80, 30))] },
     }));
     expect((await failureOf(load(filesOf(slices, { syntax: '1.2.840.10008.1.2.4.70' })))).message).toContain('corrupt');
+  });
+
+  test('12-bit JPEG with a piece missing is refused', async () => {
+    const folder = new URL('fixtures/dicom-jpeg-12-bit/data/', import.meta.url);
+    const files = ['IM0001.dcm', 'IM0002.dcm'].map((name) => readFileSync(new URL(name, folder)));
+    Buffer.from([0xff, 0xd9]).copy(files[0], files[0].length - 60);
+    expect((await failureOf(load(files))).message).toContain('corrupt');
   });
 
   test('baseline JPEG is near the truth', async () => {
@@ -313,11 +328,127 @@ describe('multi-frame', () => {
     });
   });
 
-  test('an RT dose grid', async () => {
+  test('frames that follow each other in time are no slices', async () => {
+    const [{ ImagePositionPatient, ImageOrientationPatient }] = slicesOf();
+    const film = { ImagePositionPatient, ImageOrientationPatient, SliceThickness: 3 };
+    const failure = await failureOf(load([stackOf(slicesOf(), { ...film, FrameIncrementPointer: [0x18, 0x1063] })]));
+    expect(failure.message).toContain('not parallel slices at different positions');
+    expect((await load([stackOf(slicesOf(), film)])).params.warnings.join()).toContain('placed by SliceThickness');
+  });
+
+  test.each([
+    ['offsets', {}],
+    ['absolute heights', { GridFrameOffsetVector: [-5, -2, 1, 4, 7, 10] }],
+    ['an identity rescale', { RescaleSlope: 1, RescaleIntercept: 0 }],
+    ['its scaling repeated as a rescale', { RescaleSlope: 0.01 }],
+    ['another rescale', { RescaleSlope: 5 }, /RescaleSlope/],
+    ['offsets that start nowhere', { GridFrameOffsetVector: [1, 4, 7, 10, 13, 16] }, /GridFrameOffsetVector/],
+  ])('an RT dose grid with %s', async (_, more, warning) => {
     const slices = slicesOf();
     const { ImagePositionPatient, ImageOrientationPatient } = slices[0];
-    const dose = { GridFrameOffsetVector: [0, 3, 6, 9, 12, 15], DoseGridScaling: 0.01 };
-    const volume = await load([stackOf(slices, { ImagePositionPatient, ImageOrientationPatient, ...dose })]);
+    const dose = {
+      Modality: 'RTDOSE',
+      DoseUnits: 'GY',
+      GridFrameOffsetVector: [0, 3, 6, 9, 12, 15],
+      DoseGridScaling: 0.01,
+    };
+    const volume = await load([stackOf(slices, { ImagePositionPatient, ImageOrientationPatient, ...dose, ...more })]);
     await expectPhantom(volume, { value: (real) => real / 100, tolerance: 1e-6 });
+    expect(volume.params).toMatchObject({ units: 'Gy', warnings: warning ? [expect.stringMatching(warning)] : [] });
+  });
+});
+
+describe('slices side by side in one picture', () => {
+  const steps = stepsOf(OBLIQUE);
+  function gridOf(slices, across, down) {
+    const PixelData = Buffer.alloc(2 * 9 * across * 7 * down);
+    for (const [n, slice] of slices.entries()) {
+      const corner = 7 * Math.floor(n / across) * 9 * across + 9 * (n % across);
+      for (let j = 0; j < 7; j++) slice.PixelData.copy(PixelData, 2 * (corner + j * 9 * across), 18 * j, 18 * j + 18);
+    }
+    return { ...slices[0], Modality: 'MR', Columns: 9 * across, Rows: 7 * down, PixelData };
+  }
+  function csaOf(fields) {
+    const field = ([name, values]) => [
+      Buffer.from(name.padEnd(76, '\0')),
+      bytesOf([values.length, 77], Uint32Array),
+      ...values.flatMap((value) => [bytesOf([30, 30, 77, 30], Uint32Array), Buffer.from(`${value}`.padEnd(32, '\0'))]),
+    ];
+    return Buffer.concat([Buffer.from('SV10'), Buffer.alloc(12), ...Object.entries(fields).flatMap(field)]);
+  }
+  const mosaicOf = (slices, more) => ({
+    ...gridOf(slices, 3, 3),
+    ImageType: 'ORIGINAL\\PRIMARY\\M\\MOSAIC',
+    ImagePositionPatient: positionOf(steps, [-9, -7, 0], slices[0].ImagePositionPatient),
+    SpacingBetweenSlices: 3,
+    ...more,
+  });
+
+  test.each([1, -1])('a Siemens mosaic whose slices go along its normal times %d', async (side) => {
+    const slices = slicesOf({}, { axes: OBLIQUE });
+    const CsaHeader = csaOf({ NumberOfImagesInMosaic: [6], SliceNormalVector: steps[2].map((mm) => (side * mm) / 3) });
+    const mosaic = mosaicOf(side > 0 ? slices : slices.reverse(), { CsaCreator: 'SIEMENS CSA HEADER', CsaHeader });
+    await expectPhantom(await load([dicomFile(mosaic, { syntax: IMPLICIT })], { strict: true }), { steps });
+  });
+
+  test("a mosaic's count is read from Siemens's block, wherever that lies", async () => {
+    const blocks = { OtherCreator: 'OTHER', OtherShort: 9, SiemensCreator: 'SIEMENS MR HEADER', ImagesInMosaic: 6 };
+    const volume = await load([dicomFile(mosaicOf(slicesOf({}, { axes: OBLIQUE }), blocks))]);
+    await expectPhantom(volume, { steps });
+    expect(volume.params).toMatchObject({ dimension: [9, 7, 6], warnings: [expect.stringContaining('mirrored')] });
+  });
+
+  test('a mosaic without its private tags is refused as that', async () => {
+    expect((await failureOf(load([dicomFile(mosaicOf(slicesOf()))]))).message).toContain('private tags');
+  });
+
+  test("United Imaging's grids are phases", async () => {
+    const files = [0, 1].map((phase) => {
+      const slices = slicesOf(raised(300 * phase), { axes: OBLIQUE }).reverse();
+      const UihTiles = slices.map(({ ImagePositionPatient }) => ({ ImagePositionPatient }));
+      const own = { InstanceNumber: phase + 1, ImagePositionPatient: undefined, UihCreator: 'Image Private Header' };
+      return dicomFile({ ...gridOf(slices, 3, 2), ...own, UihTiles });
+    });
+    const phases = await server.loadVolume4D(folderOf(data, files), { strict: true });
+    await expectPhantom(phases[1], { steps, value: (real) => real + 300 });
+  });
+});
+
+describe('grey that is stored as colour', () => {
+  const colored = (pixelOf, more = {}) =>
+    slicesOf((values) => {
+      const pixels = values.map((value) => pixelOf(Math.round(value / 8)));
+      const samples = more.PlanarConfiguration
+        ? [0, 1, 2].flatMap((n) => pixels.map((pixel) => pixel[n]))
+        : pixels.flat();
+      const format = { SamplesPerPixel: 3, BitsAllocated: 8, BitsStored: 8, HighBit: 7, PixelRepresentation: 0 };
+      return { ...format, PhotometricInterpretation: 'RGB', PixelData: bytesOf(samples, Uint8Array), ...more };
+    });
+  const grey = (shade) => [shade, shade, shade];
+
+  test.each([
+    ['RGB', colored(grey)],
+    ['planes of RGB', colored(grey, { PlanarConfiguration: 1 })],
+    ['YBR', colored((shade) => [shade, 128, 128], { PhotometricInterpretation: 'YBR_FULL' })],
+  ])('opens from %s, as shades without a unit', async (_, slices) => {
+    const volume = await load(filesOf(slices));
+    await expectPhantom(volume, { value: (real) => real / 8, tolerance: 0.5 });
+    expect([volume.params.units, volume.params.warnings]).toEqual([undefined, [expect.stringContaining('shades')]]);
+  });
+
+  test('opens from JPEG', async () => {
+    const slices = colored(grey, { PhotometricInterpretation: 'YBR_FULL_422' });
+    for (const slice of slices) slice.PixelData = { fragments: [await encodeJpeg(slice.PixelData, 3)] };
+    const volume = await load(filesOf(slices, { syntax: '1.2.840.10008.1.2.4.50' }));
+    await expectPhantom(volume, { value: (real) => real / 8, tolerance: 2 });
+  });
+
+  test('true colour is refused, and does not make its folder ambiguous', async () => {
+    const files = filesOf(colored((shade) => [shade, shade, 0], { SeriesInstanceUID: '1.5' }));
+    expect(await failureOf(load(files))).toMatchObject({
+      code: 'unsupported-format',
+      message: expect.stringMatching(/colour/),
+    });
+    await expectPhantom(await load([...files, ...filesOf(slicesOf())]));
   });
 });

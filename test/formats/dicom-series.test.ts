@@ -1,14 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { failureOf, startDaemon } from '../support/daemon.js';
-import { COMMON, dicomFile, enhancedOf, filesOf, slicesOf } from './support/dicom.js';
+import { COMMON, dicomFile, enhancedOf, filesOf, raised, slicesOf } from './support/dicom.js';
 import { bytesOf, expectPhantom, folderOf, OBLIQUE, SAGITTAL, stepsOf } from './support/phantom.js';
 
 const { server, data } = await startDaemon();
 const write = (slices) => folderOf(data, filesOf(slices));
 const load = (slices, options) => server.loadVolume(write(slices), options);
-const raised =
-  (more, attributes = {}) =>
-  (values) => ({ PixelData: bytesOf(values.map((v) => v + more)), ...attributes });
 const tilted = [[1, 0, 0], [0, 1.6, -1.2], [0, 0, 3]]; // prettier-ignore
 const TILTED = { axes: [[1, 0, 0], [0, 0.8, -0.6]], steps: tilted }; // prettier-ignore
 
@@ -157,6 +154,8 @@ describe('several volumes', () => {
   test.each([
     ['echo time', { EchoTime: 80 }, {}],
     ['image type', { ImageType: 'ORIGINAL\\PRIMARY\\P' }, {}],
+    ['image type', { ComplexImageComponent: 'PHASE' }, {}],
+    ['units', { RescaleType: 'MGML' }, {}],
     ['orientation', {}, { axes: SAGITTAL }],
     ['acquisition', { AcquisitionNumber: 2 }, { at: [0.2, 1.2, 2.2, 3.2, 4.2, 5.2] }],
     ['study', { StudyInstanceUID: '1.8' }, {}],
@@ -166,6 +165,71 @@ describe('several volumes', () => {
     const failure = await failureOf(server.loadVolume(folder, { seriesUid: '1.2.3.4' }));
     expect([failure.code, failure.message]).toEqual(['ambiguous-series', expect.stringContaining(trait)]);
     await expectPhantom(await server.loadVolume(folder, { seriesUid: '1.2.3.4#1' }));
+  });
+
+  const range = (from, count) => Array.from({ length: count }, (_, n) => from + n);
+  const PASSES = {
+    'acquisition number': (pass) => ({ AcquisitionNumber: pass }),
+    time: (pass) => ({ AcquisitionTime: `12000${pass}` }),
+    kernel: (pass) => ({ ConvolutionKernel: `B${pass}0f` }),
+    'instance numbers alone': (pass, k) => ({ InstanceNumber: 100 * pass + k }),
+  };
+  describe.each(Object.keys(PASSES))('passes that show by their %s', (by) => {
+    const passOf = (pass, at) =>
+      slicesOf((values, k) => raised(500 * pass, { InstanceNumber: undefined, ...PASSES[by](pass, k) })(values), {
+        at,
+      });
+
+    test.each([
+      ['overlap at their ends, between each other', range(9.4, 8)],
+      ['overlap at their ends, half a slice apart', range(8.5, 8)],
+      ['overlap at their ends, on one grid', range(9, 8)],
+      ['lie one inside the other', range(2, 4)],
+      ['differ by a few slices', range(0, 10)],
+    ])('are two volumes where they %s', async (_, at) => {
+      const folder = write([...passOf(0, range(0, 12)), ...passOf(1, at)]);
+      expect((await failureOf(server.loadVolume(folder))).code).toBe('ambiguous-series');
+      const [long, short] = await Promise.all(
+        ['1.2.3.4#1', '1.2.3.4#2'].map((seriesUid) => server.loadVolume(folder, { seriesUid, strict: true })),
+      );
+      expect([long.params.dimension[2], short.params.dimension[2]]).toEqual([12, at.length]);
+      await expectPhantom(long);
+      expect(await short.getVoxel([0, 0, 0])).toBe(Math.round(840 + 111 * at[0] + 500));
+    });
+
+    test('are one volume where one continues the other', async () => {
+      const volume = await load([...passOf(0, range(0, 6)), ...passOf(1, range(6, 6))], { strict: true });
+      expect(volume.params.dimension[2]).toBe(12);
+    });
+  });
+
+  test('the last sweep of a dynamic series, if broken off, can be chosen and is not asked about', async () => {
+    const sweeps = [6, 6, 6, 3].flatMap((count, n) => slicesOf({ AcquisitionNumber: n }, { at: range(0, count) }));
+    const folder = write(sweeps);
+    const phases = await server.loadVolume4D(folder);
+    expect([phases.length, phases[0].params.warnings.join()]).toEqual([3, expect.stringContaining('1.2.3.4#2')]);
+    expect((await server.loadVolume(folder, { seriesUid: '1.2.3.4#2' })).params.dimension[2]).toBe(3);
+  });
+
+  test.each([
+    ['series UID', () => ({})],
+    ['study UID too', (k) => ({ StudyInstanceUID: `1.7.${k}` })],
+    ['series number and description too', (k) => ({ SeriesNumber: k, SeriesDescription: `sax_b${k}` })],
+  ])('slices that each have their own %s are joined, with a warning', async (_, more) => {
+    const folder = write(slicesOf((_, k) => ({ SeriesInstanceUID: `1.9.${k}`, ...more(k) })));
+    const volume = await server.loadVolume(folder);
+    await expectPhantom(volume);
+    expect(volume.params.warnings).toEqual([expect.stringContaining('6 series are joined')]);
+    expect((await failureOf(server.loadVolume(folder, { strict: true }))).code).toBe('invalid-data');
+  });
+
+  test('slices of different scans or patients are not joined', async () => {
+    const scattered = (n, more) =>
+      slicesOf((values, k) => raised(500 * n, { SeriesInstanceUID: `1.${n}.${k}`, ...more })(values));
+    const folder = write([...scattered(0), ...scattered(1, { SeriesNumber: 7 }), ...scattered(2, { PatientID: 'B' })]);
+    expect((await server.scan(folder)).map(({ seriesUid, phases }) => [seriesUid, phases]).sort()).toEqual(
+      [0, 1, 2].map((n) => [`1.${n}.0`, 1]),
+    );
   });
 
   test('interleaved passes that make one even grid are one volume', async () => {
@@ -193,6 +257,8 @@ describe('phases', () => {
     'temporal position': (phase) => ({ TemporalPositionIdentifier: phase + 1 }),
     'acquisition number': (phase) => ({ AcquisitionNumber: phase + 9 }),
     'trigger times that differ by slice': (phase, k) => ({ TriggerTime: phase * (300 + k) }),
+    'b-value': (phase) => ({ Modality: 'MR', DiffusionBValue: 400 * phase }),
+    'cardiac percentage': (phase) => ({ CardiacPercent: 30 * phase }),
     'instance numbers, phase by phase': (phase, k) => ({ InstanceNumber: 1 + 6 * phase + k }),
     'instance numbers, slice by slice': (phase, k) => ({ InstanceNumber: 1 + phase + 3 * k }),
   };
@@ -206,6 +272,76 @@ describe('phases', () => {
   test.each(Object.keys(TAGS))('stay apart by %s where a slice was sent again', (tag) => {
     const slices = phasesBy(TAGS[tag]);
     return expectPhases(write([...slices, { ...slices[9], SOPInstanceUID: '1.99' }]));
+  });
+
+  const jumbled = (phase, k) => ({ InstanceNumber: 1 + ((7 * (3 * k + phase) ** 3 + k) % 97) });
+  const rotated = (phase, k) => ({ AcquisitionTime: `1200${k}${(phase + k) % 3}` });
+  const stray = (phase, k) => ({ AcquisitionNumber: phase === 2 && k % 2 ? 4 : 7 });
+  test.each([
+    ['b-value', jumbled, ['b = 0 s/mm²', 'b = 400 s/mm²', 'b = 800 s/mm²']],
+    ['b-value', stray, ['b = 0 s/mm²', 'b = 400 s/mm²', 'b = 800 s/mm²']],
+    ['cardiac percentage', rotated, ['0%', '30%', '60%']],
+    ['trigger times that differ by slice', jumbled, ['0 ms', '303 ms', '606 ms']],
+    ['instance numbers, slice by slice', stray, [undefined, undefined, undefined]],
+    ['temporal position', (phase, k) => ({ AcquisitionTime: `120${phase}0${k}` }), ['0 s', '60 s', '120 s']],
+  ])('follow the %s, which divides all positions alike, and are labelled (%#)', async (tag, noise, labels) => {
+    const folder = write(phasesBy((phase, k) => ({ ...TAGS[tag](phase, k), ...noise(phase, k) })));
+    await expectPhases(folder);
+    const phases = await server.loadVolume4D(folder, { strict: true });
+    expect(phases.map(({ params }) => params.phaseLabel)).toEqual(labels);
+    expect((await server.scan(folder))[0].phaseLabels).toEqual(labels[0] && labels);
+  });
+
+  test('follow gradients, and times of inversion', async () => {
+    const gradients = [[0, 0, 1], [0, 1, 0], [1, 0, 0]]; // prettier-ignore
+    const diffusion = (phase) => ({ DiffusionBValue: 900, DiffusionGradientOrientation: gradients[phase] });
+    await expectPhases(write(phasesBy((phase, k) => ({ Modality: 'MR', ...diffusion(phase), ...jumbled(phase, k) }))));
+    await expectPhases(
+      write(phasesBy((phase, k) => ({ Modality: 'MR', InversionTime: 90 * phase, ...jumbled(phase, k) }))),
+    );
+  });
+
+  test('keep the order of the scan where a b-value comes twice', () =>
+    expectPhases(
+      write(
+        phasesBy((phase, k) => ({
+          Modality: 'MR',
+          DiffusionBValue: phase % 2 ? 900 : 0,
+          InstanceNumber: 6 * phase + k,
+        })),
+      ),
+    ));
+
+  test('follow the dimension indices of frames that are stored in no order', () => {
+    const slices = phasesBy((phase, k) => ({ DimensionIndexValues: [1, k + 1, phase + 1], ...jumbled(phase, k) }));
+    return expectPhases(write([enhancedOf(slices.toSorted((a, b) => a.InstanceNumber - b.InstanceNumber))]));
+  });
+
+  test('follow times across midnight that have no date', () =>
+    expectPhases(write(phasesBy((phase, k) => ({ AcquisitionTime: `${['2358', '2359', '0000'][phase]}0${k}` })))));
+
+  test('are joined from a cine with a series for each slice', () =>
+    expectPhases(
+      write(
+        phasesBy((phase, k) => ({
+          SeriesInstanceUID: `1.9.${k}`,
+          SeriesNumber: k,
+          TriggerTime: phase * (300 + 9 * k),
+        })),
+      ),
+    ));
+
+  test.each([
+    ['no tag divides all positions alike', jumbled],
+    ['divide the images differently', (phase, k) => ({ ...rotated(phase, k), InstanceNumber: 6 * phase + k })],
+    [
+      'the b-value changes',
+      (phase, k) => ({ Modality: 'MR', AcquisitionNumber: phase, DiffusionBValue: k === 2 ? 5 : phase }),
+    ],
+  ])('get a warning, or are refused in strict mode, where %s', async (cause, tag) => {
+    const folder = write(phasesBy(tag));
+    expect((await server.loadVolume4D(folder))[0].params.warnings).toEqual([expect.stringContaining(cause)]);
+    expect((await failureOf(server.loadVolume4D(folder, { strict: true }))).message).toContain(cause);
   });
 
   test('follow acquisitions, whatever their trigger times', () =>
@@ -247,45 +383,5 @@ describe('phases', () => {
     await expectPhantom(await server.loadVolume(folder, { phase: 2 }), { value: (real) => real + 600 });
     expect((await failureOf(server.loadVolume(folder, { phase: 3 }))).code).toBe('invalid-argument');
     expect(await server.finishJobLoadVolume4D(await server.startJobLoadVolume4D(folder))).toHaveLength(3);
-  });
-});
-
-describe('SUV', () => {
-  // 70 kg and 140 MBq: 1 Bq/ml is an SUV of 0.0005 at the injection, and of 0.001 one half-life later.
-  const pet = (attributes = {}, drug = {}) =>
-    slicesOf({
-      ...{ Modality: 'PT', Units: 'BQML', DecayCorrection: 'START', PatientWeight: 70 },
-      ...{ SeriesDate: '20240301', SeriesTime: '120000', AcquisitionTime: '120000', ...attributes },
-      RadiopharmaceuticalInformationSequence: [
-        { RadionuclideTotalDose: 140e6, RadionuclideHalfLife: 3600, RadiopharmaceuticalStartTime: '110000', ...drug },
-      ],
-    });
-
-  test.each([
-    ['corrected to the start of the scan', pet(), 0.001],
-    ['corrected to the injection', pet({ DecayCorrection: 'ADMIN' }), 0.0005],
-    ['reconstructed later', pet({ SeriesTime: '150000' }), 0.001],
-    [
-      'across midnight',
-      pet({ SeriesTime: '003000', AcquisitionTime: '003000' }, { RadiopharmaceuticalStartTime: '233000' }),
-      0.001,
-    ],
-    ['with the date of the injection', pet({}, { RadiopharmaceuticalStartDateTime: '20240301100000' }), 0.002],
-    ['that is SUV already', pet({ Units: 'GML' }), 1],
-  ])('of PET %s', async (_, slices, factor) => {
-    const folder = write(slices);
-    await expectPhantom(await server.loadVolume(folder));
-    const volume = await server.loadVolume(folder, { suv: true });
-    expect(volume.params.units).toBe('g/ml');
-    await expectPhantom(volume, { value: (real) => real * factor, tolerance: factor / 10 });
-  });
-
-  test.each([
-    [pet({ PatientWeight: undefined }), 'PatientWeight'],
-    [pet({ Units: 'CNTS' }), 'Units'],
-    [pet({}, { RadiopharmaceuticalStartTime: '121000' }), 'injection time'],
-    [slicesOf(), 'not PET'],
-  ])('is refused where the tags do not allow it (%#)', async (slices, cause) => {
-    expect((await failureOf(load(slices, { suv: true }))).message).toContain(cause);
   });
 });

@@ -1,9 +1,9 @@
-import { isAscii, isUtf8 } from 'node:buffer';
+import { isAscii } from 'node:buffer';
 import { createRequire } from 'node:module';
-import type * as CharacterSets from 'dicom-character-set';
 import type * as DicomParser from 'dicom-parser';
-import type { Attributes } from './attributes.js';
-import { TAG, type Keyword } from './tags.js';
+import { readBinary, type Attributes, type BinaryVr } from './attributes.js';
+import { decodeText, ESCAPE } from './character-sets.js';
+import { ALL_TAGS, TagFinder, type AnyKeyword } from './private-tags.js';
 
 const require = createRequire(import.meta.url);
 let parser: typeof DicomParser | undefined;
@@ -21,15 +21,19 @@ type Elements = Record<string, Element>;
 export const UNDEFINED_LENGTH = 0xffffffff;
 const IMPLICIT: Encoding = { explicit: false, bigEndian: false };
 const LONG_VRS = new Set(['OB', 'OD', 'OF', 'OL', 'OV', 'OW', 'SQ', 'SV', 'UC', 'UN', 'UR', 'UT', 'UV']);
-const WANTED = new Map<number, string>(Object.values(TAG).map((tag) => [parseInt(tag.slice(1), 16), tag]));
-const ESCAPE = 0x1b;
+const WANTED = new Map<number, string>(ALL_TAGS.map((tag) => [parseInt(tag.slice(1), 16), tag]));
+
+const trimmed = (text?: string): string | undefined => text?.replaceAll('\0', '').trim() || undefined;
 
 /** Binary attributes, as dicom-parser locates them. */
 export class DataSet implements Attributes {
+  private finder?: TagFinder;
+
   constructor(
-    private readonly bytes: Buffer,
+    private readonly buffer: Buffer,
     private readonly encoding: Encoding,
     private readonly elements: Elements = {},
+    private readonly parent?: DataSet,
   ) {}
 
   /**
@@ -38,7 +42,7 @@ export class DataSet implements Attributes {
    * so that a vendor's broken private one does no harm.
    */
   readWhile(position: number, within: (tag: number) => boolean): { position: number; next?: Element } {
-    const { bytes, encoding } = this;
+    const { buffer: bytes, encoding } = this;
     while (position + 8 <= bytes.length) {
       const tag = this.uint(position, 2) * 0x10000 + this.uint(position + 2, 2);
       const vr = encoding.explicit ? String.fromCharCode(bytes[position + 4]!, bytes[position + 5]!) : undefined;
@@ -67,29 +71,31 @@ export class DataSet implements Attributes {
     return { position };
   }
 
-  text(keyword: Keyword): string | undefined {
-    const element = this.elements[TAG[keyword]];
-    if (!element) return undefined;
-    const bytes = this.bytes.subarray(element.dataOffset, element.dataOffset + element.length);
-    const plain = keyword === 'SpecificCharacterSet' || (isAscii(bytes) && !bytes.includes(ESCAPE));
-    const text = plain ? bytes.toString('latin1') : this.decode(bytes, keyword === 'PatientName' ? 'PN' : 'LO');
-    return text.replaceAll('\0', '').trim() || undefined;
+  text(keyword: AnyKeyword): string | undefined {
+    const bytes = this.bytes(keyword);
+    if (!bytes) return undefined;
+    if (keyword === 'SpecificCharacterSet' || (isAscii(bytes) && !bytes.includes(ESCAPE))) {
+      return trimmed(bytes.toString('latin1'));
+    }
+    return trimmed(decodeText(bytes, this.characterSet(), keyword === 'PatientName' ? 'PN' : 'LO'));
   }
 
-  short(keyword: Keyword, index = 0): number | undefined {
-    const element = this.elements[TAG[keyword]];
+  short(keyword: AnyKeyword, index = 0): number | undefined {
+    const element = this.find(keyword);
     return element && element.length >= 2 * index + 2 ? this.uint(element.dataOffset + 2 * index, 2) : undefined;
   }
 
-  binary(keyword: Keyword, vr: 'UL' | 'FD'): number | undefined {
-    const element = this.elements[TAG[keyword]];
-    if (!element || element.length < (vr === 'UL' ? 4 : 8)) return undefined;
-    if (vr === 'UL') return this.uint(element.dataOffset, 4);
-    return this.bytes[this.encoding.bigEndian ? 'readDoubleBE' : 'readDoubleLE'](element.dataOffset);
+  binary(keyword: AnyKeyword, vr: BinaryVr): number[] {
+    // UN is little-endian in any transfer syntax.
+    return readBinary(this.bytes(keyword), vr, this.encoding.bigEndian && this.find(keyword)?.vr !== 'UN');
   }
 
-  items(keyword: Keyword): Attributes[] {
-    const element = this.elements[TAG[keyword]];
+  bytes(keyword: AnyKeyword): Buffer | undefined {
+    return this.contentOf(this.find(keyword));
+  }
+
+  items(keyword: AnyKeyword): Attributes[] {
+    const element = this.find(keyword);
     if (!element) return [];
     // A sequence that passed through a system which did not know it is marked UN, and holds implicit VR (PS3.5 6.2.2).
     const encoding = element.vr === 'SQ' ? this.encoding : IMPLICIT;
@@ -97,29 +103,31 @@ export class DataSet implements Attributes {
       const stream = this.streamAt(element.dataOffset, encoding);
       dicomParser()[encoding.explicit ? 'readSequenceItemsExplicit' : 'readSequenceItemsImplicit'](stream, element);
     }
-    return element.items!.map((item) => new DataSet(this.bytes, encoding, item.dataSet!.elements));
+    return element.items!.map((item) => new DataSet(this.buffer, encoding, item.dataSet!.elements, this));
   }
 
-  private decode(bytes: Buffer, vr: string): string {
-    const declared = this.text('SpecificCharacterSet');
-    try {
-      if (declared)
-        return (require('dicom-character-set') as typeof CharacterSets).convertBytes(declared, bytes, { vr });
-    } catch {
-      // An unknown character set is no reason to refuse the pictures.
-    }
-    return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+  private find(keyword: AnyKeyword): Element | undefined {
+    this.finder ??= new TagFinder((tag) => trimmed(this.contentOf(this.elements[tag])?.toString('latin1')));
+    return this.elements[this.finder.tagOf(keyword)];
+  }
+
+  private contentOf(element: Element | undefined): Buffer | undefined {
+    return element && this.buffer.subarray(element.dataOffset, element.dataOffset + element.length);
+  }
+
+  private characterSet(): string | undefined {
+    return this.text('SpecificCharacterSet') ?? this.parent?.characterSet();
   }
 
   private uint(position: number, size: 2 | 4): number {
-    return this.encoding.bigEndian ? this.bytes.readUIntBE(position, size) : this.bytes.readUIntLE(position, size);
+    return this.encoding.bigEndian ? this.buffer.readUIntBE(position, size) : this.buffer.readUIntLE(position, size);
   }
 
   private streamAt(position: number, { bigEndian }: Encoding): DicomParser.ByteStream {
     const { ByteStream, bigEndianByteArrayParser, littleEndianByteArrayParser } = dicomParser();
     const stream = new ByteStream(
       bigEndian ? bigEndianByteArrayParser : littleEndianByteArrayParser,
-      this.bytes,
+      this.buffer,
       position,
     );
     // dicom-parser predates the 64-bit VRs, and would misread their lengths. It is told one with the same layout.

@@ -12,25 +12,82 @@ export interface SeriesFacts extends StudyFacts {
   description: string;
 }
 
-/** What a PET image says towards its standardised uptake value. Moments are in seconds. */
+/** What a PET image says towards its standardised uptake value. Moments are as in times.ts. */
 export interface UptakeFacts {
-  units?: string;
-  suvType?: string;
-  corrections?: string;
+  /** GE counts FrameReferenceTime to the start of a frame, and others to its mean activity. */
+  isGe: boolean;
+  attenuationCorrected: boolean;
+  /** `START`, `ADMIN` or `NONE`. */
   decayCorrection?: string;
+  /** The moment that the values are corrected to, where a tag names it. */
+  correctedTo?: number;
   weightKg?: number;
+  heightM?: number;
+  sex?: string;
   doseBq?: number;
   halfLifeSeconds?: number;
   injectedAt?: number;
-  /** The time of day, where the date of the injection is not given. */
+  /** Seconds since midnight. */
   injectionTime?: number;
   seriesAt?: number;
-  acquiredAt?: number;
-  philipsFactor?: number;
+  /** From counts to an SUV in the given units, and to Bq/ml. */
+  philipsSuv?: { factor: number; units: string };
+  philipsActivityFactor?: number;
+  doubts: string[];
 }
 
-/** One picture of a file. */
-export interface Frame {
+/** A real value for each stored one from `first` on. Those beyond its ends have the value of the nearer end. */
+export interface LookupTable {
+  first: number;
+  values: Float64Array;
+}
+
+/** The way from stored values to real ones: the table, if there is one, then `value · slope + intercept`. */
+export interface ValueMapping {
+  table?: LookupTable;
+  slope: number;
+  intercept: number;
+  units?: string;
+}
+
+/** When and how a frame was acquired: whatever may tell the frames at one position apart. */
+export interface Conditions {
+  temporalPosition?: number;
+  /** The indices of an enhanced image's dimensions, and those that NM and vendors keep to the same end. */
+  indices: (number | undefined)[];
+  cardiacPercent?: number;
+  respiratoryPercent?: number;
+  respiratoryDelayMs?: number;
+  bValue?: number;
+  gradient?: string;
+  spinLabel?: string;
+  inversionMs?: number;
+  repetitionMs?: number;
+  flipAngle?: number;
+  kvp?: number;
+  kev?: number;
+  kernel?: string;
+  thicknessMm?: number;
+  acquisition?: number;
+  triggerMs?: number;
+  /** PET's time of the frame: from the start of the series, or as a moment. */
+  referenceMs?: number;
+  referenceAt?: number;
+  acquiredAt?: number;
+  durationMs?: number;
+  imageIndex?: number;
+}
+
+/** A rectangle of a stored picture, in pixels. */
+export interface Tile {
+  left: number;
+  top: number;
+  columns: number;
+  rows: number;
+}
+
+/** One slice of a file. */
+export interface Frame extends ValueMapping {
   position?: Vector3;
   /** The directions along a row and down a column. */
   axes?: [Vector3, Vector3];
@@ -39,19 +96,14 @@ export interface Frame {
   /** The distance to the next slice that the tags claim; used only where positions are missing. */
   nominalGapMm?: number;
   sliceLocation?: number;
-  slope: number;
-  intercept: number;
+  /** Set where the file's one picture holds all its slices side by side. */
+  tile?: Tile;
   window?: [min: number, max: number];
-  units?: string;
   /** Image or frame type. */
   type: string;
   /** Echo time or energy window. */
   channel?: number;
-  temporalPosition?: number;
-  triggerTime?: number;
-  acquisition?: number;
-  referenceTime?: number;
-  acquiredAt?: number;
+  conditions: Conditions;
 }
 
 /** How a file stores its frames. */
@@ -61,6 +113,8 @@ export interface PixelFormat {
   type: SampleType;
   bitsStored: number;
   highBit: number;
+  /** Set where a pixel has three samples, which must then make a grey. */
+  color?: { planar: boolean; hasChroma: boolean };
   /** The stored values that mean "no measurement". */
   padding?: [min: number, max: number];
 }
@@ -87,7 +141,8 @@ export interface Image {
   format: PixelFormat;
   frames: Frame[];
   uptake?: UptakeFacts;
-  warnings: string[];
+  /** What bears on its values or its place, and is guessed or not applied. */
+  doubts: string[];
   /** Absent where only the header was fetched, and where there is a `fault`. */
   pixels?: PixelData;
   /** Why the pixels cannot be read. */
@@ -99,3 +154,5 @@ export interface Plane extends Frame {
   image: Image;
   frameIndex: number;
 }
+
+export const sizeOf = ({ tile, image }: Plane): { columns: number; rows: number } => tile ?? image.format;

@@ -1,36 +1,39 @@
 import { groupBy } from './collections.js';
-import type { Image } from './image.js';
+import type { Plane } from './image.js';
 import type { DicomPlan, PlannedFrame, PlannedSlice } from './reader.js';
-import { displacementOf, slicesOf, type SliceGrid } from './slice-grid.js';
-import type { Placed } from './stacks.js';
+import { displacementOf, slicesOf, type SliceGrid } from './sorting/slice-grid.js';
+import type { Placed } from './sorting/levels.js';
 
 /** Slices between the same two frames share their decoding, but a part should stay short. */
 const MAX_SLICES_PER_PART = 8;
 
 function planFrame(grid: SliceGrid, plane: Placed, factor: number): PlannedFrame {
-  const { image, frameIndex } = plane;
+  const { image, tile, table } = plane;
+  const stored = tile ? 0 : plane.frameIndex;
   const { offsets, ...pixels } = image.pixels!;
   return {
     ...pixels,
     format: image.format,
-    start: offsets[frameIndex]!,
-    end: offsets[frameIndex + 1]!,
-    last: frameIndex === image.frames.length - 1,
+    start: offsets[stored]!,
+    end: offsets[stored + 1]!,
+    last: stored === offsets.length - 2,
+    tile,
+    table,
     slope: plane.slope * factor,
     intercept: plane.intercept * factor,
     displacement: displacementOf(grid, plane),
   };
 }
 
-/** `factors` scale the values of each image. */
-export function planPhase(grid: SliceGrid, planes: Placed[], factors?: Map<Image, number>): DicomPlan {
-  const frames = planes.map((plane) => planFrame(grid, plane, factors?.get(plane.image) ?? 1));
-  // The frames of a deflated file can only be had in order, so one part takes them all.
+/** `factors` scale the values of each plane. */
+export function planPhase(grid: SliceGrid, planes: Placed[], factors?: Map<Plane, number>): DicomPlan {
+  const frames = planes.map((plane) => planFrame(grid, plane, factors?.get(plane) ?? 1));
+  // The frames of a deflated file can only be had in order, and tiles share one picture, so one part takes them all.
   const partOf = ({ index, frame }: PlannedSlice): unknown => {
     const { image } = planes[frame]!;
-    const { file, deflatedFrom } = frames[frame]!;
+    const { file, deflatedFrom, tile } = frames[frame]!;
     const sequential = image.frames.length > 1 && (deflatedFrom !== undefined || file.entry?.deflated);
-    return sequential ? image : `${frame} ${Math.floor(index / MAX_SLICES_PER_PART)}`;
+    return sequential || tile ? image : `${frame} ${Math.floor(index / MAX_SLICES_PER_PART)}`;
   };
   const parts = groupBy(slicesOf(grid, planes), partOf);
   for (const part of parts) part.sort((a, b) => frames[a.frame]!.start - frames[b.frame]!.start);

@@ -7,10 +7,11 @@ import { checkLimit } from '../limits.js';
 import { bytesPerSample } from '../samples.js';
 import { DataSet, UNDEFINED_LENGTH, type Element, type Encoding } from './data-set.js';
 import { describeImage } from './describe-image.js';
-import { locateFrames } from './fragments.js';
+import { locateFrames } from './pixels/fragments.js';
+import { LOSSY_DOUBT } from './frames/unapplied.js';
 import type { Image, PixelData } from './image.js';
 import { TAG } from './tags.js';
-import { BIG_ENDIAN_PIXELS, CODECS, DEFLATED } from './transfer-syntax.js';
+import { BIG_ENDIAN_PIXELS, CODECS, DEFLATED, LOSSY } from './transfer-syntax.js';
 
 /** A file that should give an image or a volume, and does not. */
 export interface Reject {
@@ -79,27 +80,30 @@ type Storage = Omit<PixelData, 'offsets'> & { syntax: string; end: number };
 async function locatePixels(bytes: Bytes, image: Image, element: Element, storage: Storage): Promise<PixelData> {
   const { syntax, end, ...pixels } = storage;
   const { name, frames, format } = image;
+  const frameCount = frames[0]!.tile ? 1 : frames.length;
   if (element.length === UNDEFINED_LENGTH) {
     const codec = CODECS.get(syntax);
     if (!codec)
       throw unsupported(name, `its transfer syntax ${quote(syntax)} is not supported. Export it uncompressed`);
-    return { ...pixels, codec, offsets: await locateFrames(bytes, element.dataOffset, end, frames.length) };
+    return { ...pixels, codec, offsets: await locateFrames(bytes, element.dataOffset, end, frameCount) };
   }
-  const frameBytes = format.rows * format.columns * bytesPerSample(format.type);
-  const needed = frameBytes * frames.length;
+  const sampleBytes = bytesPerSample(format.type);
+  const frameBytes = format.rows * format.columns * sampleBytes * (format.color ? 3 : 1);
+  const needed = frameBytes * frameCount;
+  if (format.color?.hasChroma && element.length < needed) throw unsupported(name, 'it is a subsampled colour image');
   const present = Math.min(element.length, end - element.dataOffset);
   if (present < needed) throw truncated(name, `its pixel data has ${present} of ${needed} bytes`);
   // Some writers pad pixel data. But whole rows or columns too many mean that the stated size is wrong.
-  const excess = (element.length - needed) / bytesPerSample(format.type);
+  const excess = (element.length - needed) / sampleBytes;
   if (excess > 1 && (excess % format.rows === 0 || excess % format.columns === 0 || element.length > 1.25 * needed)) {
     throw damaged(name, `its pixel data has ${element.length} bytes, where its Rows and Columns make ${needed}`);
   }
-  const offsets = Array.from({ length: frames.length + 1 }, (_, frame) => element.dataOffset + frame * frameBytes);
+  const offsets = Array.from({ length: frameCount + 1 }, (_, frame) => element.dataOffset + frame * frameBytes);
   // In big-endian words (OW), even 8-bit pixels are swapped.
   return {
     ...pixels,
     offsets,
-    bigEndian: pixels.bigEndian && (frameBytes > format.rows * format.columns || element.vr === 'OW'),
+    bigEndian: pixels.bigEndian && (sampleBytes > 1 || element.vr === 'OW'),
   };
 }
 
@@ -137,6 +141,7 @@ export async function readDicomHeader(
       bigEndian: encoding.bigEndian || syntax === BIG_ENDIAN_PIXELS,
       end: inflated ? file.size * MAX_DEFLATE_RATIO : file.size,
     });
+    if (LOSSY.has(syntax) && !image.doubts.includes(LOSSY_DOUBT)) image.doubts.push(LOSSY_DOUBT);
     return { ...image, pixels };
   } catch (error) {
     // dicom-parser throws strings.

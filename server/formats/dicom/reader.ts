@@ -2,13 +2,13 @@ import { openBytes, type Bytes } from '../files/bytes.js';
 import { InflatedBytes } from '../files/inflated-bytes.js';
 import { scratchBytes } from '../samples.js';
 import type { Slice, SliceReader } from '../source.js';
-import { withBlanks } from './padding.js';
-import { readFrame, type FrameLocation } from './read-frame.js';
-import { blend, shift } from './resample.js';
+import type { Tile, ValueMapping } from './image.js';
+import { withBlanks, type Stored } from './pixels/padding.js';
+import { readFrame, type FrameLocation } from './pixels/read-frame.js';
+import { blend, cutTile, lookUp, shift } from './pixels/resample.js';
 
-export interface PlannedFrame extends FrameLocation {
-  slope: number;
-  intercept: number;
+export interface PlannedFrame extends FrameLocation, Omit<ValueMapping, 'units'> {
+  tile?: Tile;
   /** Pixels along i and j by which the frame lies off its place in the volume. */
   displacement?: [number, number];
 }
@@ -28,22 +28,25 @@ export interface DicomPlan {
 
 type Picture = Omit<Slice, 'index'>;
 
+const freshBytes = (length: number): Buffer => Buffer.allocUnsafeSlow(length);
+
 /** Reads frames, keeping the last file open and the last few pictures for the slices between them. */
 class FrameReader {
-  private open?: { name: string; bytes: Bytes };
+  private open?: { name: string; bytes: Bytes; mosaic?: Stored };
   private readonly recent = new Map<PlannedFrame, Picture>();
 
   constructor(private readonly checkpoint: () => void) {}
 
   async read(frame: PlannedFrame, room: (length: number) => Buffer): Promise<Picture> {
-    const { slope, intercept, displacement, format } = frame;
-    const stored = await readFrame(this.bytesOf(frame), frame, room);
-    if (!displacement) return { ...stored, slope, intercept };
-    return { samples: shift(withBlanks(stored), format.columns, displacement), slope, intercept };
+    const { slope, intercept, table, tile, displacement, format } = frame;
+    let stored = await (tile ? this.readTile(frame, tile) : readFrame(this.bytesOf(frame), frame, room));
+    if (table) stored = { samples: lookUp(withBlanks(stored), table) };
+    if (displacement) stored = { samples: shift(withBlanks(stored), (tile ?? format).columns, displacement) };
+    return { ...stored, slope, intercept };
   }
 
   async readAndKeep(frame: PlannedFrame): Promise<Picture> {
-    const picture = this.recent.get(frame) ?? (await this.read(frame, (length) => Buffer.allocUnsafeSlow(length)));
+    const picture = this.recent.get(frame) ?? (await this.read(frame, freshBytes));
     this.recent.delete(frame);
     if (this.recent.set(frame, picture).size > 3) this.recent.delete(this.recent.keys().next().value!);
     return picture;
@@ -51,6 +54,12 @@ class FrameReader {
 
   close(): void {
     this.open?.bytes.close();
+  }
+
+  private async readTile(frame: PlannedFrame, tile: Tile): Promise<Stored> {
+    const bytes = this.bytesOf(frame);
+    const mosaic = (this.open!.mosaic ??= await readFrame(bytes, frame, freshBytes));
+    return { ...mosaic, samples: cutTile(mosaic.samples, frame.format.columns, tile) };
   }
 
   private bytesOf({ file, deflatedFrom }: PlannedFrame): Bytes {

@@ -20,3 +20,6 @@ export const CODECS = new Map<string, Codec>([
   ['1.2.840.10008.1.2.4.202', 'htj2k'],
   ['1.2.840.10008.1.2.4.203', 'htj2k'],
 ]);
+
+/** The syntaxes that always lose information, whatever LossyImageCompression says. */
+export const LOSSY = new Set(['1.2.840.10008.1.2.4.50', '1.2.840.10008.1.2.4.51']);

@@ -28,12 +28,29 @@ const DICTIONARY = Object.fromEntries(
   TimeSlotVector 00540070 US, SliceVector 00540080 US, Units 00541001 CS, DecayCorrection 00541102 CS,
   IconImageSequence 00880200 SQ, GridFrameOffsetVector 3004000c DS, DoseGridScaling 3004000e DS,
   SharedFunctionalGroupsSequence 52009229 SQ, PerFrameFunctionalGroupsSequence 52009230 SQ,
+  AcquisitionDate 00080022 DA, Manufacturer 00080070 LO, CodeValue 00080100 SH, TimezoneOffsetFromUTC 00080201 SH,
+  ComplexImageComponent 00089208 CS, GeCreator 00090010 LO, GeScanDateTime 0009100d DT, PatientSex 00100040 CS,
+  PatientSize 00101020 DS, AnatomicalOrientationType 00102210 CS, KVP 00180060 DS, InversionTime 00180082 DS,
+  GantryDetectorTilt 00181120 DS, ImagerPixelSpacing 00181164 DS, ConvolutionKernel 00181210 SH,
+  ActualFrameDuration 00181242 IS, DiffusionBValue 00189087 FD, DiffusionGradientOrientation 00189089 FD,
+  FrameReferenceDateTime 00189151 DT, DecayCorrectionDateTime 00189701 DT, DecayCorrected 00189758 CS,
+  OtherCreator 00190010 LO, OtherShort 0019100a US, SiemensCreator 00190011 LO, ImagesInMosaic 0019110a US,
+  DimensionIndexValues 00209157 UL, CardiacPercent 00209241 FL, PlanarConfiguration 00280006 US,
+  FrameIncrementPointer 00280009 US, FloatPixelPaddingValue 00280122 FL, RescaleType 00281054 LO,
+  LossyImageCompression 00282110 CS, ModalityLUTSequence 00283000 SQ, LUTDescriptor 00283002 US, LUTData 00283006 OW,
+  CsaCreator 00290010 LO, CsaHeader 00291010 OB, MeasurementUnitsCodeSequence 004008ea SQ,
+  RealWorldValueMappingSequence 00409096 SQ, LastValueMapped 00409211 US, RealWorldValueLUTData 00409212 FD,
+  FirstValueMapped 00409216 US, RealWorldValueIntercept 00409224 FD, RealWorldValueSlope 00409225 FD,
+  SUVType 00541006 CS, FrameReferenceTime 00541300 DS, UihCreator 00650010 LO, UihTiles 00651051 SQ,
+  SiemensDecayDateTime 00711022 DT, PresentationLUTShape 20500020 CS, DoseUnits 30040002 CS,
+  PhilipsSuvFactor 70531000 DS, PhilipsActivityFactor 70531009 DS,
   ExtendedOffsetTable 7fe00001 OV, FloatPixelData 7fe00008 OF, PixelData 7fe00010 OW`
     .split(',')
     .map((entry) => entry.trim().split(' '))
     .map(([keyword, tag, vr]) => [keyword, { tag: parseInt(tag, 16), vr }]),
 );
 
+const BINARY = { US: Uint16Array, UL: Uint32Array, FL: Float32Array, FD: Float64Array };
 const UNDEFINED = 0xffffffff;
 const even = (bytes, filler = 0) => (bytes.length % 2 ? Buffer.concat([bytes, Buffer.from([filler])]) : bytes);
 
@@ -57,7 +74,7 @@ function encode(attributes, { explicit, big, undefinedLengths }) {
       body = Buffer.concat(
         value.map((nested) => (open ? openItem : item)(encode(nested, { explicit, big, undefinedLengths }))),
       );
-    else if (vr === 'US' || vr === 'UL') body = vr === 'US' ? shorts(...[value].flat()) : long(value);
+    else if (BINARY[vr]) body = bytesOf([value].flat(), BINARY[vr], big);
     else
       body = even(
         Buffer.from(
@@ -150,12 +167,17 @@ export function enhancedOf(slices) {
       },
     ],
     PerFrameFunctionalGroupsSequence: slices.map(
-      ({ ImagePositionPatient, RescaleSlope, TemporalPositionIdentifier }) => ({
+      ({ ImagePositionPatient, RescaleSlope, TemporalPositionIdentifier, DimensionIndexValues }) => ({
         PlanePositionSequence: [{ ImagePositionPatient }],
         PixelValueTransformationSequence: [{ RescaleSlope }],
-        FrameContentSequence: [{ TemporalPositionIndex: TemporalPositionIdentifier }],
+        FrameContentSequence: [{ TemporalPositionIndex: TemporalPositionIdentifier, DimensionIndexValues }],
       }),
     ),
     PixelData: Buffer.concat(slices.map((slice) => slice.PixelData)),
   };
 }
+
+/** A change for `slicesOf` that raises every value. */
+export const raised =
+  (more, attributes = {}) =>
+  (values) => ({ PixelData: bytesOf(values.map((v) => v + more)), ...attributes });

@@ -29,9 +29,9 @@ async function encoderOf(entry, className, prepare = () => {}) {
 export const encodeJpegLs = await encoderOf('codec-charls', 'JpegLSEncoder');
 export const encodeJpeg2000 = await encoderOf('codec-openjpeg', 'J2KEncoder', (coder) => coder.setDecompositions(1));
 export const encodeHtj2k = await encoderOf('codec-openjph', 'HTJ2KEncoder', (coder) => coder.setDecompositions(1));
-export const encodeJpeg = (pixels) =>
-  sharp(pixels, { raw: { width: COLUMNS, height: ROWS, channels: 1 } })
-    .toColourspace('b-w')
+export const encodeJpeg = (pixels, channels = 1) =>
+  sharp(pixels, { raw: { width: COLUMNS, height: ROWS, channels } })
+    .toColourspace(channels === 1 ? 'b-w' : 'srgb')
     .jpeg({ quality: 100 })
     .toBuffer();
 

@@ -1,4 +1,5 @@
-import type { Samples, Slice } from '../source.js';
+import type { Samples, Slice } from '../../source.js';
+import type { LookupTable, Tile } from '../image.js';
 import { withBlanks } from './padding.js';
 
 type Picture = Omit<Slice, 'index'>;
@@ -56,4 +57,20 @@ export function shift(samples: Samples, columns: number, [di, dj]: [number, numb
     }
   }
   return isWhole(samples) ? values.map(Math.round) : values;
+}
+
+export function cutTile(samples: Samples, stride: number, { left, top, columns, rows }: Tile): Samples {
+  const tile = samples.slice(0, columns * rows);
+  for (let j = 0, from = top * stride + left; j < rows; j++, from += stride) {
+    tile.set(samples.subarray(from, from + columns), j * columns);
+  }
+  return tile;
+}
+
+export function lookUp(samples: Samples, { first, values }: LookupTable): Samples {
+  const mapped = new Float64Array(samples.length);
+  for (let n = 0; n < samples.length; n++) {
+    mapped[n] = values[Math.min(Math.max(samples[n]! - first, 0), values.length - 1)] ?? NaN;
+  }
+  return mapped;
 }

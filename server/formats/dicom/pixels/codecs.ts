@@ -1,12 +1,12 @@
 import { createRequire } from 'node:module';
-import { VoxcastError } from '../../../shared/errors.js';
-import { damaged, truncated, unsupported } from '../faults.js';
-import { bytesPerSample } from '../samples.js';
-import type { PixelFormat } from './image.js';
-import { decodeLosslessJpeg } from './lossless-jpeg.js';
+import { VoxcastError } from '../../../../shared/errors.js';
+import { damaged, truncated, unsupported } from '../../faults.js';
+import { bytesPerSample } from '../../samples.js';
+import type { PixelFormat } from '../image.js';
+import { decodeDeepJpeg } from './deep-jpeg.js';
 import { decodeRle } from './rle.js';
 import { END_MARKER, jpeg2000Header, jpegHeader } from './stream-header.js';
-import type { Codec } from './transfer-syntax.js';
+import type { Codec } from '../transfer-syntax.js';
 
 interface WasmDecoder {
   getEncodedBuffer(length: number): Uint8Array;
@@ -47,21 +47,21 @@ async function decodeInWasm(codec: keyof typeof WASM_CODECS, encoded: Buffer): P
 
 async function decode(name: string, codec: Codec, encoded: Buffer, format: PixelFormat): Promise<Uint8Array> {
   const [pixelCount, sampleBytes] = [format.rows * format.columns, bytesPerSample(format.type)];
-  if (codec === 'none') return new Uint8Array(encoded.subarray(0, pixelCount * sampleBytes));
-  if (codec === 'rle') return decodeRle(encoded, pixelCount, sampleBytes);
+  const samplesPerPixel = format.color ? 3 : 1;
+  if (codec === 'none') return new Uint8Array(encoded.subarray(0, pixelCount * samplesPerPixel * sampleBytes));
+  if (codec === 'rle') return decodeRle(encoded, pixelCount, samplesPerPixel, sampleBytes);
   // Decoders allocate what a stream claims, and fill in what it lacks without a word. So both are checked first.
-  const { columns, rows, components, bits, lossless } = (
-    codec === 'jpeg' || codec === 'jpeg-ls' ? jpegHeader : jpeg2000Header
-  )(encoded);
-  if (columns !== format.columns || rows !== format.rows || components !== 1) {
+  const header = (codec === 'jpeg' || codec === 'jpeg-ls' ? jpegHeader : jpeg2000Header)(encoded);
+  const { columns, rows, components, bits, lossless } = header;
+  if (columns !== format.columns || rows !== format.rows || components !== samplesPerPixel) {
     throw damaged(name, `its compressed picture is ${columns}×${rows}×${components}, against its Rows and Columns`);
   }
   if (!encoded.includes(END_MARKER, Math.floor(encoded.length / 2))) throw truncated(name, 'its picture has no end');
   if (bits > 16) throw unsupported(name, `it is compressed with ${bits} bits a pixel. Export it uncompressed`);
-  if (lossless) return decodeLosslessJpeg(name, encoded, columns, rows);
-  if (codec === 'jpeg' && bits > 8) throw unsupported(name, 'it is lossy 12-bit JPEG. Export it uncompressed');
-  return decodeInWasm(codec, encoded);
+  return codec === 'jpeg' && (lossless || bits > 8) ? decodeDeepJpeg(encoded, header) : decodeInWasm(codec, encoded);
 }
+
+export const sampleCountOf = ({ rows, columns, color }: PixelFormat): number => rows * columns * (color ? 3 : 1);
 
 /** Gives little-endian samples, which may be narrower than the format's where the stream has fewer bits. */
 export async function decodeFrame(
@@ -72,7 +72,7 @@ export async function decodeFrame(
 ): Promise<Uint8Array> {
   try {
     const decoded = await decode(name, codec, encoded, format);
-    if ([1, 2, bytesPerSample(format.type)].includes(decoded.length / (format.rows * format.columns))) return decoded;
+    if ([1, 2, bytesPerSample(format.type)].includes(decoded.length / sampleCountOf(format))) return decoded;
   } catch (error) {
     if (error instanceof VoxcastError) throw error;
   }

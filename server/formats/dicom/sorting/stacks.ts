@@ -1,22 +1,18 @@
-import { cross, dot, normalize, scale, type Vector3 } from '../../../shared/geometry/vector.js';
-import { quote } from '../faults.js';
-import { groupBy, median } from './collections.js';
-import type { Plane } from './image.js';
-
-/** A plane whose place is known, and its height in millimetres along the normal of its stack. */
-export interface Placed extends Plane {
-  position: Vector3;
-  axes: [Vector3, Vector3];
-  spacing: [number, number];
-  height: number;
-}
+import { dot, scale } from '../../../../shared/geometry/vector.js';
+import { quote } from '../../faults.js';
+import { groupBy } from '../collections.js';
+import { normalOf } from '../frames/plane.js';
+import { sizeOf, type Plane } from '../image.js';
+import { levelsOf, type Level, type Placed } from './levels.js';
+import { separatePasses } from './passes.js';
 
 /** Parallel planes of one size and kind, from which a volume or the phases of one can be made. */
 export interface Stack {
-  /** From lowest to highest; the planes of one level lie at the same height. */
-  levels: Placed[][];
+  levels: Level[];
   /** What sets it apart from the rest of its series. */
   distinctions: string[];
+  /** It is one of several passes, and nothing else sets it apart. */
+  isPass: boolean;
   /** Its positions or its pixel spacing are made up. */
   guesses: string[];
 }
@@ -30,8 +26,6 @@ const AXIAL: Placed['axes'] = [
   [1, 0, 0],
   [0, 1, 0],
 ];
-
-export const normalOf = ({ axes }: Pick<Placed, 'axes'>): Vector3 => normalize(cross(...axes));
 
 function clusters(planes: Placed[], alike: (a: Placed, b: Placed) => boolean): Placed[][] {
   const found: Placed[][] = [];
@@ -48,33 +42,11 @@ function parallel(a: Placed, b: Placed): boolean {
 }
 
 function sameGrid(a: Placed, b: Placed): boolean {
-  const [one, other] = [a.image.format, b.image.format];
+  const [one, other] = [sizeOf(a), sizeOf(b)];
   const sameSpacing = a.spacing.every((mm, n) => Math.abs(mm / b.spacing[n]! - 1) < SPACING_TOLERANCE);
-  return one.rows === other.rows && one.columns === other.columns && sameSpacing;
+  const sameColor = !a.image.format.color === !b.image.format.color;
+  return one.rows === other.rows && one.columns === other.columns && sameSpacing && sameColor;
 }
-
-/** Closer than this, two planes are one position that was rounded, or measured, twice. */
-function levelToleranceMm(sorted: Placed[]): number {
-  const pixelMm = sorted[0]!.spacing[0];
-  const gaps = sorted.slice(1).map((plane, below) => plane.height - sorted[below]!.height);
-  const sliceGapMm = median(gaps.filter((gap) => gap > pixelMm / 5));
-  return Math.min(pixelMm / 5, Math.max(0.02, sliceGapMm / 20));
-}
-
-function levelsOf(planes: Placed[]): Placed[][] {
-  const sorted = planes.toSorted((a, b) => a.height - b.height);
-  const toleranceMm = levelToleranceMm(sorted);
-  const levels: Placed[][] = [];
-  for (const plane of sorted) {
-    const level = levels.at(-1);
-    if (level && plane.height - level[0]!.height <= toleranceMm) level.push(plane);
-    else levels.push([plane]);
-  }
-  return levels;
-}
-
-export const gapsOf = (levels: Placed[][]): number[] =>
-  levels.slice(1).map(([plane], below) => plane!.height - levels[below]![0]!.height);
 
 /** Whether groups reach into each other, and are not just consecutive stretches of one scan. */
 function overlap(groups: Placed[][]): boolean {
@@ -83,17 +55,6 @@ function overlap(groups: Placed[][]): boolean {
     const top = spans[n]!.at(-1)![0]!.height;
     return levels.filter(([plane]) => plane!.height <= top + 0.02).length > levels.length / 2;
   });
-}
-
-/** Passes over the same region on grids of their own. Interleaved passes that make one even grid are one volume. */
-function separatePasses(planes: Placed[]): Placed[][] {
-  const passes = groupBy(planes, (plane) => plane.acquisition);
-  const levels = levelsOf(planes);
-  const gaps = gapsOf(levels);
-  const typicalGap = median(gaps);
-  const apart = levels.length > 1.5 * passes.reduce((most, pass) => Math.max(most, levelsOf(pass).length), 0);
-  const uneven = gaps.filter((gap) => Math.abs(gap / typicalGap - 1) > 0.1).length > gaps.length / 4;
-  return apart && uneven && passes.every((pass) => pass.length > 2) && overlap(passes) ? passes : [planes];
 }
 
 /** Pictures of different kinds at the same places: echoes, or magnitude and phase. */
@@ -109,16 +70,20 @@ function separateScans(planes: Placed[]): Placed[][] {
   return scans.every((scan) => levelsOf(scan).length > 1) ? scans : [planes];
 }
 
+const PASS = 'acquisition';
 const DIVISIONS: [divide: (planes: Placed[]) => Placed[][], describe: (plane: Placed) => string][] = [
   [separateScans, () => 'study or frame of reference'],
   [
     (planes) => clusters(planes, sameGrid),
-    ({ image: { format, name }, spacing }) =>
-      `matrix size (${format.columns}×${format.rows} pixels of ${spacing.join('×')} mm, as in ${quote(name)})`,
+    (plane) => {
+      const { columns, rows } = sizeOf(plane);
+      return `matrix size (${columns}×${rows} pixels of ${plane.spacing.join('×')} mm, as in ${quote(plane.image.name)})`;
+    },
   ],
   [kindsBy((plane) => plane.type), ({ type }) => `image type (${type.replaceAll('\\', ' ')})`],
   [kindsBy((plane) => plane.channel), ({ channel }) => `echo time or energy window (${channel})`],
-  [separatePasses, ({ acquisition }) => `acquisition (${acquisition})`],
+  [kindsBy((plane) => plane.units), ({ units }) => `units (${units ?? 'none'})`],
+  [separatePasses, ({ image }) => `${PASS} (the pass of ${quote(image.name)})`],
 ];
 
 /** Stacks planes that lack a position, by SliceLocation or else in the order of their numbers. */
@@ -129,7 +94,7 @@ function placeByGuess(planes: Plane[]): { planes: Plane[]; guess: string } {
   const ordered = planes.toSorted((a, b) => (a.image.instanceNumber ?? 0) - (b.image.instanceNumber ?? 0));
   const stacked = ordered.map((plane, rank) => {
     const axes = plane.axes ?? AXIAL;
-    return { ...plane, axes, position: scale(normalOf({ axes }), byLocation ? plane.sliceLocation! : rank * gapMm) };
+    return { ...plane, axes, position: scale(normalOf(axes), byLocation ? plane.sliceLocation! : rank * gapMm) };
   });
   const order = byLocation ? 'by their stated locations' : `in order, ${Math.abs(gapMm)} mm apart`;
   const guess = `The images lack a patient position or orientation, and are stacked ${order}. The volume may be mirrored.`;
@@ -154,7 +119,7 @@ export function stacksOf(all: Plane[]): Stack[] {
   const placed = (scans.length > 0 ? scans : planes).map((plane) => ({ ...plane, spacing: plane.spacing ?? [1, 1] }));
 
   let groups = clusters(placed as Placed[], parallel).flatMap((group) => {
-    const normal = normalOf(group[0]!);
+    const normal = normalOf(group[0]!.axes);
     for (const plane of group) plane.height = dot(plane.position, normal);
     return levelsOf(group).length > 1 ? [{ planes: group, distinctions: [] as string[] }] : [];
   });
@@ -168,5 +133,8 @@ export function stacksOf(all: Plane[]): Stack[] {
   }
   return groups
     .sort((a, b) => b.planes.length - a.planes.length)
-    .map((group) => ({ levels: levelsOf(group.planes), distinctions: group.distinctions, guesses }));
+    .map(({ planes, distinctions }) => {
+      const isPass = distinctions.length === 1 && distinctions[0]!.startsWith(PASS);
+      return { levels: levelsOf(planes), distinctions, isPass, guesses };
+    });
 }

@@ -1,10 +1,11 @@
-import { damaged } from '../faults.js';
-import { fillWithVoxels, readUpTo, type Bytes } from '../files/bytes.js';
-import { bytesPerSample, integerType, samplesOf } from '../samples.js';
-import type { Samples } from '../source.js';
-import { decodeFrame } from './codecs.js';
+import { damaged } from '../../faults.js';
+import { fillWithVoxels, readUpTo, type Bytes } from '../../files/bytes.js';
+import { bytesPerSample, integerType, samplesOf } from '../../samples.js';
+import type { Samples } from '../../source.js';
+import { decodeFrame, sampleCountOf } from './codecs.js';
+import { greyOf } from './color.js';
 import { joinFragments } from './fragments.js';
-import type { PixelData, PixelFormat } from './image.js';
+import type { PixelData, PixelFormat } from '../image.js';
 import { withoutPadding, type Stored } from './padding.js';
 
 /** All that is needed to read one frame. */
@@ -47,16 +48,16 @@ async function readNative(bytes: Bytes, frame: FrameLocation, room: (length: num
 /** The stored values of a frame. They may lie in the buffer that `room` gives. */
 export async function readFrame(bytes: Bytes, frame: FrameLocation, room: (length: number) => Buffer): Promise<Stored> {
   const { format, codec, start, end } = frame;
-  const pixelCount = format.rows * format.columns;
+  const sampleCount = sampleCountOf(format);
   const signed = format.type.startsWith('int');
   let { highBit } = format;
   let samples: Samples;
   if (codec) {
-    const length = Math.min(end - start, 3 * pixelCount * bytesPerSample(format.type) + MAX_EXCESS_BYTES);
+    const length = Math.min(end - start, 3 * sampleCount * bytesPerSample(format.type) + MAX_EXCESS_BYTES);
     const encoded = joinFragments(bytes.name, await readUpTo(bytes, start, length));
     if (encoded.length === 0) throw damaged(bytes.name, 'a frame has no pixel data');
     const decoded = await decodeFrame(bytes.name, codec, encoded, format);
-    const bits = ((8 * decoded.length) / pixelCount) as 8 | 16 | 32;
+    const bits = ((8 * decoded.length) / sampleCount) as 8 | 16 | 32;
     samples = samplesOf(decoded, bits === 8 * bytesPerSample(format.type) ? format.type : integerType(bits, signed));
     // A picture codec holds just the stored bits, wherever they were in the word.
     if (codec !== 'rle' && codec !== 'none') highBit = format.bitsStored - 1;
@@ -65,5 +66,6 @@ export async function readFrame(bytes: Bytes, frame: FrameLocation, room: (lengt
   if (format.bitsStored < 8 * samples.BYTES_PER_ELEMENT && !format.type.startsWith('float')) {
     keepStoredBits(samples, format.bitsStored, highBit, signed);
   }
+  if (format.color) samples = greyOf(bytes.name, samples, format, codec);
   return format.padding ? withoutPadding(samples, format.padding) : { samples };
 }

@@ -1,6 +1,6 @@
-import { damaged, truncated } from '../faults.js';
-import { readUpTo, type Bytes } from '../files/bytes.js';
-import { checkLimit } from '../limits.js';
+import { damaged, truncated } from '../../faults.js';
+import { readUpTo, type Bytes } from '../../files/bytes.js';
+import { checkLimit } from '../../limits.js';
 
 // Encapsulated pixel data is a list of items (PS3.5 A.4): an offset table, which may be empty, then the fragments.
 const ITEM = 0xe000fffe;

@@ -1,10 +1,10 @@
-import { VoxcastError } from '../../../shared/errors.js';
-import { add, dot, normalize, perAxis, scale, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
-import { quote } from '../faults.js';
-import type { Placement } from '../placement.js';
-import { median } from './collections.js';
-import type { PlannedSlice } from './reader.js';
-import { gapsOf, type Placed } from './stacks.js';
+import { VoxcastError } from '../../../../shared/errors.js';
+import { add, dot, normalize, perAxis, scale, subtract, type Vector3 } from '../../../../shared/geometry/vector.js';
+import { quote } from '../../faults.js';
+import type { Placement } from '../../placement.js';
+import { median } from '../collections.js';
+import type { PlannedSlice } from '../reader.js';
+import { gapsOf, type Placed } from './levels.js';
 
 /** The even grid that the planes of a stack are put on. */
 export interface SliceGrid extends Placement {

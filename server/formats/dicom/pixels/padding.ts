@@ -1,4 +1,4 @@
-import type { Samples, Slice } from '../source.js';
+import type { Samples, Slice } from '../../source.js';
 
 export type Stored = Pick<Slice, 'samples' | 'lowest'>;
 
