@@ -38,9 +38,9 @@ export class ThreadPool {
     return (await this.run(task, input, 1, work))[0] as Result;
   }
 
-  /** Call after dropping a large shared buffer: it returns to the system once every thread has collected. */
-  reclaimMemory(): void {
-    this.scheduler.reclaimMemory();
+  /** Call after dropping shared buffers of about so many bytes: they are freed once every thread has collected. */
+  reclaimMemory(bytes: number): void {
+    this.scheduler.reclaimMemory(bytes);
   }
 
   close(): Promise<void> {

@@ -10,6 +10,8 @@ import { SPARE_PRIORITIES, type Priority } from './task.js';
 
 /** Releases come in bursts, as when a client leaves; one collection serves the burst. */
 const COLLECT_DELAY_MS = 100;
+/** A collection stalls every thread, so small buffers wait for one until they add up to this. */
+const BYTES_WORTH_COLLECTING = 16 * 2 ** 20;
 /** A thread that is still on a failed or cancelled batch after this long is taken to hang. */
 const HANG_MS = 30_000;
 /** A thread takes too long to start for a frame to wait for it, but a short command should not pay for a spare. */
@@ -29,6 +31,7 @@ export class Scheduler {
   private readonly spares: Map<Priority, PoolWorker>;
   private readonly allWorkers: PoolWorker[];
   private readonly timers: Record<'assign' | 'collect' | 'spare' | 'watchdog', NodeJS.Timeout | undefined>;
+  private droppedBytes = 0;
   private closed = false;
 
   constructor(
@@ -71,9 +74,12 @@ export class Scheduler {
     }
   }
 
-  reclaimMemory(): void {
+  reclaimMemory(bytes: number): void {
+    this.droppedBytes += bytes;
+    if (this.droppedBytes < BYTES_WORTH_COLLECTING) return;
     this.timers.collect ??= setTimeout(() => {
       this.timers.collect = undefined;
+      this.droppedBytes = 0;
       for (const worker of this.allWorkers) worker.collect();
       collectGarbage();
     }, COLLECT_DELAY_MS).unref();

@@ -67,6 +67,11 @@ export function planLayout(dimension: Vector3, threadCount: number, baseAt = 0):
   return { dimension, voxelsAt: baseAt, rowBytes, sliceBytes, octreeAt, scratchAt, scratchBytes: SCRATCH_BYTES, endAt };
 }
 
+/** About how much of a block of this size is resident. Most of its scratch space is never touched. */
+export function residentBytes(blockBytes: number, threadCount: number): number {
+  return blockBytes - (15 / 16) * scratchCount(threadCount) * SCRATCH_BYTES;
+}
+
 /** The bytes that a volume takes. Throws `limit-exceeded` if no volume can be that large. */
 export function bytesNeeded(dimension: Vector3, threadCount: number): number {
   const shape = dimension.join('×');

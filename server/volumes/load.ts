@@ -8,7 +8,7 @@ import { stageOf, type Task, type Work } from '../threads/task.js';
 import { leaseVolumeBlock, type Allocators } from './allocators.js';
 import { commonCoding, rangeOf, type Coding, type SliceCoding } from './coding.js';
 import { surveyValues } from './histogram.js';
-import { bytesNeeded, planLayout, sliceView, type Storage } from './layout.js';
+import { bytesNeeded, planLayout, residentBytes, sliceView, type Storage } from './layout.js';
 import { findClipping, type Clipping, type Suspect } from './outliers.js';
 import { SliceWriter } from './slice-writer.js';
 import { clippingWarning, roundingWarning } from './value-warnings.js';
@@ -84,10 +84,11 @@ export class VolumeLoader {
     { isDerived, rescale }: { isDerived: boolean; rescale?: Rescale } = { isDerived: true },
   ): Promise<Volume> {
     const { pool } = this;
-    const lease = leaseVolumeBlock(this.allocators, bytesNeeded(header.dimension, pool.size), files);
+    const bytes = bytesNeeded(header.dimension, pool.size);
+    const lease = leaseVolumeBlock(this.allocators, bytes, files);
     const free = (): void => {
       lease.free();
-      pool.reclaimMemory();
+      pool.reclaimMemory(residentBytes(bytes, pool.size));
     };
     try {
       const { memory, byteOffset } = lease.block;

@@ -105,5 +105,9 @@ export function findPath(
   const hasBone = !['MR', 'PT', 'NM'].includes(volume.params.modality);
   const report = work.report && ((share: number): void => work.report!(Math.max(share, done[0]!)));
   const input = { ...request, scan: scanOf(volume), hasBone, done };
-  return volume.use(() => pool.runOnce(traceTask, input, { ...work, report })).finally(() => pool.reclaimMemory());
+  // What the search leaves behind grows with the volume.
+  const { scratchAt, voxelsAt } = volume.storage.layout;
+  return volume
+    .use(() => pool.runOnce(traceTask, input, { ...work, report }))
+    .finally(() => pool.reclaimMemory(scratchAt - voxelsAt));
 }

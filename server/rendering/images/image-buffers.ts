@@ -12,7 +12,7 @@ export class RecyclingImageAllocator implements ImageAllocator {
   private spares: Uint8Array[] = [];
   private readonly expiry = setTimeout(() => this.keepWithin(0), SPARE_LIFE_MS).unref();
 
-  constructor(private readonly reclaimMemory: () => void) {}
+  constructor(private readonly reclaimMemory: (bytes: number) => void) {}
 
   alloc(byteLength: number): Uint8Array {
     // Sizes are powers of two, so that a window being resized finds buffers that fit. Untouched pages cost nothing.
@@ -28,9 +28,10 @@ export class RecyclingImageAllocator implements ImageAllocator {
   }
 
   private keepWithin(limit: number): void {
-    let held = this.spares.reduce((sum, spare) => sum + spare.length, 0);
+    const before = this.spares.reduce((sum, spare) => sum + spare.length, 0);
+    let held = before;
     if (held <= limit) return;
     while (held > limit) held -= this.spares.shift()!.length;
-    this.reclaimMemory();
+    this.reclaimMemory(before - held);
   }
 }

@@ -5,6 +5,7 @@ import type { Work } from '../../threads/task.js';
 import { leaseVolumeBlock } from '../allocators.js';
 import type { MemoryBudget } from '../budget.js';
 import type { VolumeLoader } from '../load.js';
+import { residentBytes } from '../layout.js';
 import type { Volume } from '../volume.js';
 import { startLabelsTask } from './access.js';
 import { bySlice, unpackLabelsTask, type SliceFlips } from './difference.js';
@@ -35,10 +36,11 @@ export async function makeLabelMemory(
   work: Work,
 ): Promise<LabelMemory> {
   const { dimension } = volume.params;
-  const lease = leaseVolumeBlock(loader.allocators, planLabelLayout(dimension, pool.size).endAt, []);
+  const bytes = planLabelLayout(dimension, pool.size).endAt;
+  const lease = leaseVolumeBlock(loader.allocators, bytes, []);
   const free = (): void => {
     lease.free();
-    pool.reclaimMemory();
+    pool.reclaimMemory(residentBytes(bytes, pool.size));
   };
   try {
     const { memory, byteOffset } = lease.block;
