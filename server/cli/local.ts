@@ -1,7 +1,6 @@
 import { realpath } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { connect, VoxcastError, type ServerContext } from '../../client-sdk/index.js';
-import { createServer } from '../api/server.js';
 import { TORSO_PATH } from '../formats/demo/torso.js';
 
 async function split(path: string): Promise<{ data?: string; name: string }> {
@@ -18,6 +17,7 @@ export async function withLocalServer<Result>(
   action: (server: ServerContext, name: string) => Promise<Result>,
 ): Promise<Result> {
   const { data, name } = await split(path);
+  const { createServer } = await import('../api/server.js');
   const daemon = createServer({ data });
   try {
     return await action(await connect(daemon.openChannel()), name);

@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
-import { createServer } from '../api/server.js';
 import { optionsOf, serveOptions, type ServeFlags } from './settings.js';
 
 async function serve(flags: ServeFlags): Promise<void> {
   const options = await optionsOf(flags);
   // A log that can no longer be written, as on a full disk or a closed pipe, must not end the daemon.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+  // Imported only now, so that --help and mistyped flags are answered at once.
+  const { createServer } = await import('../api/server.js');
   const daemon = createServer(options);
   const { url, httpUrl } = await daemon.listen().catch(async (error: unknown) => {
     await daemon.close();

@@ -1,6 +1,5 @@
 // sharp writes an animation only from all of its frames at once. So it makes a still GIF of each, and they are joined here.
 import { open } from 'node:fs/promises';
-import sharp from 'sharp';
 import type { Frame, ImageSize } from '../../../client-sdk/index.js';
 import { ticksOfFrame } from '../../../shared/movie/webp.js';
 import type { MovieFormat } from './writer.js';
@@ -47,7 +46,8 @@ function imageOf(still: Buffer): Buffer {
   return Buffer.concat([image.subarray(0, DESCRIPTOR.bytes), palette, image.subarray(DESCRIPTOR.bytes)]);
 }
 
-function encode({ data, width, height }: Frame): Promise<Buffer> {
+async function encode({ data, width, height }: Frame): Promise<Buffer> {
+  const { default: sharp } = await import('sharp');
   // Dithering would crawl from frame to frame.
   return sharp(data, { raw: { width, height, channels: 4 } })
     .removeAlpha()

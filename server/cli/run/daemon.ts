@@ -4,7 +4,7 @@ import { parse, relative, resolve, sep } from 'node:path';
 import { WebSocket } from 'ws';
 import { connect, VoxcastError, type Channel, type ServerContext } from '../../../client-sdk/index.js';
 import type { InterpreterOptions } from '../../../pipelines/index.js';
-import { createServer, type VoxcastServer } from '../../api/server.js';
+import type { VoxcastServer } from '../../api/server.js';
 import { TORSO_PATH } from '../../formats/demo/torso.js';
 
 /** A daemon that is not started or connected to until a box needs it. */
@@ -19,17 +19,20 @@ export function localDaemon(data = '.'): Daemon {
     throw new VoxcastError('not-found', `The data folder ${JSON.stringify(data)} does not exist.`);
   }
   const { root } = parse(resolve(data));
-  let daemon: VoxcastServer | undefined;
+  let daemon: Promise<VoxcastServer> | undefined;
   // What a pipeline lets go of is superseded, and not worth keeping.
-  const started = (): VoxcastServer => (daemon ??= createServer({ data: root, cache: { seconds: 0 } }));
+  const started = (): Promise<VoxcastServer> =>
+    (daemon ??= import('../../api/server.js').then(({ createServer }) =>
+      createServer({ data: root, cache: { seconds: 0 } }),
+    ));
   return {
     options: {
-      server: () => connect(started().openChannel()),
-      openChannel: () => started().openChannel({ paths: [], readOnly: true }),
+      server: async () => connect((await started()).openChannel()),
+      openChannel: async () => (await started()).openChannel({ paths: [], readOnly: true }),
       daemonPath: (path) => (path === TORSO_PATH ? path : relative(root, resolve(data, path)).split(sep).join('/')),
       outputFolder: data,
     },
-    close: async () => daemon?.close(),
+    close: async () => (await daemon?.catch(() => undefined))?.close(),
   };
 }
 
