@@ -3,6 +3,7 @@ import { isIPv6, type AddressInfo } from 'node:net';
 import { VoxcastError } from '../../shared/errors.js';
 import type { Channel } from '../../shared/protocol/channel.js';
 import type { Rights } from '../formats/data-folder.js';
+import { ThreadPool } from '../threads/pool.js';
 import { Access } from './access/access.js';
 import { serveClientBundle } from './http/client-bundle.js';
 import { Clients } from './sessions/clients.js';
@@ -42,12 +43,17 @@ export interface VoxcastServer {
 
 /** Makes a daemon. Its threads start at once, and keep the process alive until `close`. */
 export function createServer(options: ServerOptions = {}): VoxcastServer {
+  return createServerWith(options, (size) => new ThreadPool(size));
+}
+
+/** The same, on the threads that `startPool` gives. */
+export function createServerWith(options: ServerOptions, startPool: (size: number) => ThreadPool): VoxcastServer {
   const settings = readOptions(options);
   const { host, port, token = randomBytes(24).toString('base64url') } = settings;
   // What can fail comes before the threads start.
   const access = new Access(token, settings);
   const tls = settings.tls && readTls(settings.tls);
-  const services = startServices(settings);
+  const services = startServices(settings, startPool);
   const { log, pool, spool, limits } = services;
   const clients = new Clients(services, access);
   const app = createHttpApp(access, services, tls);

@@ -6,7 +6,7 @@ import { isPacsPath, PacsServers } from '../formats/dicomweb/pacs.js';
 import { Spool } from '../formats/files/spool.js';
 import { RecyclingImageAllocator } from '../rendering/images/image-buffers.js';
 import { StateFolder } from '../state/folder.js';
-import { ThreadPool } from '../threads/pool.js';
+import type { ThreadPool } from '../threads/pool.js';
 import { BoundedImages, MemoryBudget } from '../volumes/budget.js';
 import { VolumeCache } from '../volumes/cache.js';
 import { VolumeLoader } from '../volumes/load.js';
@@ -20,11 +20,14 @@ import { Shares } from './calls/shares.js';
 const FRAME_SHARE = 0.25;
 
 /** What all clients share, with every right. Handlers get `servicesFor` of it. */
-export function startServices(settings: Settings): Services & { spool: Spool } {
+export function startServices(
+  settings: Settings,
+  startPool: (size: number) => ThreadPool,
+): Services & { spool: Spool } {
   const { data, threads = availableParallelism(), loaders, pacs, limits } = settings;
   const state = settings.state ? new StateFolder(settings.state) : undefined;
   const folder = data === undefined ? undefined : new DataFolder(data, {}, state?.root);
-  const pool = new ThreadPool(threads);
+  const pool = startPool(threads);
   const catalog = new Catalog(folder, pool, loaders);
   const spool = new Spool();
   const budget = new MemoryBudget(limits.memoryBytes);
@@ -35,7 +38,7 @@ export function startServices(settings: Settings): Services & { spool: Spool } {
   const { seconds = isHosted ? 0 : DEFAULT_CACHE_SECONDS, bytes } = settings.cache;
   const cache = (budget.reserve = new VolumeCache(loader, { seconds, bytes }));
   const images = new BoundedImages(
-    allocators.image ?? new RecyclingImageAllocator(() => pool.reclaimMemory()),
+    allocators.image ?? new RecyclingImageAllocator((bytes) => pool.reclaimMemory(bytes)),
     Math.max(limits.frameBytes, Math.floor(FRAME_SHARE * limits.memoryBytes)),
   );
   const formatters = { level: (level: string) => ({ level }) };

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Matrix44 } from '../../client-sdk/index.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
-import { blobAt, createPhantom } from '../support/phantom-volume.js';
+import { blobAt, createPhantom } from '../support/phantoms.js';
 
 const { server } = await startDaemon();
 

@@ -9,7 +9,8 @@ import {
 } from '../../client-sdk/index.js';
 import { nextFinal, RAW_FRAMES } from '../live/support.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
-import { blobAt, centroid, createPhantom } from '../support/phantom-volume.js';
+import { blobAt, createPhantom } from '../support/phantoms.js';
+import { centroid } from '../support/pictures.js';
 
 const { server } = await startDaemon();
 const SPOT = [112, -45, 308];

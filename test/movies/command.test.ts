@@ -9,7 +9,7 @@ import { Matrix44, readMovieFromJson } from '../../client-sdk/index.js';
 import { addMovieCommand } from '../../server/cli/movie/command.js';
 import { CLI } from '../support/command.js';
 import { failureOf, scratchFolder } from '../support/daemon.js';
-import { centroid } from '../support/phantom-volume.js';
+import { centroid } from '../support/pictures.js';
 import { ballAt, writeNrrd } from './support.js';
 
 const data = scratchFolder();

@@ -4,7 +4,8 @@ import { expect, test, vi } from 'vitest';
 import { createTurntable, Movie, MovieMaker, MovieMakerKeyFrame, standardView } from '../../client-sdk/index.js';
 import { GREY_SLICE, middleGrey } from '../live/support.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
-import { blobAt, centroid, createPhantom } from '../support/phantom-volume.js';
+import { blobAt, createPhantom } from '../support/phantoms.js';
+import { centroid } from '../support/pictures.js';
 
 const { server } = await startDaemon();
 const grid = { dimension: [48, 48, 24], spacing: [1, 1, 1] };

@@ -8,7 +8,7 @@ import { SignJWT } from 'jose';
 import { onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { connect } from '../../client-sdk/index.js';
-import { createServer } from '../../server/index.js';
+import { createWarmServer } from '../support/threads.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const CLI = join(ROOT, 'dist/server/cli/main.js');
@@ -41,7 +41,7 @@ function waysInto(url, token) {
 
 /** A daemon on loopback for the length of one test. */
 export async function daemonWith(options = {}) {
-  const daemon = createServer({ port: 0, threads: 1, ...options });
+  const daemon = createWarmServer({ port: 0, threads: 1, ...options });
   onTestFinished(() => daemon.close());
   return { daemon, ...waysInto((await daemon.listen()).url, daemon.token) };
 }

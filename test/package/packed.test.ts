@@ -75,16 +75,15 @@ test('the entries import, and share one VoxcastError', async () => {
 });
 
 test.each([
-  ['client.ts', { module: 'esnext', moduleResolution: 'bundler', types: [] }],
-  ['server.ts', { module: 'nodenext', types: ['node'] }],
-  ['pipelines.ts', { module: 'nodenext', types: ['node'] }],
+  [['client.ts'], { module: 'esnext', moduleResolution: 'bundler', types: [] }],
+  [['server.ts', 'pipelines.ts'], { module: 'nodenext', types: ['node'] }],
 ])(
-  'the types hold in a strict %s, libraries included',
-  async (file, options) => {
+  'the types hold in strict %j, libraries included',
+  async (files, options) => {
     const compilerOptions = { strict: true, noEmit: true, target: 'es2022', skipDefaultLibCheck: true, ...options };
-    writeFileSync(join(app, `${file}.json`), JSON.stringify({ compilerOptions, files: [file] }));
+    writeFileSync(join(app, `${files[0]}.json`), JSON.stringify({ compilerOptions, files }));
     const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-    expect(await runNode([tsc, '-p', `${file}.json`], { cwd: app })).toEqual(SUCCESS);
+    expect(await runNode([tsc, '-p', `${files[0]}.json`], { cwd: app })).toEqual(SUCCESS);
   },
   SLOW_MS,
 );

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { filesOf, slicesOf } from '../formats/support/dicom.js';
 import { folderOf } from '../formats/support/phantom.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
-import { createPhantom } from '../support/phantom-volume.js';
+import { createPhantom } from '../support/phantoms.js';
 import { blobOf, decodePicture, middlePixel } from '../support/pictures.js';
 import { interpreterWith } from './support.js';
 

@@ -6,7 +6,7 @@ import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { CLI, ROOT, runNode } from '../support/command.js';
 import { scratchFolder, startDaemon } from '../support/daemon.js';
-import { blobAt, createPhantom } from '../support/phantom-volume.js';
+import { blobAt, createPhantom } from '../support/phantoms.js';
 import { decodePicture, middlePixel } from '../support/pictures.js';
 import { writeScript } from './support.js';
 

@@ -6,7 +6,8 @@ import { VoxcastError } from '../../client-sdk/index.js';
 import { readMeshFile } from '../../server/meshes/files/read.js';
 import { piecesOf } from '../../server/meshes/files/write.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
-import { cornersOf, createPhantom, enclosedVolume, faultyEdges, square } from './support.js';
+import { createPhantom } from '../support/phantoms.js';
+import { cornersOf, CUBE, enclosedVolume, faultyEdges, square } from './support.js';
 
 const { server, data } = await startDaemon();
 const FORMATS = [
@@ -31,9 +32,11 @@ function parse(content, name = 'mesh.stl') {
 }
 
 test.each(FORMATS)('%s goes to the data folder and to the client, and comes back from both', async (format, ending) => {
-  const volume = await createPhantom(server, (x, y, z) => 1400 - 100 * Math.hypot(x - 90, y, z + 300), {
-    centre: [90, 0, -300],
-  });
+  const volume = await createPhantom(
+    server,
+    { ...CUBE, center: [90, 0, -300] },
+    ([x, y, z]) => 1400 - 100 * Math.hypot(x - 90, y, z + 300),
+  );
   const list = await volume.extractSurface({ threshold: 0 });
   const path = `out/${format}.${ending}`;
   await list.save(path, { format });
@@ -58,7 +61,7 @@ test('binary STL has the bytes that other programs expect', () => {
 });
 
 test('a list in volume space is written in patient space, given its volume', async () => {
-  const volume = await createPhantom(server, () => 0, { dimension: [2, 2, 2], centre: [10, 20, 30] });
+  const volume = await createPhantom(server, { ...CUBE, dimension: [2, 2, 2], center: [10, 20, 30] }, () => 0);
   const list = await server.createVertexCallList(square(1));
   expect((await failureOf(list.export())).message).toMatch(/Give its volume/);
   await list.finishJobSave(await list.startJobSave('placed.obj', { volume }));

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { Matrix44, RenderFlags, volumeToScreen } from '../../client-sdk/index.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
-import { cameraAt, countPixels, createPhantom, pixelAt, square } from './support.js';
+import { createPhantom } from '../support/phantoms.js';
+import { cameraAt, countPixels, CUBE, pixelAt, square } from './support.js';
 
 const { server } = await startDaemon();
 const [RED, GREEN, BLUE, WHITE] = [
@@ -16,8 +17,8 @@ const rangeOf = (from, opacity, color, lighting) => ({
 });
 const FOG = { renderRanges: [rangeOf(0, FOG_OPACITY, BLUE, false)] };
 /** 32 mm of the value 100 each way. */
-const cube = await createPhantom(server, () => 100);
-const ball = await createPhantom(server, (x, y, z) => 200 * (12 - Math.hypot(x, y, z)), { centre: [0, 0, 0] });
+const cube = await createPhantom(server, CUBE, () => 100);
+const ball = await createPhantom(server, CUBE, ([x, y, z]) => 200 * (12 - Math.hypot(x, y, z)));
 const sphere = await ball.extractSurface({ threshold: 0 });
 
 /** A pixel is a millimetre, and the middle of the picture is on the z axis. Without `FOG`, the volume is clear. */
@@ -183,15 +184,11 @@ test('a transform moves a list and turns its normals; without normals it is shad
 
 test('a list in patient space lines up with a volume that lies elsewhere, on any grid', async () => {
   const grid = {
-    centre: [50, -20, 300],
+    center: [50, -20, 300],
     spacing: [0.5, 1, 2],
-    axes: [
-      [0, 1, 0],
-      [1, 0, 0],
-      [0, 0.6, 0.8],
-    ],
+    turn: new Matrix44([0, 1, 0], [1, 0, 0], [0, 0.6, 0.8], [0, 0, 0]),
   };
-  const volume = await createPhantom(server, () => 0, grid);
+  const volume = await createPhantom(server, { ...CUBE, ...grid }, () => 0);
   const marker = { positions: [55, -28, 304], lines: [0, 0], space: 'patient' };
   for (const renderType of ['parallel', 'perspective', 'thick-mip']) {
     const transform = Matrix44.createRotateMatrix(1, 3, 1, 2)
@@ -319,7 +316,7 @@ test('polygons stay until they are replaced, outlive their handle, and a bad cal
 });
 
 test('a frame of full tiles has room for polygons beside the largest transfer table', async () => {
-  const volume = await createPhantom(server, (x) => 2000 * x);
+  const volume = await createPhantom(server, CUBE, ([x]) => 2000 * x);
   const points = [-30000, 0, 30000].map((value) => ({ value, opacity: 0.01, color: BLUE, lighting: value < 0 }));
   const params = { renderRanges: [{ points }], renderImageSize: { width: 1024, height: 1024 }, zoom: 10 };
   const frame = await draw([{ data: square(-20, 45) }], params, { volume });

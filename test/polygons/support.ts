@@ -1,23 +1,5 @@
-/** A volume whose values come from `valueAt(x, y, z)` in patient millimetres. By default it is centred on the origin. */
-export function createPhantom(server, valueAt, { dimension = [32, 32, 32], spacing = [1, 1, 1], axes, centre } = {}) {
-  axes ??= [
-    [1, 0, 0],
-    [0, 1, 0],
-    [0, 0, 1],
-  ];
-  const positionOf = (index) =>
-    (centre ?? [0, 0, 0]).map((start, row) =>
-      index.reduce((sum, at, axis) => sum + (at - (dimension[axis] - 1) / 2) * spacing[axis] * axes[axis][row], start),
-    );
-  const [columns, rows, slices] = dimension;
-  const voxels = Int16Array.from({ length: columns * rows * slices }, (_, at) =>
-    Math.round(
-      valueAt(...positionOf([at % columns, Math.floor(at / columns) % rows, Math.floor(at / columns / rows)])),
-    ),
-  );
-  const orientation = [...axes.flatMap((axis) => [...axis, 0]), ...positionOf([0, 0, 0]), 1];
-  return server.createVolume(voxels, { dimension, spacing, orientation });
-}
+/** The grid of most phantoms here. */
+export const CUBE = { dimension: [32, 32, 32], spacing: [1, 1, 1], Samples: Int16Array };
 
 export const tripleAt = (numbers, at) => [...numbers.subarray(at * 3, at * 3 + 3)];
 

@@ -1,41 +1,25 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Matrix44 } from '../../client-sdk/index.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
-import { createPhantom, enclosedVolume, faultyEdges, tripleAt } from './support.js';
+import { createPhantom } from '../support/phantoms.js';
+import { CUBE, enclosedVolume, faultyEdges, tripleAt } from './support.js';
 
 const { server } = await startDaemon();
 const CENTRE = [100, -40, 700];
 const BALL_MM3 = (4 / 3) * Math.PI * 10 ** 3;
 const distanceTo = (point) => Math.hypot(...point.map((at, axis) => at - CENTRE[axis]));
 /** 0 at 10 mm from the centre, and rising inwards. */
-const cone = (...point) => 100 * (10 - distanceTo(point));
+const cone = (point) => 100 * (10 - distanceTo(point));
 const surfaceOf = async (volume, threshold) => (await volume.extractSurface({ threshold })).getArrays();
 
 test.each([
   ['plain', {}],
   ['uneven', { spacing: [0.5, 1, 1.5], dimension: [64, 31, 20] }],
-  [
-    'mirrored',
-    {
-      axes: [
-        [1, 0, 0],
-        [0, 1, 0],
-        [0, 0, -1],
-      ],
-    },
-  ],
-  [
-    'tilted and mirrored',
-    {
-      axes: [
-        [0, 1, 0],
-        [1, 0, 0],
-        [0, 0.28, 0.96],
-      ],
-    },
-  ],
+  ['mirrored', { turn: new Matrix44([1, 0, 0], [0, 1, 0], [0, 0, -1], [0, 0, 0]) }],
+  ['tilted and mirrored', { turn: new Matrix44([0, 1, 0], [1, 0, 0], [0, 0.28, 0.96], [0, 0, 0]) }],
 ])('on a %s grid, a ball is closed, faces outwards, and is where it is in the patient', async (_, grid) => {
-  const surface = await surfaceOf(await createPhantom(server, cone, { ...grid, centre: CENTRE }), 0);
+  const surface = await surfaceOf(await createPhantom(server, { ...CUBE, ...grid, center: CENTRE }, cone), 0);
   expect(surface.space).toBe('patient');
   expect(faultyEdges(surface)).toEqual([]);
   expect(enclosedVolume(surface) / BALL_MM3).toBeCloseTo(0.995, 1.8);
@@ -47,7 +31,7 @@ test.each([
 });
 
 test('a range of values gives a shell, whose inner side faces the hollow', async () => {
-  const shell = await surfaceOf(await createPhantom(server, cone, { centre: CENTRE }), [0, 300]);
+  const shell = await surfaceOf(await createPhantom(server, { ...CUBE, center: CENTRE }, cone), [0, 300]);
   expect(faultyEdges(shell)).toEqual([]);
   expect(enclosedVolume(shell) / (BALL_MM3 * (1 - 0.7 ** 3))).toBeCloseTo(1, 2);
 });
@@ -55,7 +39,7 @@ test('a range of values gives a shell, whose inner side faces the hollow', async
 test.each([[[30, 7, 5]], [[31, 1, 2]], [[32, 3, 1]], [[1, 1, 1]]])(
   'what fills a volume of %j voxels is capped where the volume ends',
   async (dimension) => {
-    const volume = await createPhantom(server, () => 5, { dimension, spacing: [1, 2, 3] });
+    const volume = await createPhantom(server, { ...CUBE, dimension, spacing: [1, 2, 3] }, () => 5);
     const list = await volume.extractSurface({ threshold: 5 });
     const half = dimension.map((count, axis) => (count * (axis + 1)) / 2);
     expect(list.params.bounds).toEqual({ min: half.map((mm) => -mm), max: half });
@@ -102,7 +86,7 @@ test('a threshold is a real value, and one that nothing reaches gives an empty l
 });
 
 test('it runs as a job, which can be cancelled, and outlives the volume', async () => {
-  const volume = await createPhantom(server, cone, { centre: CENTRE });
+  const volume = await createPhantom(server, { ...CUBE, center: CENTRE }, cone);
   const [job, unwanted] = await Promise.all([0, 0].map((threshold) => volume.startJobExtractSurface({ threshold })));
   await Promise.all([server.cancelJob(unwanted), volume.releaseSessionResources()]);
   expect((await failureOf(volume.finishJobExtractSurface(unwanted))).code).toBe('cancelled');
@@ -110,12 +94,8 @@ test('it runs as a job, which can be cancelled, and outlives the volume', async 
 });
 
 test('the surface of a label holds its volume, and smoothing brings it nearer to the ball', async () => {
-  const axes = [
-    [-1, 0, 0],
-    [0, 1, 0],
-    [0, 0, 1],
-  ];
-  const labels = await server.createSegmentation(await createPhantom(server, cone, { centre: CENTRE, axes }));
+  const turn = new Matrix44([-1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, 0]);
+  const labels = await server.createSegmentation(await createPhantom(server, { ...CUBE, center: CENTRE, turn }, cone));
   const { ml } = await labels.threshold({ min: 0, label: 3 });
   await labels.threshold({ min: -200, max: -1, label: 4 });
   const errors = [];

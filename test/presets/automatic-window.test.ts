@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { startDaemon } from '../support/daemon.js';
-import { blobAt, createPhantom } from '../support/phantom-volume.js';
+import { blobAt, createPhantom } from '../support/phantoms.js';
 
 const { server } = await startDaemon();
 const lesion = blobAt([5, 0, 0], 4);

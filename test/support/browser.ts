@@ -3,14 +3,22 @@ import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, describe, expect, onTestFinished } from 'vitest';
 
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+/** The first that is found is used. The headless shell takes far less time than a whole browser. */
+const NAMES = [
+  'chromium-headless-shell',
+  'chrome-headless-shell',
+  'chromium',
+  'chromium-browser',
+  'google-chrome',
+  'google-chrome-stable',
+];
 const NO_WEBGL = ['--disable-gpu', '--disable-3d-apis'];
 const NO_OUTSIDE_TRAFFIC = ['--disable-quic', '--disable-background-networking', '--disable-component-update'];
 
-const executablePath = (process.env.PATH ?? '')
-  .split(delimiter)
-  .flatMap((folder) => NAMES.map((name) => join(folder, name)))
-  .find((path) => existsSync(path));
+const folders = (process.env.PATH ?? '').split(delimiter);
+const executablePath = NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find((path) =>
+  existsSync(path),
+);
 
 let launched;
 

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { connect } from '../../client-sdk/index.js';
-import { createServer } from '../../server/index.js';
+import { createWarmServer } from './threads.js';
 
 /** A temporary folder that is removed after the file's tests. */
 export function scratchFolder() {
@@ -15,7 +15,7 @@ export function scratchFolder() {
 /** A daemon on loopback over an empty data folder, and a client on a real socket. Await it at the top of a test file. */
 export async function startDaemon(options = {}) {
   const data = options.data ?? scratchFolder();
-  const daemon = createServer({ port: 0, threads: 2, ...options, data });
+  const daemon = createWarmServer({ port: 0, threads: 2, ...options, data });
   afterAll(() => daemon.close());
   const address = await daemon.listen();
   const newClient = () => connect(address.url, { token: daemon.token });

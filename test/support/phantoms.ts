@@ -1,15 +1,18 @@
 import { Matrix44, standardView } from '../../client-sdk/index.js';
 import { gridOf } from './exact/field.js';
-import { unit } from './exact/vectors.js';
+import { sum, unit } from './exact/vectors.js';
 
 /** `{ dimension, spacing, orientation?, samples }`, whose values are `valueAt(x, y, z, [i, j, k])` in volume space. */
 export function phantomOf(geometry, valueAt, Samples = Int16Array) {
   const [columns, rows, slices] = geometry.dimension;
   const { pointOf } = gridOf(geometry);
-  const samples = new Samples(columns * rows * slices).map((_, at) => {
+  const samples = new Samples(columns * rows * slices);
+  for (let at = 0; at < samples.length; at++) {
     const voxel = [at % columns, Math.floor(at / columns) % rows, Math.floor(at / (columns * rows))];
-    return Math.round(valueAt(...pointOf(voxel), voxel));
-  });
+    const point = pointOf(voxel);
+    const value = valueAt(point[0], point[1], point[2], voxel);
+    samples[at] = Samples === Float32Array ? value : Math.round(value);
+  }
   return { ...geometry, samples };
 }
 
@@ -40,7 +43,13 @@ export const GRIDS = {
 export const ball =
   ([cx, cy, cz], radius, edgeMm = 5) =>
   (x, y, z) =>
-    Math.min(Math.max(0.5 + (radius - Math.hypot(x - cx, y - cy, z - cz)) / edgeMm, 0), 1);
+    Math.min(Math.max(0.5 + (radius - Math.sqrt((x - cx) ** 2 + (y - cy) ** 2 + (z - cz) ** 2)) / edgeMm, 0), 1);
+
+/** A Gaussian blob that peaks at 1000. */
+export const blobAt =
+  (center, sigmaMm = 5) =>
+  (point) =>
+    1000 * Math.exp(-point.reduce((sum, mm, axis) => sum + (mm - center[axis]) ** 2, 0) / (2 * sigmaMm ** 2));
 
 const [trunk, bone, pearl, hollow] = [
   ball([0, 0, 0], 19),
@@ -82,7 +91,18 @@ export function cameraAt(view, distanceMm) {
 
 export const sized = (width, height = width) => ({ renderImageSize: { width, height } });
 
-export const createPhantom = (server, { samples, ...description }) => server.createVolume(samples, description);
+/** A phantom about the patient position `center`, with the axes of `turn`, whose values are `valueAt(patientPosition)`. */
+function phantomInPatient({ center = [0, 0, 0], turn = new Matrix44(), Samples = Float32Array, ...grid }, valueAt) {
+  const first = sum(gridOf({ ...grid, orientation: turn.toArray() }).pointOf([0, 0, 0]), center);
+  const geometry = { ...grid, orientation: new Matrix44(turn).setOffsetVector(first).toArray() };
+  return phantomOf(geometry, (x, y, z) => valueAt([x + center[0], y + center[1], z + center[2]]), Samples);
+}
+
+/** A volume on the daemon: of what `phantomOf` has made, or with `valueAt`, of what `phantomInPatient` takes. */
+export function createPhantom(server, phantom, valueAt) {
+  const { samples, ...description } = valueAt ? phantomInPatient(phantom, valueAt) : phantom;
+  return server.createVolume(samples, description);
+}
 
 /** Puts a phantom on the daemon. It gives the way to a frame of it, which also has the `params` that it shows. */
 export async function rendererOf(server, phantom, common = {}) {

@@ -34,6 +34,18 @@ export function blobOf({ width, height, data }, level = 127) {
   return { area: columns.length, width: across, height: down, right: mean(columns), down: mean(rows) };
 }
 
+/** The centre of brightness of one channel of an RGBA frame. */
+export function centroid({ data, width, height }, channel = 0) {
+  let [x, y, total] = [0, 0, 0];
+  for (let at = 0; at < width * height; at++) {
+    const level = data[4 * at + channel];
+    x += level * ((at % width) + 0.5);
+    y += level * (Math.floor(at / width) + 0.5);
+    total += level;
+  }
+  return { x: x / total, y: y / total };
+}
+
 /** Decodes a file or its bytes. */
 export async function decodePicture(source) {
   const { data, info } = await sharp(source).ensureAlpha().raw().toBuffer({ resolveWithObject: true });

@@ -10,7 +10,8 @@ function substancesAt(ranges, value) {
   for (const { enabled, points } of ranges) {
     if (enabled === false || value < points[0].value || value > points.at(-1).value) continue;
     const next = points.findIndex((point, index) => index > 0 && value <= point.value);
-    const [from, to] = [points[next - 1], points[next]];
+    const from = points[next - 1];
+    const to = points[next];
     const share = (value - from.value) / (to.value - from.value) || 0;
     const mix = (start, end) => start + (end - start) * share;
     substances.push({
@@ -30,24 +31,28 @@ function shader({ transform, lightParams, ambience, brightness, reflection, shin
   const halfway = unit(sum(light, unit(camera[2])));
   return (gradient) => {
     const size = Math.sqrt(dot(gradient, gradient));
-    if (size < 1e-9) return [(ambience + brightness * Math.SQRT1_2) / 255, 0];
+    if (size < 1e-9) return { diffuse: (ambience + brightness * Math.SQRT1_2) / 255, white: 0 };
     const facing = (towards) => Math.abs(dot(gradient, towards)) / size;
-    return [(ambience + brightness * facing(light)) / 255, reflection * facing(halfway) ** shininess];
+    return { diffuse: (ambience + brightness * facing(light)) / 255, white: reflection * facing(halfway) ** shininess };
   };
 }
 
 /** Lit ray casting. It gives the way from a ray's steps to its colour. */
 export function compositor(field, params) {
   const shade = shader(params);
+  const lowest = Math.min(...params.renderRanges.map(({ points }) => points[0].value));
+  const highest = Math.max(...params.renderRanges.map(({ points }) => points.at(-1).value));
   return (eachStep) => {
     const levels = [0, 0, 0];
     let light = 1;
     eachStep((x, y, z, stepMm) => {
-      const substances = substancesAt(params.renderRanges, field.valueAt(x, y, z));
+      const value = field.valueAt(x, y, z);
+      if (value < lowest || value > highest) return false;
+      const substances = substancesAt(params.renderRanges, value);
       const total = substances.reduce((all, { extinction }) => all + extinction, 0);
       if (total === 0) return false;
       const absorbed = light * (1 - Math.exp(-Math.min(total, MAX_EXTINCTION) * stepMm));
-      const [diffuse, white] = shade(field.gradientAt(x, y, z));
+      const { diffuse, white } = shade(field.gradientAt(x, y, z));
       for (const { extinction, color, litShare } of substances) {
         for (let channel = 0; channel < 3; channel++) {
           const shown = litShare * (color[channel] * diffuse + white) + (1 - litShare) * color[channel];

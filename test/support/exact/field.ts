@@ -8,7 +8,7 @@ export function gridOf({ dimension, spacing, orientation = UPRIGHT }) {
   const cellMm3 = dot(edges[0], cross(edges[1], edges[2]));
   const duals = edges.map((_, axis) => times(cross(edges[(axis + 1) % 3], edges[(axis + 2) % 3]), 1 / cellMm3));
   const middle = dimension.map((voxels) => (voxels - 1) / 2);
-  const pointOf = ([i, j, k]) => combine(edges, [i - middle[0], j - middle[1], k - middle[2]]);
+  const pointOf = (voxel) => combine(edges, [voxel[0] - middle[0], voxel[1] - middle[1], voxel[2] - middle[2]]);
   const voxelsAlong = (direction) => duals.map((dual) => dot(dual, direction));
   const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((corner) =>
     pointOf(dimension.map((voxels, axis) => ((corner >> axis) & 1) * voxels - 0.5)),
@@ -16,28 +16,37 @@ export function gridOf({ dimension, spacing, orientation = UPRIGHT }) {
   return { dimension, duals, corners, pointOf, voxelsAlong, voxelOf: (point) => sum(voxelsAlong(point), middle) };
 }
 
+const blend = (from, to, share) => from + (to - from) * share;
+
 /** The value at a position in voxels. Edge values repeat. */
 export function trilinear({ samples, dimension: [columns, rows, slices] }) {
-  const blend = (from, to, share) => from + (to - from) * share;
+  const line = (start, right, share) => blend(samples[start], samples[start + right], share);
   return (x, y, z) => {
     x = Math.min(Math.max(x, 0), columns - 1);
     y = Math.min(Math.max(y, 0), rows - 1);
     z = Math.min(Math.max(z, 0), slices - 1);
-    const [u, v, w] = [x - Math.floor(x), y - Math.floor(y), z - Math.floor(z)];
-    const at = (Math.floor(z) * rows + Math.floor(y)) * columns + Math.floor(x);
+    const u = x - Math.floor(x);
+    const v = y - Math.floor(y);
+    const w = z - Math.floor(z);
+    const at = ((z | 0) * rows + (y | 0)) * columns + (x | 0);
     const right = u > 0 ? 1 : 0;
     const below = v > 0 ? columns : 0;
     const above = w > 0 ? columns * rows : 0;
-    const line = (start) => blend(samples[start], samples[start + right], u);
-    return blend(blend(line(at), line(at + below), v), blend(line(at + above), line(at + above + below), v), w);
+    const near = blend(line(at, right, u), line(at + below, right, u), v);
+    const far = blend(line(at + above, right, u), line(at + above + below, right, u), v);
+    return blend(near, far, w);
   };
 }
 
 function tricubic(linear, { samples }) {
   const [lowest, highest] = [samples.reduce((a, b) => Math.min(a, b)), samples.reduce((a, b) => Math.max(a, b))];
   const spline = (position, valueOf) => {
-    const [a, b, c, d] = [-1, 0, 1, 2].map((step) => valueOf(Math.floor(position) + step));
-    const t = position - Math.floor(position);
+    const below = Math.floor(position);
+    const a = valueOf(below - 1);
+    const b = valueOf(below);
+    const c = valueOf(below + 1);
+    const d = valueOf(below + 2);
+    const t = position - below;
     return b + (t / 2) * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
   };
   const unbounded = (x, y, z) => spline(z, (k) => spline(y, (j) => spline(x, (i) => linear(i, j, k))));

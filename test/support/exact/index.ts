@@ -3,7 +3,7 @@
 import { compositor } from './composite.js';
 import { fieldOf } from './field.js';
 import { projector } from './project.js';
-import { clip, march, rayThrough } from './rays.js';
+import { clip, march, raysOf } from './rays.js';
 
 /**
  * The RGBA picture of a phantom, for complete render parameters in real values, as `getRenderParams` gives them.
@@ -13,13 +13,14 @@ export function renderExact(phantom, params, { size = params.renderImageSize, st
   const field = fieldOf(phantom, params.interpolation);
   const isLit = ['parallel', 'perspective'].includes(params.renderType);
   const colorAlong = (isLit ? compositor : projector)(field, params);
+  const rayThrough = raysOf(phantom, params);
   const { width, height } = size;
   const data = new Uint8ClampedArray(width * height * 4);
   for (let row = 0; row < height; row++) {
     for (let column = 0; column < width; column++) {
       const right = ((column + 0.5) / width - 0.5) * params.renderImageSize.width;
       const down = ((row + 0.5) / height - 0.5) * params.renderImageSize.height;
-      const ray = rayThrough(phantom, params, right, down);
+      const ray = rayThrough(right, down);
       const span = clip(field, params, ray);
       const color = span ? colorAlong((visit) => march(field, ray, span, stepsPerVoxel, visit)) : params.backColor;
       data.set([...color, 255], (row * width + column) * 4);

@@ -1,9 +1,5 @@
 import { depthsOf, slabOf } from './rays.js';
 
-const highest = (values) => values.reduce((a, b) => Math.max(a, b));
-const lowest = (values) => values.reduce((a, b) => Math.min(a, b));
-const mean = (values) => values.reduce((a, b) => a + b) / values.length;
-
 function colorOf(share, colorMap) {
   if (!colorMap) return [255 * share, 255 * share, 255 * share];
   const position = share * (colorMap.length - 1);
@@ -17,13 +13,18 @@ export function projector(field, params) {
   const slab = slabOf(params);
   const [front, back] = slab < Infinity ? [0, slab] : depthsOf(field, params);
   const fades = renderType.endsWith('faded-mip') && back > front;
-  const reduce = renderType.endsWith('minip') ? lowest : renderType.endsWith('average') ? mean : highest;
   return (eachStep) => {
-    const shares = [];
+    const shares = { highest: -Infinity, lowest: Infinity, total: 0, count: 0 };
     eachStep((x, y, z, _stepMm, depth) => {
-      const share = (field.valueAt(x, y, z) - renderRangeMin) / (renderRangeMax - renderRangeMin);
-      shares.push(fades ? (share * (back - depth)) / (back - front) : share);
+      const plain = (field.valueAt(x, y, z) - renderRangeMin) / (renderRangeMax - renderRangeMin);
+      const share = fades ? (plain * (back - depth)) / (back - front) : plain;
+      shares.highest = Math.max(shares.highest, share);
+      shares.lowest = Math.min(shares.lowest, share);
+      shares.total += share;
+      shares.count++;
     });
-    return colorOf(Math.min(Math.max(reduce(shares), 0), 1), colorMap);
+    const { highest, lowest, total, count } = shares;
+    const shown = renderType.endsWith('minip') ? lowest : renderType.endsWith('average') ? total / count : highest;
+    return colorOf(Math.min(Math.max(shown, 0), 1), colorMap);
   };
 }

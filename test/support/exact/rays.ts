@@ -15,32 +15,36 @@ export function depthsOf(field, { transform }) {
   return [Math.max(Math.min(...depths), 0), Math.max(...depths)];
 }
 
-/** The ray through a point that is so many pixels from the middle of the picture: `start + depth · direction`. */
-export function rayThrough(phantom, { renderType, transform, zoom, viewAngle, renderImageSize }, right, down) {
-  const [x, y, z, position] = columnsOf(transform);
-  const sideways = (perPixel) => combine([x, y, z], [right * perPixel, down * perPixel, 0]);
+/** From a point that is so many pixels from the middle of the picture to its ray: `start + depth · direction`. */
+export function raysOf(phantom, { renderType, transform, zoom, viewAngle, renderImageSize }) {
+  const columns = columnsOf(transform);
+  const [forward, position] = [unit(columns[2]), columns[3]];
+  const sideways = (right, down, perPixel) => combine(columns, [right * perPixel, down * perPixel, 0]);
   if (renderType !== 'perspective') {
-    return { start: sum(position, sideways(phantom.spacing[0] / zoom)), direction: unit(z) };
+    return (right, down) => ({
+      start: sum(position, sideways(right, down, phantom.spacing[0] / zoom)),
+      direction: forward,
+    });
   }
   const tangentPerPixel = (2 * Math.tan((viewAngle / 2) * (Math.PI / 180))) / renderImageSize.height;
-  return { start: position, direction: sum(unit(z), sideways(tangentPerPixel)) };
+  return (right, down) => ({ start: position, direction: sum(forward, sideways(right, down, tangentPerPixel)) });
 }
 
 /** The depths between which a ray is shown, or `null`. Each bound keeps the side where `offset + depth · slope ≥ 0`. */
 export function clip(field, params, { start, direction }) {
   const [origin, along] = [field.voxelOf(start), field.voxelsAlong(direction)];
-  const bounds = field.dimension.flatMap((voxels, axis) => [
-    [origin[axis] + 0.5, along[axis]],
-    [voxels - 0.5 - origin[axis], -along[axis]],
-  ]);
-  for (const { plane } of (params.cutPlanes ?? []).filter(({ enabled }) => enabled !== false)) {
-    bounds.push([dot(plane, start) + plane[3], dot(plane, direction)]);
-  }
   let [near, far] = [0, slabOf(params)];
-  for (const [offset, slope] of bounds) {
+  const bound = (offset, slope) => {
     if (slope > 0) near = Math.max(near, -offset / slope);
     else if (slope < 0) far = Math.min(far, -offset / slope);
-    else if (offset < 0) return null;
+    else if (offset < 0) far = -Infinity;
+  };
+  field.dimension.forEach((voxels, axis) => {
+    bound(origin[axis] + 0.5, along[axis]);
+    bound(voxels - 0.5 - origin[axis], -along[axis]);
+  });
+  for (const { enabled, plane } of params.cutPlanes ?? []) {
+    if (enabled !== false) bound(dot(plane, start) + plane[3], dot(plane, direction));
   }
   return near <= far ? [near, far] : null;
 }

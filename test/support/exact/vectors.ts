@@ -2,16 +2,16 @@
 
 export const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 export const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
-export const times = (vector, factor) => vector.map((component) => component * factor);
-export const sum = (...vectors) => [0, 1, 2].map((axis) => vectors.reduce((total, vector) => total + vector[axis], 0));
+export const times = (vector, factor) => [vector[0] * factor, vector[1] * factor, vector[2] * factor];
+export const sum = (a, b) => [a[0] + b[0], a[1] + b[1], a[2] + b[2]];
 export const unit = (vector) => times(vector, 1 / Math.hypot(...vector));
 
 /** The sum of three vectors, each times its weight. */
-export const combine = ([a, b, c], [u, v, w]) => [
-  a[0] * u + b[0] * v + c[0] * w,
-  a[1] * u + b[1] * v + c[1] * w,
-  a[2] * u + b[2] * v + c[2] * w,
+export const combine = (vectors, weights) => [
+  vectors[0][0] * weights[0] + vectors[1][0] * weights[1] + vectors[2][0] * weights[2],
+  vectors[0][1] * weights[0] + vectors[1][1] * weights[1] + vectors[2][1] * weights[2],
+  vectors[0][2] * weights[0] + vectors[1][2] * weights[1] + vectors[2][2] * weights[2],
 ];
 
 /** The four columns of 16 numbers in gl-matrix order. */
-export const columnsOf = (matrix) => [0, 4, 8, 12].map((at) => Array.from(matrix).slice(at, at + 3));
+export const columnsOf = (matrix) => [0, 4, 8, 12].map((at) => [matrix[at], matrix[at + 1], matrix[at + 2]]);
