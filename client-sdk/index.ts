@@ -118,4 +118,8 @@ export type { Gesture } from './viewport/bindings.js';
 export { Viewport, type Overlay, type ViewportEvents, type ViewportOptions } from './viewport/viewport.js';
 export { UploadContext } from './contexts/upload-context.js';
 export { VolumeDataContext, type SaveOptions, type ThresholdSurfaceOptions } from './contexts/volume-data-context.js';
+export type { VolumeSource, WorkspaceInfo, WorkspaceVolume } from '../shared/workspaces.js';
+export type { ImportWorkspaceOptions } from './workspaces/files.js';
+export type { OpenWorkspaceOptions, Workspace } from './workspaces/open.js';
+export type { SaveWorkspaceOptions, WorkspaceContent } from './workspaces/save.js';
 export type { UploadFile, VolumeSamples } from './transfer.js';

@@ -12,10 +12,14 @@ import type { JobInfo } from '../../shared/protocol/methods/session.js';
 import { maskedFields, type RenderParamsUpdate } from '../../shared/render-params/mask.js';
 import type { RenderParams } from '../../shared/render-params/schema.js';
 import type { SeriesInfo } from '../../shared/volume-params.js';
+import type { WorkspaceInfo } from '../../shared/workspaces.js';
 import type { CallOptions, Connection } from '../connection.js';
 import { finishJob, startJob } from '../jobs.js';
 import { sendMesh, type MeshData } from '../polygons/arrays.js';
 import { createVolume, uploadFiles, type UploadFile, type VolumeSamples } from '../transfer.js';
+import { exportWorkspace, importWorkspace, type ImportWorkspaceOptions } from '../workspaces/files.js';
+import { openWorkspace, type OpenWorkspaceOptions, type Workspace } from '../workspaces/open.js';
+import { saveWorkspace, type SaveWorkspaceOptions, type WorkspaceContent } from '../workspaces/save.js';
 import { OctreeContext } from './octree-context.js';
 import { RenderEngineContext } from './render-engine-context.js';
 import { handleOn } from './resource-context.js';
@@ -203,6 +207,36 @@ export class ServerContext {
   async createSegmentation(volume: VolumeDataContext, options?: CallOptions): Promise<SegmentationContext> {
     const { segmentation } = await this.connection.call('createSegmentation', this.naming(volume), options);
     return new SegmentationContext(this.connection, segmentation, volume);
+  }
+
+  /** Keeps work under a name, in the daemon's state folder: all of it as it is now, or nothing. */
+  saveWorkspace(name: string, content: WorkspaceContent, options?: SaveWorkspaceOptions): Promise<WorkspaceInfo> {
+    return saveWorkspace(this.connection, name, content, options);
+  }
+
+  /** The workspaces of the token's subject whose paths the token reaches, the last saved first. */
+  listWorkspaces(): Promise<WorkspaceInfo[]> {
+    return this.connection.call('listWorkspaces', {});
+  }
+
+  /** Loads all that a workspace holds. It fails if a scan has changed since. */
+  openWorkspace(name: string, options?: OpenWorkspaceOptions): Promise<Workspace> {
+    return openWorkspace(this, name, options);
+  }
+
+  /** With a `revision`, a workspace that has another is left alone, and the call fails with `already-exists`. */
+  deleteWorkspace(name: string, { revision }: { revision?: string } = {}): Promise<void> {
+    return this.connection.call('deleteWorkspace', { name, revision });
+  }
+
+  /** The bytes of one file that holds a saved workspace. */
+  exportWorkspace(name: string, options?: CallOptions): Promise<Uint8Array<ArrayBuffer>> {
+    return exportWorkspace(this.connection, name, options);
+  }
+
+  /** Saves the workspace of such a file, given as its content or by its path. */
+  importWorkspace(file: Blob | Uint8Array | string, options?: ImportWorkspaceOptions): Promise<WorkspaceInfo> {
+    return importWorkspace(this.connection, file, options);
   }
 
   /** A job is known until its `finishJob…` call. */

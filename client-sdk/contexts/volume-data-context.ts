@@ -54,6 +54,11 @@ export class VolumeDataContext extends ResourceContext {
     return this.connection.call('getHistogram', { volume: this.handle, bins }, options);
   }
 
+  /** A text that is the same for all volumes with these voxels in this place, whatever their files are called. */
+  getIdentity(options?: CallOptions): Promise<string> {
+    return this.connection.call('getVolumeIdentity', { volume: this.handle }, options);
+  }
+
   /** A new volume, smoothed, thresholded, cropped or resampled from this one. It is yours to release. */
   async filter(filter: VolumeFilter, options?: CallOptions): Promise<VolumeDataContext> {
     const made = await this.connection.call('filterVolume', { volume: this.handle, filter }, options);

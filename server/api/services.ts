@@ -79,11 +79,11 @@ export function shareOf(services: Services): Services {
 }
 
 /** The services as far as a client's rights go. A handler is given no others, so it cannot forget to check. */
-export function servicesFor(services: Services, { subject, paths, readOnly: isReadOnly }: Grant): Services {
+export function servicesFor(services: Services, { subject, paths, readOnly: isReadOnly, expiresAt }: Grant): Services {
   const { catalog, pacs, spool } = services;
   return {
     ...services,
-    user: { subject, paths, readOnly: isReadOnly },
+    user: { subject, paths, readOnly: isReadOnly, isSigned: expiresAt !== undefined },
     catalog: catalog.within({ paths: paths?.filter((path) => !isPacsPath(path)), readOnly: isReadOnly }),
     pacs: pacs.within(paths),
     spool: isReadOnly

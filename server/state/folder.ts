@@ -91,9 +91,9 @@ export class StateFolder {
   }
 
   /** The bytes of a file, in pieces. Fails with `not-found` where there is none. */
-  async *read(name: string): AsyncGenerator<Uint8Array> {
+  async *read(name: string, range?: { start: number; end: number }): AsyncGenerator<Uint8Array> {
     try {
-      yield* createReadStream(join(this.root, name), { highWaterMark: READ_BYTES });
+      yield* createReadStream(join(this.root, name), { highWaterMark: READ_BYTES, ...range });
     } catch (error) {
       if (codeOf(error) !== 'ENOENT') throw diskFault(error, 'read');
       throw new VoxcastError('not-found', 'It is not in the state folder. It was never kept, or has been removed.');
@@ -113,6 +113,11 @@ export class StateFolder {
     await rename(join(this.root, from), join(this.root, to)).catch((error: unknown) => {
       throw diskFault(error, 'written');
     });
+  }
+
+  /** Makes the names in a folder outlast a power cut. */
+  sync(name: string): Promise<void> {
+    return syncFolder(join(this.root, name));
   }
 
   /** Removes a file or a folder, if it is there. */

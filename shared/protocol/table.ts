@@ -12,6 +12,7 @@ import { streamMethods } from './methods/streams.js';
 import { transferMethods } from './methods/transfer.js';
 import { vesselMethods } from './methods/vessels.js';
 import { volumeMethods } from './methods/volumes.js';
+import { workspaceMethods } from './methods/workspaces.js';
 
 /** Every call of the protocol. The daemon validates against this table, and both sides take their types from it. */
 export const METHODS = {
@@ -28,6 +29,7 @@ export const METHODS = {
   ...streamMethods,
   ...presetMethods,
   ...segmentationMethods,
+  ...workspaceMethods,
 };
 
 export type MethodName = keyof typeof METHODS;

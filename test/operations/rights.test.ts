@@ -8,7 +8,7 @@ import { connect } from '../../client-sdk/index.js';
 import { METHODS } from '../../shared/protocol/table.js';
 import { metaImageOf, nrrdOf } from '../formats/support/grids.js';
 import { bytesOf, volumeValues } from '../formats/support/phantom.js';
-import { failureOf, startDaemon } from '../support/daemon.js';
+import { failureOf, scratchFolder, startDaemon } from '../support/daemon.js';
 import { openWire, SECRET, sign, writeFiles } from './support.js';
 
 const pacs = createServer((_, response) => response.end('[]')).listen(0, '127.0.0.1');
@@ -22,6 +22,7 @@ const {
   server: owner,
 } = await startDaemon({
   jwt: { secret: SECRET },
+  state: scratchFolder(),
   pacs: { north: { url: pacsUrl }, south: { url: pacsUrl } },
 });
 writeFiles(data, {
@@ -129,11 +130,14 @@ describe('every method of the protocol that takes a path', () => {
     schema !== null &&
     Object.entries(schema).some(([name, inner]) => isPath(name, inner ?? {}) || takesPath(inner));
   // The names of an upload are paths within that upload.
-  const methods = Object.keys(METHODS).filter((method) => method !== 'beginUpload' && takesPath(schemaOf(method)));
+  // The paths of a workspace lie deep in its arguments, and are tested with workspaces.
+  const methods = Object.keys(METHODS).filter(
+    (method) => !['beginUpload', 'saveWorkspace'].includes(method) && takesPath(schemaOf(method)),
+  );
 
   /** Calls a method with each kind of file name in a folder, and gives the outcomes that are not about the kind. */
   async function outcomes(rights, method, folder) {
-    const { call, ask } = await openWire({ url, token: await sign(rights) });
+    const { call, ask } = await openWire({ url, token: await sign(rights, { sub: 'user' }) });
     const { volume } = await call('loadVolume', { path: 'wards/a/scan.nrrd' });
     /** A value for each required argument. A method with a new one needs a line here. */
     const values = {

@@ -31,7 +31,7 @@ export interface Services {
   /** Absent where the daemon keeps nothing. */
   state?: StateFolder;
   /** Who the client is, and what its token allows. All who hold the static token have no subject. */
-  user: Omit<Grant, 'expiresAt'>;
+  user: Omit<Grant, 'expiresAt'> & { isSigned?: boolean };
   /** The loader's allocators charge it by themselves. Charge it for any other large buffer that outlives its call. */
   budget: MemoryBudget;
   images: ImageAllocator;

@@ -15,6 +15,7 @@ import { streamHandlers } from '../handlers/streams.js';
 import { transferHandlers } from '../handlers/transfer.js';
 import { vesselHandlers } from '../handlers/vessels.js';
 import { volumeHandlers } from '../handlers/volumes.js';
+import { workspaceHandlers } from '../handlers/workspaces.js';
 
 const HANDLERS: Handlers = {
   ...sessionHandlers,
@@ -30,6 +31,7 @@ const HANDLERS: Handlers = {
   ...streamHandlers,
   ...presetHandlers,
   ...segmentationHandlers,
+  ...workspaceHandlers,
 };
 
 /** The only way to a handler: its arguments are always those that the protocol table allows. */
