@@ -14,6 +14,8 @@ export interface Slice {
   lowest?: number;
   slope: number;
   intercept: number;
+  /** What only the samples showed to be wrong with their header. It becomes a warning that `strict` refuses. */
+  doubt?: string;
 }
 
 /** Takes a slice into the volume. It copies the samples before it returns, so their buffer can be reused. */

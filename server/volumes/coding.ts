@@ -14,6 +14,8 @@ export interface Coding {
 /** A slice is first stored in a coding of its own, as the volume's range is known only once all are read. */
 export interface SliceCoding extends Coding {
   index: number;
+  /** As in `Slice`. */
+  doubt?: string;
   /** Stored values below `low` stand for samples without a value. Where there are no others, `low` is above `high`. */
   hasBlanks: boolean;
   /** The real values for which the stored ones above `high` stand. They lie too far out to share the others' steps. */

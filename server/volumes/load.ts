@@ -94,13 +94,13 @@ export class VolumeLoader {
       const { memory, byteOffset } = lease.block;
       const storage = { memory, layout: planLayout(header.dimension, pool.size, byteOffset) };
       const slices = await fill(storage, stageOf(work, 0, READING));
-      const { clipped, warnings, ...common } = await this.unify(
+      const { doubts, warnings, ...common } = await this.unify(
         { storage, slices, header, isDerived },
         stageOf(work, READING, 1),
       );
       const coding = { ...common.coding, ...rescale };
       const survey = await surveyValues(pool, storage, coding, { ...work, report: undefined });
-      return new Volume({ header: { ...header, warnings }, storage, coding, clipped, survey, pool, free });
+      return new Volume({ header: { ...header, warnings }, storage, coding, doubts, survey, pool, free });
     } catch (error) {
       free();
       throw error;
@@ -133,7 +133,7 @@ export class VolumeLoader {
   }
 
   /** Gives all slices one coding, and says what that has cost. */
-  private async unify(read: Suspect, work: Work): Promise<{ coding: Coding; clipped?: string; warnings: string[] }> {
+  private async unify(read: Suspect, work: Work): Promise<{ coding: Coding; doubts: string[]; warnings: string[] }> {
     const { storage, slices: all, header } = read;
     const expected = storage.layout.dimension[2];
     const distinct = new Set(all.map(({ index }) => index)).size;
@@ -151,8 +151,9 @@ export class VolumeLoader {
     );
     await this.pool.run(recodeSlicesTask, { storage, slices, coding, clipping }, slices.length, work);
     await this.pool.runOnce(capEndsTask, storage, { ...work, report: undefined });
-    const clipped = clipping && clippingWarning(all, clipping);
+    const doubts = [...new Set(all.flatMap(({ doubt }) => doubt ?? []))];
+    if (clipping) doubts.push(clippingWarning(all, clipping));
     const rounded = isExact ? undefined : roundingWarning(all, coding, header.warnings, clipping);
-    return { coding, clipped, warnings: [...header.warnings, clipped, rounded].filter((text) => text !== undefined) };
+    return { coding, doubts, warnings: [...header.warnings, ...doubts, ...(rounded ? [rounded] : [])] };
   }
 }

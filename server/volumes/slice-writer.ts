@@ -25,7 +25,7 @@ export class SliceWriter {
     this.kernels = kernelsFor(storage, thread);
   }
 
-  write({ index, samples, lowest, slope, intercept }: Slice): SliceCoding {
+  write({ index, samples, lowest, slope, intercept, doubt }: Slice): SliceCoding {
     const [columns, rows, slices] = this.storage.layout.dimension;
     if (!Number.isInteger(index) || index < 0 || index >= slices || samples.length !== columns * rows) {
       const found = `Slice ${index} has ${samples.length} samples`;
@@ -41,6 +41,7 @@ export class SliceWriter {
     return {
       ...packing,
       index,
+      doubt,
       scale: packing.scale * slope,
       offset: real(packing.offset),
       extremes: packing.extremes?.map(real),

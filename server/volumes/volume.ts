@@ -13,7 +13,7 @@ interface VolumeParts {
   header: VolumeHeader;
   storage: Storage;
   coding: Coding;
-  clipped?: string;
+  doubts: string[];
   survey: ValueSurvey;
   pool: ThreadPool;
   free: () => void;
@@ -24,8 +24,8 @@ export class Volume {
   static readonly kind = 'volume';
   readonly params: VolumeParams;
   readonly coding: Coding;
-  /** The warning that says so, where outliers were clipped. */
-  readonly clipped?: string;
+  /** The warnings that came from reading the voxels, such as that outliers were clipped. `strict` refuses them. */
+  readonly doubts: string[];
   readonly survey: ValueSurvey;
   /** Called when all references but one have gone. It is how the cache learns that no client is left. */
   onLastReference?: () => void;
@@ -38,7 +38,7 @@ export class Volume {
     const { header, coding, survey } = parts;
     this.parts = parts;
     this.coding = coding;
-    this.clipped = parts.clipped;
+    this.doubts = parts.doubts;
     this.survey = survey;
     this.params = { ...header, valueRange: [realValue(coding, coding.low), realValue(coding, coding.high)] };
   }

@@ -94,6 +94,8 @@ describe('real values', () => {
 });
 
 test.each([
+  [/PixelPaddingValue/, { PixelPaddingValue: 1008 }],
+  [/beyond the range/, { RealWorldValueMappingSequence: [linear('ms', 2, 0, { LastValueMapped: 1700 })] }],
   [/lossy/, { LossyImageCompression: '01' }],
   [/RescaleSlope of 0/, { RescaleSlope: 0 }],
   [/GantryDetectorTilt/, { GantryDetectorTilt: 15 }],

@@ -63,8 +63,9 @@ export const importLabelsTask: Task<Resampling, { difference?: SliceDifference; 
   },
 };
 
-function requireLabels({ name, volume: { coding, params, clipped } }: LabelMap): void {
-  if (clipped) throw new VoxcastError('invalid-data', `${quote(name)} has values too far apart to be labels.`);
+function requireLabels({ name, volume: { coding, params, doubts } }: LabelMap): void {
+  if (doubts[0])
+    throw new VoxcastError('invalid-data', `${quote(name)} has values that cannot be labels. ${doubts[0]}`);
   const [min, max] = params.valueRange;
   if (Number.isInteger(coding.scale) && Number.isInteger(min) && min >= 0 && max < LABEL_COUNT) return;
   const message = `${quote(name)} has values from ${min} to ${max}. A label map has only whole numbers from 0 to ${LABEL_COUNT - 1}.`;

@@ -29,9 +29,12 @@ async function keep(
   strict = false,
 ): Promise<LoadedVolume> {
   const volume = await call.services.cache.load(source, work);
-  if (strict && volume.clipped) {
+  if (strict && volume.doubts.length > 0) {
     volume.release();
-    throw new VoxcastError('invalid-data', `The volume is refused in strict mode; without it: ${volume.clipped}`);
+    throw new VoxcastError(
+      'invalid-data',
+      `The volume is refused in strict mode; without it: ${volume.doubts.join(' ')}`,
+    );
   }
   const warnings = [...new Set([...volume.params.warnings, ...remarks])];
   return {

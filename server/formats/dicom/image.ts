@@ -48,6 +48,8 @@ export interface ValueMapping {
   slope: number;
   intercept: number;
   units?: string;
+  /** The stored values that a real-world mapping is meant for. */
+  range?: [min: number, max: number];
 }
 
 /** When and how a frame was acquired: whatever may tell the frames at one position apart. */

@@ -8,7 +8,7 @@ import type { Placed } from './sorting/levels.js';
 const MAX_SLICES_PER_PART = 8;
 
 function planFrame(grid: SliceGrid, plane: Placed, factor: number): PlannedFrame {
-  const { image, tile, table } = plane;
+  const { image, tile, table, range } = plane;
   const stored = tile ? 0 : plane.frameIndex;
   const { offsets, ...pixels } = image.pixels!;
   return {
@@ -19,6 +19,7 @@ function planFrame(grid: SliceGrid, plane: Placed, factor: number): PlannedFrame
     last: stored === offsets.length - 2,
     tile,
     table,
+    range,
     slope: plane.slope * factor,
     intercept: plane.intercept * factor,
     displacement: displacementOf(grid, plane),

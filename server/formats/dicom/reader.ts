@@ -1,7 +1,7 @@
 import { openBytes, type Bytes } from '../files/bytes.js';
 import { InflatedBytes } from '../files/inflated-bytes.js';
 import { scratchBytes } from '../samples.js';
-import type { Slice, SliceReader } from '../source.js';
+import type { Samples, Slice, SliceReader } from '../source.js';
 import type { Tile, ValueMapping } from './image.js';
 import { withBlanks, type Stored } from './pixels/padding.js';
 import { readFrame, type FrameLocation } from './pixels/read-frame.js';
@@ -28,6 +28,14 @@ export interface DicomPlan {
 
 type Picture = Omit<Slice, 'index'>;
 
+const BEYOND_MAPPING =
+  'Some stored values lie beyond the range of their RealWorldValueMapping, which is extended to them.';
+
+function exceeds(samples: Samples, [min, max]: [number, number]): boolean {
+  for (let n = 0; n < samples.length; n++) if (samples[n]! < min || samples[n]! > max) return true;
+  return false;
+}
+
 const freshBytes = (length: number): Buffer => Buffer.allocUnsafeSlow(length);
 
 /** Reads frames, keeping the last file open and the last few pictures for the slices between them. */
@@ -38,11 +46,12 @@ class FrameReader {
   constructor(private readonly checkpoint: () => void) {}
 
   async read(frame: PlannedFrame, room: (length: number) => Buffer): Promise<Picture> {
-    const { slope, intercept, table, tile, displacement, format } = frame;
+    const { slope, intercept, table, range, tile, displacement, format } = frame;
     let stored = await (tile ? this.readTile(frame, tile) : readFrame(this.bytesOf(frame), frame, room));
+    const doubt = range && exceeds(withBlanks(stored), range) ? BEYOND_MAPPING : stored.doubt;
     if (table) stored = { samples: lookUp(withBlanks(stored), table) };
     if (displacement) stored = { samples: shift(withBlanks(stored), (tile ?? format).columns, displacement) };
-    return { ...stored, slope, intercept };
+    return { ...stored, slope, intercept, doubt };
   }
 
   async readAndKeep(frame: PlannedFrame): Promise<Picture> {
@@ -89,6 +98,7 @@ export const dicomReader: SliceReader<DicomPlan> = {
         sink({
           index,
           ...(weight === 0 ? picture : blend(picture, await reader.readAndKeep(frames[frame + 1]!), weight)),
+          doubt: picture.doubt,
         });
       }
     } finally {

@@ -43,7 +43,8 @@ function tabulate(pieces: Piece[]): ValueMapping {
       values[stored - start] = isTable(piece) ? entries[stored - first!]! : stored * slope! + intercept;
     }
   }
-  return { table: tableOf(start, values), slope: 1, intercept: 0, units: pieces[0]!.units };
+  const range: [number, number] = [start, pieces.at(-1)!.last!];
+  return { table: tableOf(start, values), slope: 1, intercept: 0, units: pieces[0]!.units, range };
 }
 
 /** The mappings that items offer. Those of one unit for separate ranges of stored values are one mapping. */
@@ -59,8 +60,9 @@ export function realWorldMappingsOf(header: Header, items: Attributes[]): ValueM
     );
     if (isWhole && apart && alike.length > 1) return [tabulate(sorted)];
     return alike.map((piece) => {
-      const { slope, intercept, units } = piece;
-      return isLinear(piece) ? { slope: slope!, intercept, units } : tabulate([piece]);
+      const { slope, intercept, units, first, last } = piece;
+      const range: ValueMapping['range'] = isWhole && isRanged(piece) ? [first!, last!] : undefined;
+      return isLinear(piece) ? { slope: slope!, intercept, units, range } : tabulate([piece]);
     });
   });
 }

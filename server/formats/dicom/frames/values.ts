@@ -69,7 +69,9 @@ function chooseMapping({ top, doubts }: Header, plain: ValueMapping, mappings: V
   if (!isIdentity(plain) && !agree(plain, chosen)) {
     doubts.add('The RealWorldValueMapping is applied, and the rescale, which disagrees with it, is not.');
   }
-  return chosen === same ? { ...same, units: same.units ?? plain.units } : chosen;
+  // A rescale holds for every stored value.
+  if (chosen === same) return { ...(isIdentity(plain) ? same : plain), units: same.units ?? plain.units };
+  return chosen;
 }
 
 /** The window is given in the values of the modality transform, and is wanted in the real ones. */

@@ -1,6 +1,6 @@
 import type { Samples, Slice } from '../../source.js';
 
-export type Stored = Pick<Slice, 'samples' | 'lowest'>;
+export type Stored = Pick<Slice, 'samples' | 'lowest' | 'doubt'>;
 
 function blanked(samples: Samples, from: number, to: number): Samples {
   const values = samples.BYTES_PER_ELEMENT > 2 ? new Float64Array(samples) : new Float32Array(samples);
@@ -21,7 +21,8 @@ export function withoutPadding(samples: Samples, [from, to]: [number, number]): 
     else padded = true;
   }
   const above = lowestAbove < Infinity;
-  if (!padded || (below && above)) return { samples };
+  if (!padded) return { samples };
+  if (below && above) return { samples, doubt: 'PixelPaddingValue is not applied where it lies amid real values.' };
   return above && samples.BYTES_PER_ELEMENT <= 2
     ? { samples, lowest: lowestAbove }
     : { samples: blanked(samples, from, to) };
