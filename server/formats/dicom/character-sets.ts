@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import type * as Library from 'dicom-character-set';
 
-export const ESCAPE = 0x1b;
+const ESCAPE = 0x1b;
 
 const require = createRequire(import.meta.url);
 let library: typeof Library | undefined;

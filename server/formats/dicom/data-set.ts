@@ -1,8 +1,7 @@
-import { isAscii } from 'node:buffer';
 import { createRequire } from 'node:module';
 import type * as DicomParser from 'dicom-parser';
 import { readBinary, type Attributes, type BinaryVr } from './attributes.js';
-import { decodeText, ESCAPE } from './character-sets.js';
+import { decodeText } from './character-sets.js';
 import { ALL_TAGS, TagFinder, type AnyKeyword } from './private-tags.js';
 
 const require = createRequire(import.meta.url);
@@ -23,6 +22,8 @@ const IMPLICIT: Encoding = { explicit: false, bigEndian: false };
 const LONG_VRS = new Set(['OB', 'OD', 'OF', 'OL', 'OV', 'OW', 'SQ', 'SV', 'UC', 'UN', 'UR', 'UT', 'UV']);
 const WANTED = new Map<number, string>(ALL_TAGS.map((tag) => [parseInt(tag.slice(1), 16), tag]));
 
+/** Or with an escape sequence, by which ISO 2022 writes other scripts in ASCII's bytes. */
+const BEYOND_ASCII = /[^\t\n\r -~]/;
 const trimmed = (text?: string): string | undefined => text?.replaceAll('\0', '').trim() || undefined;
 
 /** Binary attributes, as dicom-parser locates them. */
@@ -72,12 +73,9 @@ export class DataSet implements Attributes {
   }
 
   text(keyword: AnyKeyword): string | undefined {
-    const bytes = this.bytes(keyword);
-    if (!bytes) return undefined;
-    if (keyword === 'SpecificCharacterSet' || (isAscii(bytes) && !bytes.includes(ESCAPE))) {
-      return trimmed(bytes.toString('latin1'));
-    }
-    return trimmed(decodeText(bytes, this.characterSet(), keyword === 'PatientName' ? 'PN' : 'LO'));
+    const written = this.latin1Of(this.find(keyword));
+    if (written === undefined || keyword === 'SpecificCharacterSet' || !BEYOND_ASCII.test(written)) return written;
+    return trimmed(decodeText(this.bytes(keyword)!, this.characterSet(), keyword === 'PatientName' ? 'PN' : 'LO'));
   }
 
   short(keyword: AnyKeyword, index = 0): number | undefined {
@@ -91,7 +89,8 @@ export class DataSet implements Attributes {
   }
 
   bytes(keyword: AnyKeyword): Buffer | undefined {
-    return this.contentOf(this.find(keyword));
+    const element = this.find(keyword);
+    return element && this.buffer.subarray(element.dataOffset, element.dataOffset + element.length);
   }
 
   items(keyword: AnyKeyword): Attributes[] {
@@ -107,12 +106,12 @@ export class DataSet implements Attributes {
   }
 
   private find(keyword: AnyKeyword): Element | undefined {
-    this.finder ??= new TagFinder((tag) => trimmed(this.contentOf(this.elements[tag])?.toString('latin1')));
+    this.finder ??= new TagFinder((tag) => this.latin1Of(this.elements[tag]));
     return this.elements[this.finder.tagOf(keyword)];
   }
 
-  private contentOf(element: Element | undefined): Buffer | undefined {
-    return element && this.buffer.subarray(element.dataOffset, element.dataOffset + element.length);
+  private latin1Of(element: Element | undefined): string | undefined {
+    return element && trimmed(this.buffer.toString('latin1', element.dataOffset, element.dataOffset + element.length));
   }
 
   private characterSet(): string | undefined {

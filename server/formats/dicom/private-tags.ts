@@ -33,7 +33,7 @@ const BLOCKS = Array.from({ length: 32 }, (_, rank) => (0x10 + rank).toString(16
 /** Anonymisers may drop the creator and keep these, which have one meaning in the first block of their group. */
 const KNOWN_WITHOUT_CREATOR = /^(GePetScan|PhilipsSuv|PhilipsActivity|SiemensDecay|SiemensImage|UihTile)/;
 
-const isPrivate = (keyword: AnyKeyword): keyword is keyof typeof PRIVATE_TAG => keyword in PRIVATE_TAG;
+const PUBLIC_TAGS = new Map<string, string>(Object.entries(TAG));
 
 /** Every tag that `tagOf` may give or ask for. */
 export const ALL_TAGS: string[] = [
@@ -45,13 +45,16 @@ export const ALL_TAGS: string[] = [
 
 /** Finds the tags of keywords in one data set, where a private one depends on the block that its creator reserved. */
 export class TagFinder {
-  private readonly creators = new Map<string, (string | undefined)[]>();
+  private creators?: Map<string, (string | undefined)[]>;
 
   constructor(private readonly textAt: (tag: string) => string | undefined) {}
 
   /** The empty string where there is no such block. */
   tagOf(keyword: AnyKeyword): string {
-    if (!isPrivate(keyword)) return TAG[keyword];
+    return PUBLIC_TAGS.get(keyword) ?? this.privateTagOf(keyword as keyof typeof PRIVATE_TAG);
+  }
+
+  private privateTagOf(keyword: keyof typeof PRIVATE_TAG): string {
     const [group, element, creator] = PRIVATE_TAG[keyword];
     const creators = this.creatorsOf(group);
     const unclaimed = creators[0] === undefined && KNOWN_WITHOUT_CREATOR.test(keyword);
@@ -60,10 +63,10 @@ export class TagFinder {
   }
 
   private creatorsOf(group: string): (string | undefined)[] {
-    let creators = this.creators.get(group);
+    let creators = this.creators?.get(group);
     if (!creators) {
       const tags = CREATOR_TAGS.get(group)!;
-      this.creators.set(group, (creators = tags.map((tag) => this.textAt(tag)?.toUpperCase())));
+      (this.creators ??= new Map()).set(group, (creators = tags.map((tag) => this.textAt(tag)?.toUpperCase())));
     }
     return creators;
   }

@@ -92,5 +92,10 @@ export function conditionsOf(top: Attributes, groups: Groups): Conditions {
     ...(modality === 'CT' ? ctConditionsOf(top, groups) : modality === 'MR' ? mrConditionsOf(top, groups) : {}),
   };
   // Thousands of these are kept and sent between threads, and most fields are empty.
-  return Object.fromEntries(Object.entries(conditions).filter(([, value]) => value !== undefined)) as Conditions;
+  const present: Record<string, unknown> = {};
+  for (const key in conditions) {
+    const value = conditions[key as keyof Conditions];
+    if (value !== undefined) present[key] = value;
+  }
+  return present as unknown as Conditions;
 }
