@@ -117,6 +117,7 @@ export type { Loss } from './restore/journal.js';
 export type { Gesture } from './viewport/bindings.js';
 export { Viewport, type Overlay, type ViewportEvents, type ViewportOptions } from './viewport/viewport.js';
 export { UploadContext } from './contexts/upload-context.js';
+export type { SavedFile } from '../shared/protocol/methods/transfer.js';
 export { VolumeDataContext, type SaveOptions, type ThresholdSurfaceOptions } from './contexts/volume-data-context.js';
 export type { VolumeSource, WorkspaceInfo, WorkspaceVolume } from '../shared/workspaces.js';
 export type { ImportWorkspaceOptions } from './workspaces/files.js';

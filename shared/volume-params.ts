@@ -6,6 +6,8 @@ export interface VolumeHeader extends VolumeGeometry {
   /** DICOM's code (`CT`, `MR`, `PT`, ...), or `OT` where the files do not say. */
   modality: string;
   description: string;
+  /** The description holds the name of a file, which may be a patient's. It is left out of saved files. */
+  describedByFileName?: boolean;
   /** Whatever was guessed or repaired while loading, in plain words. */
   warnings: string[];
   /** The unit of the values, such as `HU`, where it is known. */

@@ -12,6 +12,7 @@ import type {
 } from '../../shared/protocol/methods/segmentation.js';
 import type { ArgsOf, ResultOf } from '../../shared/protocol/table.js';
 import type { CallOptions, Connection } from '../connection.js';
+import type { SavedFile } from '../../shared/protocol/methods/transfer.js';
 import { finishJob, startJob } from '../jobs.js';
 import { ResourceContext } from './resource-context.js';
 import { VertexCallListContext } from './vertex-call-list-context.js';
@@ -172,7 +173,7 @@ export class SegmentationContext extends ResourceContext {
   }
 
   /** Writes a `.nii`, `.nii.gz` or `.nrrd` file in the daemon's data folder: all of it, or nothing. */
-  save(path: string, options?: SaveOptions & CallOptions): Promise<void> {
+  save(path: string, options?: SaveOptions & CallOptions): Promise<SavedFile> {
     return this.call('saveLabels', { ...options, path });
   }
 
@@ -180,13 +181,18 @@ export class SegmentationContext extends ResourceContext {
     return this.start('saveLabels', { ...options, path });
   }
 
-  finishJobSave(jobId: number): Promise<void> {
+  finishJobSave(jobId: number): Promise<SavedFile> {
     return finishJob(this.connection, 'saveLabels', jobId);
   }
 
-  /** The bytes of the file that `save` would write. */
-  async export(format: LabelFormat, options?: CallOptions): Promise<Uint8Array> {
-    return (await this.call('exportLabels', { ...options, format })).data;
+  /** The bytes of the file that `save` would write. `onWarning` is told each warning that `save` would give. */
+  async export(
+    format: LabelFormat,
+    { onWarning, ...options }: CallOptions & { onWarning?: (warning: string) => void } = {},
+  ): Promise<Uint8Array> {
+    const { data, warnings = [] } = await this.call('exportLabels', { ...options, format });
+    for (const warning of warnings) onWarning?.(warning);
+    return data;
   }
 
   startJobExport(format: LabelFormat): Promise<number> {

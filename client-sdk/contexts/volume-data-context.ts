@@ -4,6 +4,7 @@ import type { VolumeFilter } from '../../shared/protocol/methods/filters.js';
 import type { LoadedVolume } from '../../shared/protocol/methods/loading.js';
 import type { Histogram, VolumeParams } from '../../shared/volume-params.js';
 import type { CallOptions, Connection } from '../connection.js';
+import type { SavedFile } from '../../shared/protocol/methods/transfer.js';
 import { finishJob, startJob } from '../jobs.js';
 import { ResourceContext } from './resource-context.js';
 import { VertexCallListContext } from './vertex-call-list-context.js';
@@ -96,7 +97,7 @@ export class VolumeDataContext extends ResourceContext {
   }
 
   /** Writes a `.nii`, `.nii.gz` or `.nrrd` file in the daemon's data folder: all of it, or nothing. */
-  save(path: string, { onProgress, signal, ...options }: SaveOptions & CallOptions = {}): Promise<void> {
+  save(path: string, { onProgress, signal, ...options }: SaveOptions & CallOptions = {}): Promise<SavedFile> {
     return this.connection.call('saveVolume', { ...options, volume: this.handle, path }, { onProgress, signal });
   }
 
@@ -104,7 +105,7 @@ export class VolumeDataContext extends ResourceContext {
     return startJob(this.connection, 'saveVolume', { ...options, volume: this.handle, path });
   }
 
-  finishJobSave(jobId: number): Promise<void> {
+  finishJobSave(jobId: number): Promise<SavedFile> {
     return finishJob(this.connection, 'saveVolume', jobId);
   }
 }

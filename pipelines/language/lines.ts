@@ -2,6 +2,10 @@ import { refuse } from '../faults.js';
 
 /** A quoted word, whose closing quote the end of the line can stand for, or a bare one. */
 const WORD = /"((?:\\"|[^"])*)"?|[^\s"]+/g;
+/** A quoted word up to its first quote, where a backslash comes before that quote and no text right after it. */
+const ENDING_IN_BACKSLASH = /^"([^"]*\\)"(?=\s|$)/;
+const WINDOWS_PATH = /^[a-z]:\\|\\[^\\]*\\$/i;
+const COMMENT = /^\s+(#|\/\/)(\s|$)/;
 const CURLY_QUOTE = /^[“”„«]/;
 
 /** Editors save text as UTF-8 or UTF-16. Scripts begin with an ASCII character, so UTF-16 shows even without its mark. */
@@ -14,12 +18,23 @@ export function decodeScript(bytes: Uint8Array): string {
 
 export const linesOf = (text: string): string[] => text.split(/\r\n|\r|\n/);
 
+/** `rest` starts with a word that is not closed. In `"C:\data\" # folder`, what looks like an escape is its end. */
+function folderAt(rest: string): string | undefined {
+  const [word, folder] = ENDING_IN_BACKSLASH.exec(rest) ?? [];
+  return word && (WINDOWS_PATH.test(folder!) || COMMENT.test(rest.slice(word.length))) ? folder : undefined;
+}
+
 export function wordsOf(line: string): string[] {
   const words = [];
-  for (const [word, quoted] of line.matchAll(WORD)) {
+  const pattern = new RegExp(WORD);
+  for (let match; (match = pattern.exec(line));) {
+    const [word, quoted] = match;
     if (word === '#' || word === '//') break;
+    const isClosed = word === `"${quoted}"` && !line[pattern.lastIndex]?.trim();
+    const folder = isClosed ? undefined : folderAt(line.slice(match.index));
+    if (folder) pattern.lastIndex = match.index + `"${folder}"`.length;
     if (CURLY_QUOTE.test(word)) refuse(`${word} begins with a typographic quote. Use straight ones, like "this".`);
-    words.push(quoted?.replaceAll('\\"', '"') ?? word);
+    words.push(folder ?? quoted?.replaceAll('\\"', '"') ?? word);
   }
   if (words.some((word) => word.includes('\uFFFD')))
     refuse('This line is not UTF-8. Save the script as UTF-8.', 'invalid-data');

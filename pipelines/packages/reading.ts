@@ -93,9 +93,11 @@ export const imageWriter = defineBox({
   inputs: { In: input(image, 'The volume'), Filename: input(string, 'The file') },
   outputs: { Out: output(string, 'The file, once it is written') },
   async process({ In, Filename }, context) {
-    await context.writing(Filename, (overwrite) =>
-      atPath(Filename, context, (path) => In.save(path, { overwrite, ...context.call })),
-    );
+    await context.writing(Filename, async (overwrite) => {
+      const saved = await atPath(Filename, context, (path) => In.save(path, { overwrite, ...context.call }));
+      // A daemon of release 0.1 answers with nothing.
+      for (const warning of saved?.warnings ?? []) context.warn(warning);
+    });
     return { Out: Filename };
   },
 });

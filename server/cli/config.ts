@@ -6,6 +6,7 @@ import { validate } from '../../shared/validate.js';
 import { stateSettingsSchema } from '../state/settings.js';
 import { optionsSchema, type ServerOptions } from '../api/options.js';
 import { isKeySetAddress, jwtSchema } from '../api/access/tokens.js';
+import { parseConfig } from './config-syntax.js';
 
 const VERSION = 1;
 
@@ -17,21 +18,6 @@ const configSchema = optionsSchema.omit({ loaders: true, allocators: true }).ext
   // Its secret may come from the environment.
   jwt: z.strictObject(jwtSchema.shape).optional(),
 });
-
-/** Windows editors save with a byte-order mark, and PowerShell as UTF-16. */
-function parseJson(subject: string, bytes: Buffer): unknown {
-  try {
-    return JSON.parse(
-      new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8', {
-        fatal: true,
-      }).decode(bytes),
-    );
-  } catch (error) {
-    // The parser's own message may quote the file, and so a password.
-    const place = /at position \d+/.exec((error as Error).message)?.[0];
-    throw new VoxcastError('invalid-argument', `${subject} is not JSON in UTF-8${place ? ` (${place})` : ''}.`);
-  }
-}
 
 /** Paths count from the file's own folder, so it means the same wherever the daemon is started. */
 function withPathsFrom(folder: string, options: ServerOptions): ServerOptions {
@@ -52,7 +38,7 @@ export async function readConfig(path: string): Promise<ServerOptions> {
   const bytes = await readFile(path).catch(({ code }: NodeJS.ErrnoException) => {
     throw new VoxcastError(code === 'ENOENT' ? 'not-found' : 'forbidden', `${subject} cannot be read (${code}).`);
   });
-  const json = parseJson(subject, bytes);
+  const json = parseConfig(subject, bytes);
   const stated = (json as { version?: unknown } | null)?.version;
   if (typeof stated === 'number' && stated > VERSION) {
     throw new VoxcastError('unsupported-version', `${subject} has version ${stated}, from a later Voxcast. Upgrade.`);

@@ -1,7 +1,6 @@
-import { realpathSync } from 'node:fs';
-import { realpath } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { VoxcastError } from '../../shared/errors.js';
+import { realPath, realPathSync } from './files/real-path.js';
 
 /** What a client's token lets it do. */
 export interface Rights {
@@ -17,7 +16,7 @@ export function isWithin(roots: string[], absolute: string): boolean {
 
 /** The real path of something, or the one that it would have once it was made. */
 function eventualPath(absolute: string): Promise<string> {
-  return realpath(absolute).catch(async () =>
+  return realPath(absolute).catch(async () =>
     dirname(absolute) === absolute ? absolute : join(await eventualPath(dirname(absolute)), basename(absolute)),
   );
 }
@@ -41,7 +40,7 @@ export class DataFolder {
   ) {
     this.barred = path instanceof DataFolder ? path.barred : barred === undefined ? undefined : eventualPath(barred);
     try {
-      this.root = path instanceof DataFolder ? path.root : realpathSync(`${path}${sep}.`);
+      this.root = path instanceof DataFolder ? path.root : realPathSync(`${path}${sep}.`);
     } catch {
       throw new VoxcastError('not-found', `The data folder ${JSON.stringify(path)} does not exist.`);
     }
@@ -51,7 +50,7 @@ export class DataFolder {
   /** The real, absolute path of something that exists and may be read. */
   async locate(path: string): Promise<string> {
     const absolute = this.checked(path, resolve(this.root, path), this.granted);
-    const real = await realpath(absolute).catch(() => {
+    const real = await realPath(absolute).catch(() => {
       throw new VoxcastError('not-found', `${JSON.stringify(path)} is not in the data folder.`);
     });
     return this.checkedReal(path, real);

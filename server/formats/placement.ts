@@ -44,20 +44,22 @@ export function geometryOf(name: string, dimension: Vector3, { steps, origin }: 
   return { dimension, spacing, orientation };
 }
 
+/** A volume's own description, or else the name of its file. Some programs write that name as the description. */
+export function descriptionOf(name: string, own?: string): Pick<VolumeHeader, 'description' | 'describedByFileName'> {
+  const fileName = posix.basename(name);
+  const description = own ?? fileName;
+  const stem = fileName.split('.')[0]!;
+  const isFileName = description.includes(fileName) || (stem.length > 3 && description.includes(stem));
+  return isFileName ? { description, describedByFileName: true } : { description };
+}
+
 /** The header of a volume that a program describes. Any scale in its orientation goes into the spacing. */
 export function headerOf(name: string, described: VolumeDescription): VolumeHeader {
-  const {
-    dimension,
-    spacing,
-    modality = 'OT',
-    description = posix.basename(name),
-    units,
-    frameOfReferenceUid,
-  } = described;
+  const { dimension, spacing, modality = 'OT', description, units, frameOfReferenceUid } = described;
   checkLimit(name, dimension[0] * dimension[1], 'pixelsPerSlice', 'pixels a slice');
   const { orientation = new Matrix44().toArray() } = described;
   const column = (rank: number): Vector3 => orientation.slice(4 * rank, 4 * rank + 3) as Vector3;
   const steps = spacing.map((mm, axis) => scale(column(axis), mm)) as Placement['steps'];
   const geometry = geometryOf(name, dimension, { steps, origin: column(3) });
-  return { ...geometry, modality, description, units, frameOfReferenceUid, warnings: [] };
+  return { ...geometry, modality, ...descriptionOf(name, description), units, frameOfReferenceUid, warnings: [] };
 }

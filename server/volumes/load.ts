@@ -1,6 +1,7 @@
 import { BORDER } from '../../native/constants.js';
 import { cancellation, VoxcastError } from '../../shared/errors.js';
 import type { VolumeHeader } from '../../shared/volume-params.js';
+import { checkUnchanged } from '../formats/files/changes.js';
 import { readerNamed } from '../formats/readers.js';
 import type { Parts, Source, StreamedSource } from '../formats/source.js';
 import type { ThreadPool } from '../threads/pool.js';
@@ -71,7 +72,9 @@ export class VolumeLoader {
   /** With `rescale`, the samples are voxels that were stored with it, and are taken as they are. */
   load(source: Source, work: Work, rescale?: Rescale): Promise<Volume> {
     const fill = (storage: Storage, reading: Work): Promise<SliceCoding[]> =>
-      'slabs' in source ? this.readSlabs(storage, source, reading) : this.readParts(storage, source, reading);
+      ('slabs' in source ? this.readSlabs(storage, source, reading) : this.readParts(storage, source, reading))
+        // Also after a failure, since a file that is being replaced looks damaged.
+        .finally(() => checkUnchanged(this.pool, source.origin, work));
     return this.build(source.header, source.origin?.files ?? [], work, fill, { isDerived: false, rescale });
   }
 

@@ -2,10 +2,17 @@ import { pipeline, Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { constants, createGzip } from 'node:zlib';
 import { cancellation, VoxcastError } from '../../shared/errors.js';
+import type { SavedFile } from '../../shared/protocol/methods/transfer.js';
 import type { DataFolder } from '../formats/data-folder.js';
 import { quote } from '../formats/faults.js';
 import { writeAtomically } from '../formats/files/atomic-write.js';
-import { niftiHeader, nrrdHeader, type SavedHeader, type SavedType } from '../formats/grid/write-headers.js';
+import {
+  niftiHeader,
+  niftiWarnings,
+  nrrdHeader,
+  type SavedHeader,
+  type SavedType,
+} from '../formats/grid/write-headers.js';
 import { bytesPerSample, samplesOf } from '../formats/samples.js';
 import type { ThreadPool } from '../threads/pool.js';
 import type { Task, Work } from '../threads/task.js';
@@ -81,6 +88,11 @@ export function endingOf(name: string): Ending {
   return ending as Ending;
 }
 
+/** What a file of this kind cannot say of a volume, or of its labels. */
+export function savingWarnings(ending: string, { params }: Volume): string[] {
+  return ending.startsWith('nii') ? niftiWarnings(params) : [];
+}
+
 export async function* fileContent(
   ending: Ending,
   header: SavedHeader,
@@ -118,9 +130,10 @@ export async function saveVolume(
   volume: Volume,
   { folder, name, overwrite }: { folder: DataFolder; name: string; overwrite: boolean },
   work: Work,
-): Promise<void> {
+): Promise<SavedFile> {
   const [ending, type] = [endingOf(name), savedTypeOf(volume)];
   const content = (): AsyncIterable<Uint8Array> =>
     fileContent(ending, volume.params, type, slabsOf(pool, volume, type, work), work);
   await volume.use(() => writeAtomically(folder, name, overwrite, content));
+  return { warnings: savingWarnings(ending, volume) };
 }

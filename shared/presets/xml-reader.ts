@@ -105,8 +105,11 @@ export function readParamsFromXml(source: PresetSource): Partial<RenderParams> {
   const root = parse(textOf(source));
   if (root?.name !== PRESET_FORMAT) throw foreignFile();
   const { version, ...attributes } = root.attributes;
+  // The name is for people, and is no render parameter.
+  delete attributes.name;
+  const children = childrenOf(root).filter(({ name }) => name !== 'name');
   checkVersion(Number(version));
   refuseLooseText(root, 'params');
   paramsShape ??= z.toJSONSchema(renderParamsSchema, { io: 'input', unrepresentable: 'any' }) as Shape;
-  return checkFields(readFields(attributes, childrenOf(root), paramsShape, 'params'));
+  return checkFields(readFields(attributes, children, paramsShape, 'params'));
 }

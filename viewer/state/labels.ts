@@ -106,7 +106,9 @@ export class Labels {
 
   export(format: 'nrrd' | 'nii.gz'): void {
     void this.run('Exporting labels', async (segmentation, options) => {
-      const bytes = (await segmentation.export(format, options)) as Uint8Array<ArrayBuffer>;
+      const onWarning = (warning: string): void =>
+        void notify({ kind: 'warning', title: 'Check the exported file', details: [warning] });
+      const bytes = (await segmentation.export(format, { ...options, onWarning })) as Uint8Array<ArrayBuffer>;
       download(new Blob([bytes]), `${this.study.title} labels`, format);
     });
   }

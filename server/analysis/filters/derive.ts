@@ -33,6 +33,7 @@ export function headerAfter({ params }: Volume): VolumeHeader {
     orientation,
     modality,
     description,
+    describedByFileName: params.describedByFileName,
     warnings,
     units,
     window,

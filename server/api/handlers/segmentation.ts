@@ -8,13 +8,14 @@ import { removeTable } from '../../analysis/segmentation/table.js';
 import { choose } from '../../formats/choice.js';
 import { quote } from '../../formats/faults.js';
 import { writeAtomically } from '../../formats/files/atomic-write.js';
+import { checkUnchanged } from '../../formats/files/changes.js';
 import { readLabelStyles } from '../../formats/grid/label-styles.js';
 import { Engine } from '../../rendering/engine/engine.js';
 import { stageOf, type Work } from '../../threads/task.js';
 import { probeLabelsTask } from '../../volumes/labels/access.js';
 import { labelFileContent } from '../../volumes/labels/export.js';
 import { Segmentation, type Edit, type Labels } from '../../volumes/labels/segmentation.js';
-import { collect, endingOf } from '../../volumes/save.js';
+import { collect, endingOf, savingWarnings } from '../../volumes/save.js';
 import { Volume } from '../../volumes/volume.js';
 import type { Call, Handlers } from '../calls/call.js';
 import { resolvePath, writableFolder } from '../calls/paths.js';
@@ -42,8 +43,10 @@ async function load(labels: Labels, { path }: { path: string }, work: Work, call
   const opened = await series.open({});
   let volume: Volume | undefined;
   try {
+    const { origin, ...source } = opened.sourceOf(0);
     // Without an origin it is not kept for others: nobody will open it as a scan.
-    volume = await call.services.cache.load({ ...opened.sourceOf(0), origin: undefined }, stageOf(work, 0.1, 0.6));
+    volume = await call.services.cache.load(source, stageOf(work, 0.1, 0.6));
+    await checkUnchanged(labels.pool, origin, work);
     return await importLabels(labels, { name, volume, styles }, stageOf(work, 0.6, 1));
   } finally {
     volume?.release();
@@ -97,13 +100,17 @@ export const segmentationHandlers: Handlers<keyof typeof segmentationMethods> = 
 
   saveLabels({ segmentation, path, overwrite = false }, call) {
     const [folder, ending] = [writableFolder(call, path), endingOf(path)];
-    return call.handles
-      .get(segmentation, Segmentation)
-      .read((labels) => writeAtomically(folder, path, overwrite, () => labelFileContent(labels, ending, call.work)));
+    return call.handles.get(segmentation, Segmentation).read(async (labels) => {
+      await writeAtomically(folder, path, overwrite, () => labelFileContent(labels, ending, call.work));
+      return { warnings: savingWarnings(ending, labels.volume) };
+    });
   },
 
   exportLabels: ({ segmentation, format }, { handles, work }) =>
     handles
       .get(segmentation, Segmentation)
-      .read(async (labels) => ({ data: await collect(labelFileContent(labels, format, work), work) })),
+      .read(async (labels) => ({
+        data: await collect(labelFileContent(labels, format, work), work),
+        warnings: savingWarnings(format, labels.volume),
+      })),
 };

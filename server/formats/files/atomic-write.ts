@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { link, lstat, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
+import type { Stats } from 'node:fs';
+import { link, lstat, mkdir, open, rename, rm, stat, writeFile, type FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { VoxcastError } from '../../../shared/errors.js';
 import type { DataFolder } from '../data-folder.js';
@@ -29,6 +30,19 @@ async function claim(name: string, draft: string, path: string): Promise<void> {
   }
 }
 
+/** Gives a draft the owner, group and mode of the file that it replaces, as far as the daemon may. */
+async function inheritAccess(draft: FileHandle, { uid, gid, mode }: Stats): Promise<void> {
+  const hasGroup = await draft
+    .chown(uid, gid)
+    .catch(() => draft.chown(-1, gid))
+    .then(
+      () => true,
+      () => false,
+    );
+  // The rights of one group must not pass to another. Some file systems have no modes, and refuse.
+  await draft.chmod(mode & (hasGroup ? 0o777 : 0o707)).catch(() => undefined);
+}
+
 /** Writes a file in the data folder so that its name only ever shows the whole of it, or what was there before. */
 export async function writeAtomically(
   folder: DataFolder,
@@ -44,9 +58,11 @@ export async function writeAtomically(
     if (!overwrite && (await lstat(path).catch(() => undefined))) throw alreadyExists(name);
     await removeLeftovers(parent, DRAFT_PREFIX, ABANDONED_MS);
     draft = join(parent, DRAFT_PREFIX + randomUUID());
-    const file = await open(draft, 'wx');
+    const replaced = await stat(path).catch(() => undefined);
+    const file = await open(draft, 'wx', replaced ? 0o600 : 0o666);
     try {
       await writeFile(file, content());
+      if (replaced) await inheritAccess(file, replaced);
       await file.sync();
     } finally {
       await file.close();

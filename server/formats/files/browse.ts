@@ -1,4 +1,4 @@
-import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { VoxcastError } from '../../../shared/errors.js';
@@ -8,6 +8,7 @@ import { isWithin, type DataFolder } from '../data-folder.js';
 import { fileFault, quote } from '../faults.js';
 import { checkLimit } from '../limits.js';
 import { isLitter, type Place } from './listing.js';
+import { realPathSync } from './real-path.js';
 
 function namesIn({ name, path }: Place): string[] {
   try {
@@ -45,7 +46,7 @@ export const listFolder: Task<Place, FolderEntry[]> = {
     checkLimit(place.name, names.length, 'files', 'files');
     const entries = names.flatMap((name): FolderEntry[] => {
       try {
-        const real = realpathSync.native(join(place.path, name));
+        const real = realPathSync(join(place.path, name));
         const stats = statSync(real);
         const path = posix.join(place.name, name);
         if (!isWithin(place.roots, real)) return [];

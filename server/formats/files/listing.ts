@@ -1,9 +1,10 @@
-import { lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { lstatSync, readdirSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import type { Task } from '../../threads/task.js';
 import { isWithin } from '../data-folder.js';
 import { fileFault, quote } from '../faults.js';
 import { checkLimit } from '../limits.js';
+import { realPathSync } from './real-path.js';
 import { storedFile, type StoredFile } from './stored-file.js';
 
 /** Something that exists in the data folder: its real path, and how the client knows it. */
@@ -34,7 +35,7 @@ export const listFiles: Task<Place, Listing> = {
 
     const visit = (name: string, link: string): void => {
       const own = lstatSync(link);
-      const path = own.isSymbolicLink() ? realpathSync(link) : link;
+      const path = own.isSymbolicLink() ? realPathSync(link) : link;
       if (!isWithin(start.roots, path)) {
         return void listing.warnings.push(`${quote(name)} leads out of the data folder, or of the token's part of it.`);
       }

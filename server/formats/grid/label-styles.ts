@@ -13,14 +13,15 @@ const VERSION = 1;
 const storedStyleSchema = labelStyleSchema.extend({ label: labelSchema });
 export type StoredStyle = z.infer<typeof storedStyleSchema>;
 
-/** What 3D Slicer reads of a segment. */
-function slicerNotes({ label, name, color }: StoredStyle, rank: number): Notes {
+/** What 3D Slicer reads of a segment. It cuts a layer to the extent given, so each segment gets that of the whole layer. */
+function slicerNotes({ label, name, color }: StoredStyle, rank: number, dimension: number[]): Notes {
   const fields = {
     ID: `Label_${label}`,
     Name: name.replace(/[\p{Cc}\\]+|:=/gu, ' '),
     Color: color.map((level) => +(level / 255).toFixed(6)).join(' '),
     LabelValue: String(label),
     Layer: '0',
+    Extent: dimension.map((size) => `0 ${size - 1}`).join(' '),
   };
   return Object.entries(fields).map(([field, text]) => [`Segment${rank}_${field}`, text]);
 }
@@ -28,7 +29,9 @@ function slicerNotes({ label, name, color }: StoredStyle, rank: number): Notes {
 export function withLabelStyles(header: VolumeHeader, labels: StoredStyle[]): VolumeHeader & { notes: Notes } {
   // Readers of NRRD take a backslash for an escape, and those of NIfTI expect ASCII.
   const own = JSON.stringify({ version: VERSION, labels }).replace(/[%\\=]|[^ -~]/gu, encodeURIComponent);
-  return { ...header, notes: [[KEY, own], ...labels.filter(({ label }) => label > 0).flatMap(slicerNotes)] };
+  const segments = labels.filter(({ label }) => label > 0);
+  const forSlicer = segments.flatMap((style, rank) => slicerNotes(style, rank, header.dimension));
+  return { ...header, notes: [[KEY, own], ...forSlicer] };
 }
 
 function readOwnStyles(name: string, text: string): StoredStyle[] {

@@ -1,7 +1,6 @@
-import { posix } from 'node:path';
 import { perAxis, type Vector3 } from '../../../shared/geometry/vector.js';
 import { damaged, quote, truncated, unsupported } from '../faults.js';
-import { geometryOf, type Placement } from '../placement.js';
+import { descriptionOf, geometryOf, type Placement } from '../placement.js';
 import type { SampleType } from '../samples.js';
 import { NO_ORIENTATION, NO_SPACING, shapeOf, type Grid } from './grid.js';
 import { encodingWarnings, expandPattern, Fields, linesOf, plainText } from './text-header.js';
@@ -92,7 +91,7 @@ export function parseMetaImage(name: string, head: Buffer): Grid {
     header: {
       ...geometryOf(name, dimension, placementOf(fields, rank, doubts)),
       modality: /^MET_MOD_(CT|MR|NM|US)$/.exec(fields.text('Modality') ?? '')?.[1] ?? 'OT',
-      description: fields.text('Name') || posix.basename(name),
+      ...descriptionOf(name, fields.text('Name') || undefined),
       warnings: [...doubts, ...encodingWarnings(head, end)],
     },
     doubts,

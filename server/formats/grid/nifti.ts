@@ -1,8 +1,7 @@
-import { posix } from 'node:path';
 import { cross, dot, perAxis, scale, type ReadonlyVector3, type Vector3 } from '../../../shared/geometry/vector.js';
 import { damaged, truncated, unsupported } from '../faults.js';
 import { LIMITS } from '../limits.js';
-import { geometryOf, spansSpace, type Placement } from '../placement.js';
+import { descriptionOf, geometryOf, spansSpace, type Placement } from '../placement.js';
 import { NO_ORIENTATION, NO_SPACING, shapeOf, type Grid } from './grid.js';
 import { DATA_TYPES, DESCRIPTION_BYTES, EXTENDER_BYTES, NiftiFields, VERSIONS } from './nifti-layout.js';
 import { extensionsEnd, readNotes } from './nifti-notes.js';
@@ -117,7 +116,7 @@ export function parseNifti(name: string, head: Buffer, compressed: boolean): Gri
     header: {
       ...geometryOf(name, dimension, placement),
       modality: 'OT',
-      description: description!.trim() || posix.basename(name),
+      ...descriptionOf(name, description!.trim() || undefined),
       warnings: doubts,
       window: window.every(Number.isFinite) && window[0] < window[1] ? window : undefined,
     },

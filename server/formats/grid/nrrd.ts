@@ -1,6 +1,5 @@
-import { posix } from 'node:path';
 import { damaged, quote, truncated, unsupported } from '../faults.js';
-import { geometryOf } from '../placement.js';
+import { descriptionOf, geometryOf } from '../placement.js';
 import { bytesPerSample, type SampleType } from '../samples.js';
 import { shapeOf, type Grid } from './grid.js';
 import { nrrdPlacement, vectorsOf } from './nrrd-space.js';
@@ -111,7 +110,7 @@ export function parseNrrd(name: string, head: Buffer): Grid {
     header: {
       ...geometryOf(name, dimension, nrrdPlacement(fields, rank, axes, doubts)),
       modality: /^[A-Z]{2}$/.test(modality) ? modality : 'OT',
-      description: fields.text('content') || posix.basename(name),
+      ...descriptionOf(name, fields.text('content') || undefined),
       warnings: [...doubts, ...encodingWarnings(head, end)],
       units: fields.text('sample units')?.replaceAll('"', '') || undefined,
     },

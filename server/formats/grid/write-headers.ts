@@ -1,5 +1,5 @@
 import { quat } from 'gl-matrix';
-import { cross, dot, normalize, scale, type Vector3 } from '../../../shared/geometry/vector.js';
+import { cross, dot, length, normalize, scale, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
 import type { VolumeHeader } from '../../../shared/volume-params.js';
 import { bytesPerSample } from '../samples.js';
 import type { Notes } from './grid.js';
@@ -12,6 +12,13 @@ export type SavedHeader = VolumeHeader & { notes?: Notes };
 
 const SCANNER_COORDINATES = 1;
 const MILLIMETRES = 2;
+/** Rounded DICOM positions shear an oblique scan by less than this angle, and move no voxel further than this. */
+const MAX_ROUNDING_DEGREES = 0.5;
+const MAX_ROUNDING_VOXELS = 0.5;
+
+/** The name of a file is often that of a patient, and is not passed on. */
+const descriptionOf = ({ description, describedByFileName }: VolumeHeader): string =>
+  describedByFileName ? '' : description;
 
 function columnsOf({ orientation, spacing }: VolumeHeader): [i: Vector3, j: Vector3, k: Vector3, origin: Vector3] {
   const column = (rank: number): Vector3 =>
@@ -19,10 +26,35 @@ function columnsOf({ orientation, spacing }: VolumeHeader): [i: Vector3, j: Vect
   return [column(0), column(1), column(2), column(3)];
 }
 
-/** Some readers go by the qform alone. It cannot hold a shear, so a tilted scan gets none. */
+/** The perpendicular directions that are nearest to those of i, j and k, and keep the plane of the slices. */
+function perpendicularAxes([stepI, stepJ, stepK]: Vector3[]): [Vector3, Vector3, Vector3] {
+  const [i, normal] = [normalize(stepI!), normalize(cross(stepI!, stepJ!))];
+  return [i, cross(normal, i), scale(normal, Math.sign(dot(normal, stepK!)))];
+}
+
+/** The angle in degrees by which the axes are not perpendicular, or 0 where rounded positions would explain it. */
+function shearDegrees(header: VolumeHeader): number {
+  const { dimension, spacing } = header;
+  const columns = columnsOf(header);
+  const chords = perpendicularAxes(columns).map((axis, n) => length(subtract(axis, normalize(columns[n]!))));
+  const shiftMm = chords.reduce((sum, chord, n) => sum + chord * spacing[n]! * (dimension[n]! - 1), 0);
+  const degrees = (2 * Math.asin(Math.max(...chords) / 2) * 180) / Math.PI;
+  return degrees < MAX_ROUNDING_DEGREES && shiftMm < MAX_ROUNDING_VOXELS * Math.min(...spacing) ? 0 : degrees;
+}
+
+/** What whoever saves a volume as NIfTI should know. */
+export function niftiWarnings(header: VolumeHeader): string[] {
+  const degrees = shearDegrees(header);
+  if (degrees === 0) return [];
+  return [
+    `The volume is sheared by ${+degrees.toPrecision(2)}°, as by a gantry tilt. NIfTI holds that only in its sform, and ` +
+      'programs built on ITK, such as 3D Slicer, refuse the file or ignore the shear. Save it as NRRD (.nrrd) for them.',
+  ];
+}
+
+/** ITK needs the qform wherever the sform is not exactly perpendicular. A sheared scan gets none, as it would be wrong. */
 function setQform(fields: NiftiFields, columns: Vector3[]): void {
-  const [i, j, k] = columns.slice(0, 3).map(normalize) as [Vector3, Vector3, Vector3];
-  if ([dot(i, j), dot(j, k), dot(k, i)].some((cosine) => Math.abs(cosine) > 1e-4)) return;
+  const [i, j, k] = perpendicularAxes(columns);
   const handedness = Math.sign(dot(cross(i, j), k));
   const [b, c, d, a] = quat.fromMat3([0, 0, 0, 1], [...i, ...j, ...scale(k, handedness)]);
   fields.set('qform_code', SCANNER_COORDINATES);
@@ -50,8 +82,8 @@ export function niftiHeader(header: SavedHeader, type: SavedType): Buffer {
   fields.set('cal_max', header.window?.[1] ?? 0);
   fields.set('sform_code', SCANNER_COORDINATES);
   fields.set('srow', ...[0, 1, 2].flatMap((row) => columns.map((column) => column[row]!)));
-  setQform(fields, columns);
-  bytes.write(header.description, descriptionAt, DESCRIPTION_BYTES - 1);
+  if (shearDegrees(header) === 0) setQform(fields, columns);
+  bytes.write(descriptionOf(header), descriptionAt, DESCRIPTION_BYTES - 1);
   bytes.write('n+1', magicAt);
   return bytes;
 }
@@ -64,7 +96,7 @@ export function nrrdHeader(header: SavedHeader, type: SavedType): Buffer {
   const optional = (field: string, text?: string): string[] => (oneLine(text) ? [field + oneLine(text)] : []);
   const lines = [
     'NRRD0004',
-    ...optional('content: ', header.description),
+    ...optional('content: ', descriptionOf(header)),
     `type: ${type === 'float32' ? 'float' : type}`,
     'dimension: 3',
     'space: left-posterior-superior',

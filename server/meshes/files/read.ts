@@ -2,6 +2,7 @@ import { VoxcastError } from '../../../shared/errors.js';
 import { shapeOf, type MeshArrays } from '../../../shared/polygons.js';
 import { damaged, quote, truncated } from '../../formats/faults.js';
 import { openBytes, readUpTo, withBytes, type Bytes } from '../../formats/files/bytes.js';
+import { checkUnchanged } from '../../formats/files/changes.js';
 import type { StoredFile } from '../../formats/files/stored-file.js';
 import { stageOf, type Task, type Work } from '../../threads/task.js';
 import type { MeshServices } from '../memory.js';
@@ -50,5 +51,6 @@ export const readMeshTask: Task<StoredFile, MeshArrays> = {
 
 export async function loadMesh(services: MeshServices, file: StoredFile, work: Work): Promise<Mesh> {
   const arrays = await services.pool.runOnce(readMeshTask, file, stageOf(work, 0, 0.95));
+  await checkUnchanged(services.pool, { files: [file.path], stamps: [file.stamp] }, work);
   return new Mesh(services, shapeOf(arrays), arrays).finish(stageOf(work, 0.95, 1));
 }

@@ -95,7 +95,7 @@ function plan(volume: Volume, planes: number[][][], options: ReformatOptions): [
 
   const dimension: Vector3 = [...alongFirst(measured, lines, pixels), slices];
   const spacing: Vector3 = [...alongFirst(measured, lineMm, pixelMm), layerMm];
-  const { units, window, inverted } = params;
+  const { units, window, inverted, describedByFileName } = params;
   // A CT that names no modality is known by its air, of which the reformat may have none.
   const modality = isInHounsfieldUnits(volume) ? 'CT' : params.modality;
   const description = [params.description, 'Curved reformat'].filter(Boolean).join(': ');
@@ -103,7 +103,7 @@ function plan(volume: Volume, planes: number[][][], options: ReformatOptions): [
   const orientation = new Matrix44().toArray();
   return [
     { curves, indices, pattern, measurementSlice },
-    { dimension, spacing, orientation, modality, units, window, inverted, description, warnings },
+    { dimension, spacing, orientation, modality, units, window, inverted, description, describedByFileName, warnings },
   ];
 }
 

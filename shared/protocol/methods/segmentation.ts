@@ -3,6 +3,7 @@ import { vectorSchema } from '../../geometry/schemas.js';
 import { labelSchema, labelStyleSchema, type LabelChange, type LabelHistory, type LabelInfo } from '../../labels.js';
 import { renderParamsSchema } from '../../render-params/schema.js';
 import { handleSchema, method, pathSchema } from '../method.js';
+import type { SavedFile } from './transfer.js';
 
 export const MAX_POLYGON_POINTS = 10_000;
 const MAX_RADIUS_MM = 50;
@@ -94,6 +95,6 @@ export const segmentationMethods = {
   clearLabels: method({ segmentation, labels: labels.optional() }, long).returns<LabelChange>(),
 
   loadLabels: method({ segmentation, path: pathSchema }, long).returns<LabelChange>(),
-  saveLabels: method({ segmentation, path: pathSchema, overwrite: z.boolean().optional() }, long).returns<void>(),
-  exportLabels: method({ segmentation, format: labelFormatSchema }, long).returns<{ data: Uint8Array }>(),
+  saveLabels: method({ segmentation, path: pathSchema, overwrite: z.boolean().optional() }, long).returns<SavedFile>(),
+  exportLabels: method({ segmentation, format: labelFormatSchema }, long).returns<SavedFile & { data: Uint8Array }>(),
 };

@@ -9,6 +9,12 @@ export const MAX_CHUNKS_IN_FLIGHT = 8;
 const sampleTypeSchema = z.enum(['int8', 'uint8', 'int16', 'uint16', 'int32', 'uint32', 'float32', 'float64']);
 export type WireSampleType = z.infer<typeof sampleTypeSchema>;
 
+/** The outcome of saving a volume or labels. */
+export interface SavedFile {
+  /** What other programs may get wrong about the file, and what to do about it. */
+  warnings: string[];
+}
+
 const announcedFile = z.strictObject({ name: pathSchema, size: z.int().nonnegative() });
 const chunk = z.custom<Uint8Array>((value) => value instanceof Uint8Array, 'expected bytes');
 
@@ -28,5 +34,5 @@ export const transferMethods = {
   saveVolume: method(
     { volume: handleSchema, path: pathSchema, overwrite: z.boolean().optional() },
     { long: true },
-  ).returns<void>(),
+  ).returns<SavedFile>(),
 };
