@@ -30,6 +30,7 @@ export {
 } from '../shared/geometry/views.js';
 export type {
   FolderEntry,
+  UnreadableEntry,
   RawDataset,
   RawFile,
   SeriesChoice,

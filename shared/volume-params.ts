@@ -55,7 +55,7 @@ export interface SeriesInfo extends StudyFacts {
   /** The `phaseLabel` of each phase, where they have one. */
   phaseLabels?: string[];
   warnings: string[];
-  /** `dicom`, `nifti`, `nrrd`, `metaimage`, `demo`, or the name of a custom loader. */
+  /** `dicom`, `nifti`, `nrrd`, `metaimage`, `mgh`, `tiff`, `demo`, or the name of a custom loader. */
   format: string;
 }
 

@@ -1,6 +1,7 @@
 import type { VoxcastError } from '../../shared/errors.js';
 import type {
   FolderEntry,
+  UnreadableEntry,
   RawDataset,
   SeriesChoice,
   VolumeChoice,
@@ -55,8 +56,11 @@ export class ServerContext {
   }
 
   /** Lists the series in a path, without reading pixels. */
-  scan(path: string, options?: CallOptions): Promise<SeriesInfo[]> {
-    return this.connection.call('scan', { path }, options);
+  scan(path: string, options?: CallOptions & { unreadable?: false }): Promise<SeriesInfo[]>;
+  /** With `unreadable`, what cannot be opened follows the series, each entry with its `error`. */
+  scan(path: string, options: CallOptions & { unreadable: boolean }): Promise<(SeriesInfo | UnreadableEntry)[]>;
+  scan(path: string, options?: CallOptions & { unreadable?: boolean }): Promise<(SeriesInfo | UnreadableEntry)[]> {
+    return this.connection.call('scan', options?.unreadable ? { path, unreadable: true } : { path }, options);
   }
 
   startJobScan(path: string): Promise<number> {
@@ -64,7 +68,7 @@ export class ServerContext {
   }
 
   finishJobScan(jobId: number): Promise<SeriesInfo[]> {
-    return finishJob(this.connection, 'scan', jobId);
+    return finishJob(this.connection, 'scan', jobId) as Promise<SeriesInfo[]>;
   }
 
   /** Loads a volume of any supported format, told by its content. */

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { pino, stdTimeFunctions } from 'pino';
+import { Unpacker } from '../formats/archives/unpacking.js';
 import { Catalog } from '../formats/catalog.js';
 import { DataFolder, readOnly } from '../formats/data-folder.js';
 import { isPacsPath, PacsServers } from '../formats/dicomweb/pacs.js';
@@ -28,9 +29,9 @@ export function startServices(
   const state = settings.state ? new StateFolder(settings.state) : undefined;
   const folder = data === undefined ? undefined : new DataFolder(data, {}, state?.root);
   const pool = startPool(threads);
-  const catalog = new Catalog(folder, pool, loaders);
   const spool = new Spool();
   const budget = new MemoryBudget(limits.memoryBytes);
+  const catalog = new Catalog(folder, { pool, loaders, budget, unpacker: new Unpacker(spool) });
   const allocators = budget.charging(settings.allocators);
   const loader = new VolumeLoader(pool, allocators);
   // A host that manages the memory itself gets it back at once, unless it asks otherwise.

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { SeriesInfo } from '../../client-sdk/index.js';
+import type { SeriesInfo, UnreadableEntry } from '../../client-sdk/index.js';
 import { withLocalServer } from './local.js';
 import { printable, withProgress } from './terminal.js';
 
@@ -37,20 +37,37 @@ function describe({
   return lines.map(printable).join('\n');
 }
 
+function describeUnreadable({ name, count, error }: UnreadableEntry): string {
+  const lines = [
+    `Cannot be opened: ${name}${count > 1 ? `, and ${count - 1} more like it` : ''}`,
+    `  ${error.message}`,
+  ];
+  return lines.map(printable).join('\n');
+}
+
 async function info(path: string, { json }: { json?: boolean }): Promise<void> {
-  const series = await withLocalServer(path, async (server, name) => {
-    const found = await withProgress('Scanning', (onProgress) => server.scan(name, { onProgress }));
-    // Where there is nothing, loading fails with the reason.
-    if (found.length === 0) await server.loadVolume(name);
-    return found;
+  await withLocalServer(path, async (server, name) => {
+    const found = await withProgress('Scanning', (onProgress) => server.scan(name, { onProgress, unreadable: true }));
+    const unreadable = found.filter((entry) => 'error' in entry).map(describeUnreadable);
+    // Programs read the JSON as what a plain scan gives, which has a damaged series too.
+    const series =
+      json && unreadable.length > 0
+        ? await server.scan(name)
+        : found.filter((entry): entry is SeriesInfo => !('error' in entry));
+    if (series.length === 0) {
+      if (unreadable.length > 1) console.error(unreadable.join('\n\n'));
+      // Loading fails with the reason.
+      await server.loadVolume(name);
+    }
+    if (json && unreadable.length > 0) console.error(unreadable.join('\n\n'));
+    console.log(json ? JSON.stringify(series, null, 2) : [...series.map(describe), ...unreadable].join('\n\n'));
   });
-  console.log(json ? JSON.stringify(series, null, 2) : series.map(describe).join('\n\n'));
 }
 
 export function addInfoCommand(program: Command): void {
   program
     .command('info')
-    .description('list the series in a path, with their geometry and warnings')
+    .description('list the series in a path, with their geometry and warnings, and what cannot be opened')
     .argument('<path>', 'a file, a folder, or demo:torso')
     .option('--json', 'print JSON')
     .action(info);

@@ -2,6 +2,7 @@ import { fromErrorInfo, VoxcastError } from '../../shared/errors.js';
 import type { SeriesChoice } from '../../shared/protocol/methods/loading.js';
 import type { Reject } from './dicom/read-header.js';
 import { quote, refuseDoubts } from './faults.js';
+import { withSpacing } from './given-spacing.js';
 import type { Series } from './series.js';
 
 /** What a path holds. */
@@ -26,14 +27,14 @@ export const isDamaged = ({ fault }: Reject): boolean => fault.code !== 'unsuppo
 
 /** Why there is nothing to load. */
 export function vacancy({ name, fileCount, rejects, warnings }: Contents, format?: 'dicom'): VoxcastError {
-  const reject = rejects.find(isDamaged) ?? rejects[0];
+  const reject = rejects.find(isDamaged) ?? rejects.find(({ foreign }) => !foreign) ?? rejects[0];
   if (reject) return fromErrorInfo(reject.fault);
   const remark = warnings[0] ? ` ${warnings[0]}` : '';
   if (fileCount === 0)
     return new VoxcastError('not-found', `${quote(name)} is empty: it has no files to read.${remark}`);
   const message = format
     ? `${quote(name)} holds no DICOM series. For other formats use loadVolume.`
-    : `${quote(name)} holds no volume in a supported format (DICOM, NIfTI, NRRD, MetaImage). RAW needs loadRawFiles.`;
+    : `${quote(name)} holds no volume in a supported format (DICOM, NIfTI, NRRD, MetaImage, MGH, TIFF). RAW needs loadRawFiles.`;
   return new VoxcastError('unsupported-format', message + remark);
 }
 
@@ -66,17 +67,21 @@ function candidates(contents: Contents, { seriesUid, format }: Choice): Series[]
 export function choose(contents: Contents, choice: Choice): Series {
   const all = candidates(contents, choice);
   const proper = all.filter(({ incidental }) => !incidental);
-  const [series, ...others] = proper.length > 0 ? proper : all;
+  const [found, ...others] = proper.length > 0 ? proper : all;
   const name = quote(contents.name);
   if (others.length > 0) {
     const message = `${name} holds ${all.length} volumes. Choose one by its seriesUid: ${listed(all)}.`;
     throw new VoxcastError('ambiguous-series', message, { series: all.map(({ info }) => info) });
   }
-  const { info } = series!;
-  const doubts = [...series!.doubts, ...contents.warnings];
-  if (choice.strict) refuseDoubts(contents.name, doubts);
+  const { info } = found!;
+  if (choice.spacing && info.format === 'dicom') {
+    const message = `${name} is DICOM, whose slices have positions. Load it without spacing.`;
+    throw new VoxcastError('invalid-argument', message);
+  }
+  const series = choice.spacing ? withSpacing(found!, choice.spacing) : found!;
+  if (choice.strict) refuseDoubts(contents.name, [...series.doubts, ...contents.warnings]);
   if (choice.suv && info.format !== 'dicom') {
     throw new VoxcastError('invalid-data', `${name} gives no SUV: it is not DICOM PET. Load it without suv.`);
   }
-  return series!;
+  return series;
 }

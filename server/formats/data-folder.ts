@@ -31,7 +31,7 @@ export class DataFolder {
   /** The paths of the rights, made absolute. They may be links. */
   private readonly granted: string[];
   /** A folder that nobody may reach even where it lies inside: the daemon's state. */
-  private readonly barred?: Promise<string>;
+  readonly barred?: Promise<string>;
 
   constructor(
     path: string | DataFolder,

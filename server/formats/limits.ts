@@ -4,14 +4,22 @@ import { VoxcastError } from '../../shared/errors.js';
 export const LIMITS = {
   /** Under one path, the entries of archives included. */
   files: 200_000,
-  /** Of DICOM images under one path. */
+  /** Of DICOM images and TIFF pages under one path. */
   frames: 200_000,
   phases: 1024,
   pixelsPerSlice: 2 ** 26,
   /** What one archive, or one compressed file, may unpack to. */
   inflatedBytes: 2 ** 36,
+  /** Archives within archives, the outermost included. */
+  archiveDepth: 4,
+  /** What the daemon keeps unpacked in its temporary folder, for all clients together. */
+  temporaryBytes: 2 ** 34,
+  /** One file may take there this many times its own size, or `temporaryBytesAtAnyRatio` if that is more. */
+  temporaryRatio: 100,
+  temporaryBytesAtAnyRatio: 2 ** 30,
   dicomHeaderBytes: 2 ** 28,
   textHeaderBytes: 2 ** 22,
+  tiffTagBytes: 2 ** 25,
   /** Of one series from a PACS. */
   receivedBytes: 2 ** 34,
 } as const;

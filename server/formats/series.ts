@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { ErrorInfo } from '../../shared/errors.js';
 import type { SeriesInfo, VolumeHeader } from '../../shared/volume-params.js';
 import type { StoredFile } from './files/stored-file.js';
 import type { Notes } from './grid/grid.js';
@@ -13,7 +14,7 @@ export interface OpenSeries {
 /** One volume, or the phases of one, that a path holds. */
 export interface Series {
   info: SeriesInfo;
-  /** A localizer or the like: it can be chosen, but gives way to a proper volume where no choice is made. */
+  /** A localizer, or a file of a kind that often lies beside a scan. It gives way to other volumes unless it is chosen. */
   incidental?: boolean;
   /** The DICOM series that it is made of, where each slice came as a series of its own. */
   memberUids?: string[];
@@ -22,6 +23,8 @@ export interface Series {
   /** Those of the warnings that bear on values, positions or order: `strict` refuses them. */
   doubts: string[];
   notes?: Notes;
+  /** Why `open` will fail. */
+  fault?: ErrorInfo;
   open(options: { suv?: boolean; strict?: boolean }): OpenSeries | Promise<OpenSeries>;
 }
 

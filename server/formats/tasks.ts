@@ -1,8 +1,17 @@
+import { listArchive } from './archives/list-archive.js';
 import { describeMetadata } from './dicomweb/json.js';
 import { listFolder } from './files/browse.js';
 import { compareStamps } from './files/changes.js';
 import { listFiles } from './files/listing.js';
-import { listZip } from './files/zip.js';
 import { identifyFiles } from './identify.js';
+import { tryTiffPlane } from './tiff/reader.js';
 
-export const formatTasks = [listFolder, listFiles, listZip, compareStamps, identifyFiles, describeMetadata];
+export const formatTasks = [
+  listFolder,
+  listFiles,
+  listArchive,
+  compareStamps,
+  identifyFiles,
+  tryTiffPlane,
+  describeMetadata,
+];

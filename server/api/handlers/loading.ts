@@ -3,9 +3,11 @@ import type { LoadedVolume, loadingMethods } from '../../../shared/protocol/meth
 import { choose, isDamaged, vacancy, type Choice, type Contents } from '../../formats/choice.js';
 import { isPacsPath } from '../../formats/dicomweb/pacs.js';
 import { quote } from '../../formats/faults.js';
+import { isChange } from '../../formats/files/changes.js';
 import { checkLimit } from '../../formats/limits.js';
 import { originOf, type Series } from '../../formats/series.js';
 import type { Source } from '../../formats/source.js';
+import { unreadableIn } from '../../formats/unreadable.js';
 import { stageOf, type Work } from '../../threads/task.js';
 import type { Call, Handlers } from '../calls/call.js';
 import { resolvePath } from '../calls/paths.js';
@@ -98,8 +100,16 @@ async function loadFrom(call: Call, contents: Contents, request: Request, readin
 async function load(call: Call, path: string, choice: Choice, wanted?: number | 'all'): Promise<LoadedVolume[]> {
   const { services, work } = call;
   if (!isPacsPath(path)) {
-    const contents = await localContents(call, path, stageOf(work, 0, OPENING));
-    return loadFrom(call, contents, { choice, wanted }, stageOf(work, OPENING, 1));
+    const attempt = async (): Promise<LoadedVolume[]> => {
+      const contents = await localContents(call, path, stageOf(work, 0, OPENING));
+      return loadFrom(call, contents, { choice, wanted }, stageOf(work, OPENING, 1));
+    };
+    // A file that was replaced meanwhile is most likely whole by now.
+    return attempt().catch((error) => {
+      if (!isChange(error)) throw error;
+      call.takeBack();
+      return attempt();
+    });
   }
   const fetched = await services.pacs.fetch(path, choice, stageOf(work, 0, FETCHING));
   try {
@@ -121,12 +131,15 @@ export const loadingHandlers: Handlers<keyof typeof loadingMethods> = {
     return entries.map((entry) => ({ ...entry, path: prefix + entry.path }));
   },
 
-  async scan({ path }, call) {
+  async scan({ path, unreadable }, call) {
     const { services, work } = call;
     const contents = await (isPacsPath(path) ? services.pacs.contentsOf(path, work) : localContents(call, path, work));
-    if (contents.series.length === 0 && contents.rejects.some(isDamaged)) throw vacancy(contents);
+    if (!unreadable && contents.series.length === 0 && contents.rejects.some(isDamaged)) throw vacancy(contents);
     const remarks = contents.series.length === 1 ? remarksOn(contents) : [];
-    return contents.series.map(({ info }) => ({ ...info, warnings: [...new Set([...info.warnings, ...remarks])] }));
+    const listed = contents.series
+      .filter(({ fault }) => !(unreadable && fault))
+      .map(({ info }) => ({ ...info, warnings: [...new Set([...info.warnings, ...remarks])] }));
+    return unreadable ? [...listed, ...unreadableIn(contents)] : listed;
   },
 
   loadVolume: async ({ path, phase, ...choice }, call) => (await load(call, path, choice, phase))[0]!,

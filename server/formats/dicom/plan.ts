@@ -1,3 +1,4 @@
+import { isSequential } from '../files/stored-file.js';
 import { groupBy } from './collections.js';
 import type { Plane } from './image.js';
 import type { DicomPlan, PlannedFrame, PlannedSlice } from './reader.js';
@@ -33,7 +34,7 @@ export function planPhase(grid: SliceGrid, planes: Placed[], factors?: Map<Plane
   const partOf = ({ index, frame }: PlannedSlice): unknown => {
     const { image } = planes[frame]!;
     const { file, deflatedFrom, tile } = frames[frame]!;
-    const sequential = image.frames.length > 1 && (deflatedFrom !== undefined || file.entry?.deflated);
+    const sequential = image.frames.length > 1 && (deflatedFrom !== undefined || isSequential(file));
     return sequential || tile ? image : `${frame} ${Math.floor(index / MAX_SLICES_PER_PART)}`;
   };
   const parts = groupBy(slicesOf(grid, planes), partOf);

@@ -60,7 +60,7 @@ class ChecksummedBytes extends DiskBytes {
     private readonly file: StoredFile,
     private readonly checkpoint: () => void,
   ) {
-    super(file.name, file.path, file.entry!.start, file.entry!.storedSize);
+    super(file.name, file.unpackedAt ?? file.path, file.entry!.start, file.entry!.storedSize);
   }
 
   override async verify(): Promise<void> {
@@ -74,12 +74,17 @@ class ChecksummedBytes extends DiskBytes {
   }
 }
 
-export function openBytes(file: StoredFile, checkpoint: () => void): Bytes {
-  const { name, path, size, entry } = file;
+function openStored(file: StoredFile, checkpoint: () => void): Bytes {
+  const { name, size, entry, unpackedAt: path = file.path } = file;
   if (!entry) return new DiskBytes(name, path, 0, size);
-  if (!entry.deflated) return new ChecksummedBytes(file, checkpoint);
+  if (entry.method === 'stored' && entry.crc32 !== undefined) return new ChecksummedBytes(file, checkpoint);
   const stored = new DiskBytes(name, path, entry.start, entry.storedSize);
-  return new InflatedBytes(stored, 0, { size, crc32: entry.crc32 }, checkpoint);
+  return entry.method === 'stored' ? stored : new InflatedBytes(stored, 0, entry, checkpoint);
+}
+
+export function openBytes(file: StoredFile, checkpoint: () => void): Bytes {
+  const stored = openStored(file, checkpoint);
+  return file.gzipped ? new InflatedBytes(stored, 0, 'gzip-or-zlib', checkpoint) : stored;
 }
 
 export async function withBytes<Result>(bytes: Bytes, use: (bytes: Bytes) => Promise<Result>): Promise<Result> {

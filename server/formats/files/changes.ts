@@ -22,13 +22,16 @@ export const compareStamps: Task<Stamped, boolean> = {
     },
 };
 
+export function changed(): VoxcastError {
+  const message = 'A file changed while it was being read. Try again once it has been written.';
+  return new VoxcastError('unavailable', message, { reason: REASON });
+}
+
 export const isChange = (error: unknown): boolean => error instanceof VoxcastError && error.details?.reason === REASON;
 
 /** Call it after reading: what was read from files that have changed since they were listed may be of two versions. */
 export async function checkUnchanged(pool: ThreadPool, stamped: Stamped | undefined, work: Work): Promise<void> {
   if (!stamped?.files.length) return;
   const { files, stamps } = stamped;
-  if (await pool.runOnce(compareStamps, { files, stamps }, { ...work, report: undefined })) return;
-  const message = 'A file changed while it was being read. Try again once it has been written.';
-  throw new VoxcastError('unavailable', message, { reason: REASON });
+  if (!(await pool.runOnce(compareStamps, { files, stamps }, { ...work, report: undefined }))) throw changed();
 }

@@ -1,11 +1,14 @@
-import { createGunzip, createInflateRaw, createUnzip, type Gunzip } from 'node:zlib';
+import type { Duplex } from 'node:stream';
+import { createGunzip, createInflateRaw, createUnzip } from 'node:zlib';
 import { VoxcastError } from '../../../shared/errors.js';
 import { damaged, truncated } from '../faults.js';
 import { checkLimit } from '../limits.js';
 import type { Bytes } from './bytes.js';
+import { createInflate64 } from './deflate64.js';
+import type { ArchiveEntry } from './stored-file.js';
 
 /** What surrounds a deflate stream: a gzip or zlib wrapper, nothing, or the facts from a zip archive's directory. */
-export type Wrapping = 'gzip-or-zlib' | 'bare' | { size: number; crc32: number };
+export type Wrapping = 'gzip-or-zlib' | 'bare' | ArchiveEntry;
 
 /** The best ratio that deflate can reach. */
 export const MAX_DEFLATE_RATIO = 1032;
@@ -18,10 +21,16 @@ export function isGzip(head: Uint8Array): boolean {
   return GZIP_HEADER.subarray(0, 3).equals(head.subarray(0, 3));
 }
 
+function inflaterFor(wrapping: Wrapping): Duplex {
+  if (typeof wrapping === 'object' && wrapping.method === 'deflate64') return createInflate64(wrapping);
+  const create = wrapping === 'bare' ? createInflateRaw : wrapping === 'gzip-or-zlib' ? createUnzip : createGunzip;
+  return create({ chunkSize: CHUNK_BYTES });
+}
+
 /** Bytes that are inflated as they are read. Going forwards is cheap; going back starts over. */
 export class InflatedBytes implements Bytes {
   readonly name: string;
-  private run?: { inflater: Gunzip; chunks: AsyncIterator<Buffer, undefined>; feeding: Promise<void> };
+  private run?: { inflater: Duplex; chunks: AsyncIterator<Buffer, undefined>; feeding: Promise<void> };
   private chunk: Buffer = Buffer.alloc(0);
   private chunkStart = 0;
 
@@ -79,14 +88,12 @@ export class InflatedBytes implements Bytes {
   }
 
   private begin(): NonNullable<typeof this.run> {
-    const create =
-      this.wrapping === 'bare' ? createInflateRaw : this.wrapping === 'gzip-or-zlib' ? createUnzip : createGunzip;
-    const inflater = create({ chunkSize: CHUNK_BYTES });
+    const inflater = inflaterFor(this.wrapping);
     const chunks = inflater[Symbol.asyncIterator]() as AsyncIterator<Buffer, undefined>;
     return { inflater, chunks, feeding: this.feed(inflater).catch((error: Error) => void inflater.destroy(error)) };
   }
 
-  private async feed(inflater: Gunzip): Promise<void> {
+  private async feed(inflater: Duplex): Promise<void> {
     for await (const input of this.inputs()) {
       if (inflater.destroyed) return;
       await new Promise<unknown>((resume) => {
@@ -99,8 +106,8 @@ export class InflatedBytes implements Bytes {
 
   /** A zip entry is dressed as gzip, so that zlib checks its size and checksum. */
   private async *inputs(): AsyncGenerator<Buffer> {
-    const { wrapping } = this;
-    if (typeof wrapping === 'object') yield GZIP_HEADER;
+    const entry = typeof this.wrapping === 'object' && this.wrapping.method === 'deflate' && this.wrapping;
+    if (entry) yield GZIP_HEADER;
     // Most readers want only a header, so the first input is small.
     for (let position = this.start, length = FIRST_INPUT_BYTES; ; length = CHUNK_BYTES) {
       const input = Buffer.allocUnsafe(length);
@@ -109,6 +116,6 @@ export class InflatedBytes implements Bytes {
       if (count < length) break;
       position += count;
     }
-    if (typeof wrapping === 'object') yield Buffer.from(Uint32Array.of(wrapping.crc32, wrapping.size).buffer);
+    if (entry) yield Buffer.from(Uint32Array.of(entry.crc32!, entry.size).buffer);
   }
 }

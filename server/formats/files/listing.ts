@@ -4,6 +4,8 @@ import type { Task } from '../../threads/task.js';
 import { isWithin } from '../data-folder.js';
 import { fileFault, quote } from '../faults.js';
 import { checkLimit } from '../limits.js';
+import { digest } from '../series.js';
+import { toPages, type Pages } from './pages.js';
 import { realPathSync } from './real-path.js';
 import { storedFile, type StoredFile } from './stored-file.js';
 
@@ -11,12 +13,18 @@ import { storedFile, type StoredFile } from './stored-file.js';
 export interface Place {
   /** The real paths within which the client may read. */
   roots: string[];
+  /** A folder within them that is left out. */
+  barred?: string;
   path: string;
   name: string;
 }
 
 export interface Listing {
-  files: StoredFile[];
+  files: Pages<StoredFile>;
+  /** Changes when any of the files does. */
+  fingerprint: string;
+  /** The path is that of a file, not of a folder. */
+  isFile: boolean;
   /** What could not be listed. */
   warnings: string[];
 }
@@ -30,7 +38,7 @@ export function isLitter(name: string): boolean {
 export const listFiles: Task<Place, Listing> = {
   name: 'list-files',
   prepare: (start, thread) => () => {
-    const listing: Listing = { files: [], warnings: [] };
+    const listing = { files: [] as StoredFile[], warnings: [] as string[] };
     const seen = new Set<string>();
 
     const visit = (name: string, link: string): void => {
@@ -39,7 +47,7 @@ export const listFiles: Task<Place, Listing> = {
       if (!isWithin(start.roots, path)) {
         return void listing.warnings.push(`${quote(name)} leads out of the data folder, or of the token's part of it.`);
       }
-      if (seen.has(path)) return;
+      if (seen.has(path) || (start.barred && isWithin([start.barred], path))) return;
       checkLimit(start.name, seen.add(path).size, 'files', 'or more files');
       const stats = own.isSymbolicLink() ? statSync(path) : own;
       if (stats.isFile()) listing.files.push(storedFile(name, path, stats));
@@ -61,6 +69,7 @@ export const listFiles: Task<Place, Listing> = {
     };
 
     visitIfReadable(start.name, start.path);
-    return listing;
+    const { files, warnings } = listing;
+    return { files: toPages(files), fingerprint: digest(files), isFile: files[0]?.name === start.name, warnings };
   },
 };

@@ -1,9 +1,9 @@
 import { posix, win32 } from 'node:path';
 import { VoxcastError } from '../../../shared/errors.js';
 import { damaged, quote, truncated, unsupported } from '../faults.js';
-import { openBytes, readUpTo, withBytes } from '../files/bytes.js';
-import { isGzip, MAX_DEFLATE_RATIO } from '../files/inflated-bytes.js';
-import type { StoredFile } from '../files/stored-file.js';
+import { openBytes, readUpTo, withBytes, type Bytes } from '../files/bytes.js';
+import { InflatedBytes, isGzip, MAX_DEFLATE_RATIO } from '../files/inflated-bytes.js';
+import { gunzipped, type StoredFile } from '../files/stored-file.js';
 import { checkLimit } from '../limits.js';
 import { bytesPerSample } from '../samples.js';
 import type { Grid } from './grid.js';
@@ -23,7 +23,7 @@ export interface DataFile {
 
 const MAX_SKIPPED_TEXT_BYTES = 1 << 20;
 
-function peek(file: StoredFile, position: number, length: number): Promise<Buffer> {
+export function peek(file: StoredFile, position: number, length: number): Promise<Buffer> {
   return withBytes(
     openBytes(file, () => {}),
     (bytes) => readUpTo(bytes, position, length),
@@ -31,7 +31,7 @@ function peek(file: StoredFile, position: number, length: number): Promise<Buffe
 }
 
 /** The first of `references` that exists, relative to the header. */
-async function findBeside(header: StoredFile, references: string[], find: FileFinder): Promise<StoredFile> {
+export async function findBeside(header: StoredFile, references: string[], find: FileFinder): Promise<StoredFile> {
   const named = `${quote(header.name)} names the data file ${quote(references[0]!)}`;
   const outside = new VoxcastError('forbidden', `${named}, outside the data folder. Put it beside the header.`);
   for (const reference of references) {
@@ -46,20 +46,21 @@ async function findBeside(header: StoredFile, references: string[], find: FileFi
   throw new VoxcastError('not-found', `${named}, which is missing. Copy it along with the header.`);
 }
 
-async function filesOf({ dataFiles }: Grid, header: StoredFile, find: FileFinder): Promise<StoredFile[]> {
+export const stemOf = ({ name }: StoredFile): string => posix.basename(name).replace(/(\.(hdr|nii))?(\.gz)?$/i, '');
+
+async function filesOf({ dataFiles, encoding }: Grid, header: StoredFile, find: FileFinder): Promise<StoredFile[]> {
   if (dataFiles === 'attached') return [header];
-  if (dataFiles === 'image') {
-    const stem = posix.basename(header.name).replace(/(\.hdr)?(\.gz)?$/i, '');
-    return [
-      await findBeside(
-        header,
-        ['.img', '.img.gz', '.IMG', '.IMG.GZ'].map((ending) => stem + ending),
-        find,
-      ),
-    ];
-  }
+  const choices =
+    dataFiles === 'image'
+      ? [['.img', '.img.gz', '.IMG', '.IMG.GZ'].map((ending) => stemOf(header) + ending)]
+      : dataFiles.map((reference) => [reference, `${reference}.gz`]);
   const files = [];
-  for (const reference of dataFiles) files.push(await findBeside(header, [reference], find));
+  for (const references of choices) {
+    const file = await findBeside(header, references, find);
+    // It may have been gzipped since its header was written.
+    const mayBeGzipped = dataFiles === 'image' || (encoding !== 'compressed' && /\.gz$/i.test(file.name));
+    files.push(mayBeGzipped && isGzip(await peek(file, 0, 3)) ? gunzipped(file) : file);
+  }
   return files;
 }
 
@@ -76,20 +77,27 @@ async function afterLines(file: StoredFile, start: number, lineCount: number): P
 
 async function checkDataFile(grid: Grid, file: StoredFile, sampleCount: number): Promise<DataFile> {
   const start = await afterLines(file, grid.start, grid.lineSkip);
-  const needed = sampleCount * (grid.encoding === 'text' ? 1 : bytesPerSample(grid.samples.type));
+  const { encoding, samples } = grid;
+  const needed = sampleCount * (samples.channels ?? 1) * (encoding === 'text' ? 1 : bytesPerSample(samples.type));
   const present = Math.max(file.size - start, 0);
-  const compressed = grid.dataFiles === 'image' ? isGzip(await peek(file, 0, 3)) : grid.encoding === 'compressed';
-  if (grid.byteSkip < 0 && (compressed || grid.encoding === 'text')) {
-    throw unsupported(file.name, 'a byte skip of -1 needs raw data');
-  }
+  const isCountable = encoding === 'raw' && !file.gzipped;
+  if (grid.byteSkip < 0 && !isCountable) throw unsupported(file.name, 'a byte skip of -1 needs raw data');
   const skipped = grid.byteSkip < 0 ? Math.max(present - needed, 0) : grid.byteSkip;
-  if (skipped + needed > present * (compressed ? MAX_DEFLATE_RATIO : 1)) {
-    throw truncated(file.name, `its ${present} bytes cannot hold the ${skipped + needed} that the header describes`);
+  if (skipped + needed > present * (encoding === 'compressed' ? MAX_DEFLATE_RATIO : 1)) {
+    const stored = file.gzipped ? file.size / MAX_DEFLATE_RATIO : present;
+    throw truncated(file.name, `its ${stored} bytes cannot hold the ${skipped + needed} that the header describes`);
   }
-  if (!compressed)
-    return { file, offset: start + skipped, surplus: grid.encoding === 'text' ? 0 : present - skipped - needed };
+  if (isCountable) return { file, offset: start + skipped, surplus: present - skipped - needed };
   checkLimit(file.name, skipped + needed, 'inflatedBytes', 'bytes unpacked');
-  return { file, compressedFrom: start, offset: skipped };
+  return encoding === 'compressed'
+    ? { file, compressedFrom: start, offset: skipped }
+    : { file, offset: start + skipped };
+}
+
+/** The samples of a data file, from `offset` on. */
+export function openData({ file, compressedFrom }: DataFile, checkpoint: () => void): Bytes {
+  const stored = openBytes(file, checkpoint);
+  return compressedFrom === undefined ? stored : new InflatedBytes(stored, compressedFrom, 'gzip-or-zlib', checkpoint);
 }
 
 /** Finds and checks the files that hold a grid's voxels, before anything is allocated for them. */

@@ -12,6 +12,8 @@ export interface SampleLayout {
   intercept: number;
   /** Values are cut to this range of samples. */
   clamp?: [min: number, max: number];
+  /** Red, green, blue and perhaps alpha lie side by side. The colours must be equal, and are the value. */
+  channels?: number;
   /** Set where the phases of each voxel lie side by side. */
   interleaved?: { phases: number; phase: number };
 }
@@ -19,14 +21,20 @@ export interface SampleLayout {
 /** The free pairs of a header. Neither half has a line break or `:=` in it. */
 export type Notes = [key: string, value: string][];
 
-/** What NIfTI, NRRD and MetaImage have in common: a header, and samples in order. It can be cloned between threads. */
+/** What NIfTI, NRRD, MetaImage and MGH have in common: a header, and samples in order. It can be cloned between threads. */
 export interface Grid {
-  format: 'nifti' | 'nrrd' | 'metaimage';
+  format: 'nifti' | 'nrrd' | 'metaimage' | 'mgh';
   header: VolumeHeader;
-  /** Those of the warnings that say the geometry is a guess. */
+  /** Those of the warnings that bear on a value, a position or an order. */
   doubts: string[];
   notes?: Notes;
   phases: number;
+  /** As in `Series`. */
+  incidental?: boolean;
+  /** SPM may have put its true position in a .mat file beside it. */
+  mayHaveMat?: boolean;
+  /** The format allows anything after the samples. */
+  hasFooter?: boolean;
   /** Time is the fastest axis, not the slowest. */
   interleaved?: boolean;
   samples: SampleLayout;
@@ -55,3 +63,9 @@ export function shapeOf(name: string, sizes: number[]): { dimension: Vector3; ph
 
 export const NO_ORIENTATION = 'The file does not say how the patient lies. The volume may be turned or mirrored.';
 export const NO_SPACING = 'The file gives no voxel spacing; 1 mm is assumed.';
+export const NO_SLICE_SPACING = 'The files give no distance between slices; the width of a pixel is assumed.';
+
+/** The warning for a field that bears on `what`, and is not applied. */
+export function notApplied(field: string, what: 'values' | 'position' | 'spacing' | 'order of the slices'): string {
+  return `The header's ${field} is not applied, so the ${what} may be wrong.`;
+}

@@ -10,6 +10,7 @@ const KIND_BYTES: Record<Kind, number> = { Uint8: 1, Int16: 2, Int32: 4, BigInt6
 const FIELDS = {
   sizeof_hdr: [[0, 'Int32'], [0, 'Int32']],
   dim: [[40, 'Int16'], [16, 'BigInt64']],
+  intent_code: [[68, 'Int16'], [504, 'Int32']],
   datatype: [[70, 'Int16'], [12, 'Int16']],
   bitpix: [[72, 'Int16'], [14, 'Int16']],
   pixdim: [[76, 'Float32'], [104, 'Float64']],
@@ -25,6 +26,9 @@ const FIELDS = {
   quatern: [[256, 'Float32'], [352, 'Float64']],
   /** srow_x, y and z. */
   srow: [[280, 'Float32'], [400, 'Float64']],
+  /** Analyze 7.5 has these two where NIfTI-1 has its transforms. SPM keeps an origin in the second. */
+  orient: [[252, 'Uint8'], [344, 'Uint8']],
+  originator: [[253, 'Int16'], [345, 'Int16']],
 } satisfies Record<string, [Slot, Slot]>;
 
 export const VERSIONS = {

@@ -1,7 +1,9 @@
-import { perAxis, type Vector3 } from '../../../shared/geometry/vector.js';
+import { length, perAxis, type Vector3 } from '../../../shared/geometry/vector.js';
+import { quote } from '../faults.js';
 import type { Placement } from '../placement.js';
-import { NO_ORIENTATION, NO_SPACING } from './grid.js';
+import { NO_ORIENTATION, NO_SPACING, notApplied } from './grid.js';
 import { parseNumber, type Fields } from './text-header.js';
+import { unitMm } from './units.js';
 
 /** The signs that take each anatomical space to LPS. */
 const SPACES: [RegExp, Vector3][] = [
@@ -10,14 +12,6 @@ const SPACES: [RegExp, Vector3][] = [
   [/^(left.anterior.superior|las)(.time|t)?$/i, [1, -1, 1]],
 ];
 const UNNAMED_SPACE = /^(scanner.xyz|3d.(left|right).handed)(.time)?$/i;
-
-const UNITS: [RegExp, number][] = [
-  [/^(|mm|millimet(er|re)s?)$/i, 1],
-  [/^(cm|centimet(er|re)s?)$/i, 10],
-  [/^(m|met(er|re)s?)$/i, 1000],
-  [/^([uµμ]m|microns?|micromet(er|re)s?)$/i, 1e-3],
-  [/^(nm|nanomet(er|re)s?)$/i, 1e-6],
-];
 
 /** A field of `count` vectors such as `(1,0,0)`, of which each may be `none`. Any fourth, time, component is dropped. */
 export function vectorsOf(fields: Fields, field: string, count: number): (Vector3 | undefined)[] | undefined {
@@ -44,12 +38,26 @@ export function vectorsOf(fields: Fields, field: string, count: number): (Vector
 
 function unitsMm(fields: Fields, field: string, axes: number[], doubts: string[]): Vector3 {
   const names = fields.text(field)?.match(/"[^"]*"|\S+/g) ?? [];
-  return perAxis((axis) => {
-    const unit = (names[axes[axis]!] ?? '').replaceAll('"', '');
-    const mm = UNITS.find(([pattern]) => pattern.test(unit))?.[1];
-    if (!mm && axis === 0) doubts.push('The unit of length is not known, and is taken to be millimetres.');
-    return mm ?? 1;
-  });
+  const units = axes.map((axis) => (names[axis] ?? '').replaceAll('"', '') || 'mm');
+  const unknown = units.find((unit) => !unitMm(unit));
+  if (unknown) doubts.push(`The unit of length ${quote(unknown)} is not known, and is taken to be millimetres.`);
+  return perAxis((axis) => unitMm(units[axis]!) ?? 1);
+}
+
+/** The older fields, one value an axis, which the standard does not allow beside `space directions`. */
+function doubtsBesideDirections(fields: Fields, axes: number[], directions: (Vector3 | undefined)[]): string[] {
+  const states = (field: string, differs: (word: string, axis: number) => boolean): boolean =>
+    axes.some((axis) => differs(fields.text(field)?.split(/\s+/)[axis] ?? 'nan', axis));
+  const doubts = ['axis mins', 'axis maxs']
+    .filter((field) => states(field, (word) => !/^nan$/i.test(word)))
+    .map((field) => notApplied(quote(field), 'position'));
+  if (states('spacings', (word, axis) => Math.abs(Math.abs(Number(word)) / length(directions[axis]!) - 1) > 1e-3)) {
+    doubts.push(notApplied('"spacings"', 'spacing'));
+  }
+  if (!fields.text('space units') && states('units', (word) => (unitMm(word.replaceAll('"', '')) ?? 1) !== 1)) {
+    doubts.push(notApplied('"units"', 'spacing'));
+  }
+  return doubts;
 }
 
 /** Where the voxels lie. `axes` are the three of the header's `rank` axes that run through space. */
@@ -67,14 +75,22 @@ export function nrrdPlacement(fields: Fields, rank: number, axes: number[], doub
   if (directions) {
     if (axes.some((axis) => !directions[axis])) throw fields.fault('space directions', 'three directions');
     const steps = axes.map((axis) => toPatient(directions[axis]!)) as Placement['steps'];
+    doubts.push(...doubtsBesideDirections(fields, axes, directions));
     return { steps, origin: toPatient(origin ?? [0, 0, 0]) };
   }
 
-  const [spacings, mins] = [fields.numbers('spacings', rank), fields.numbers('axis mins', rank)];
+  const [spacings, mins, maxs, sizes] = ['spacings', 'axis mins', 'axis maxs', 'sizes'].map((field) => {
+    const numbers = fields.numbers(field, rank);
+    return perAxis((axis) => numbers?.[axes[axis]!] ?? NaN);
+  }) as [Vector3, Vector3, Vector3, Vector3];
+  const centers = (fields.text('centers') ?? fields.text('centerings'))?.toLowerCase().split(/\s+/);
+  // The range of an axis of cells reaches half a voxel beyond the outer centres.
+  const margins = perAxis((axis) => (centers?.[axes[axis]!] === 'cell' ? 0.5 : 0));
+  const gaps = perAxis((axis) => spacings[axis] || (maxs[axis] - mins[axis]) / (sizes[axis] - 1 + 2 * margins[axis]));
   const units = unitsMm(fields, 'units', axes, doubts);
-  if (axes.some((axis) => !spacings?.[axis])) doubts.push(NO_SPACING);
+  if (!gaps.every(Boolean)) doubts.push(NO_SPACING);
   const stepOf = (along: 0 | 1 | 2): Vector3 =>
-    toPatient(perAxis((axis) => (axis === along ? (spacings?.[axes[axis]!] || 1) * units[axis] : 0)));
-  const corner = origin ?? perAxis((axis) => (mins?.[axes[axis]!] || 0) * units[axis]);
-  return { steps: [stepOf(0), stepOf(1), stepOf(2)], origin: toPatient(corner) };
+    toPatient(perAxis((axis) => (axis === along ? (gaps[axis] || 1) * units[axis] : 0)));
+  const first = origin ?? perAxis((axis) => (mins[axis] + margins[axis] * (gaps[axis] || 1) || 0) * units[axis]);
+  return { steps: [stepOf(0), stepOf(1), stepOf(2)], origin: toPatient(first) };
 }

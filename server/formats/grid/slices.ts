@@ -1,13 +1,31 @@
+import { unsupported } from '../faults.js';
 import { bytesPerSample, samplesOf } from '../samples.js';
-import type { Parts, Slice, SliceReader } from '../source.js';
+import type { Parts, Samples, Slice, SliceReader } from '../source.js';
 import type { SampleLayout } from './grid.js';
 
 /** Small enough to stay in the cache between being filled and being read. */
 const SLAB_BYTES = 4 << 20;
 
+export const IN_COLOUR = 'it is in colour, and only grey values make a volume';
+
+/** The grey values of pixels that are stored as colours, or undefined if they are not grey. */
+export function greyOf(samples: Samples, channels: number): Samples | undefined {
+  const grey = samples.slice(0, samples.length / channels);
+  for (let n = 0, at = 0; n < grey.length; n++, at += channels) {
+    if (samples[at] !== samples[at + 1] || samples[at] !== samples[at + 2]) return undefined;
+    grey[n] = samples[at]!;
+  }
+  return grey;
+}
+
 export function sliceOf(index: number, bytes: Uint8Array, layout: SampleLayout): Slice {
-  const { type, bigEndian, slope, intercept, clamp, interleaved } = layout;
+  const { type, bigEndian, slope, intercept, clamp, channels, interleaved } = layout;
   let samples = samplesOf(bytes, type, bigEndian);
+  if (channels) {
+    const grey = greyOf(samples, channels);
+    if (!grey) throw unsupported(`slice ${index + 1}`, IN_COLOUR);
+    samples = grey;
+  }
   if (interleaved) {
     const { phases, phase } = interleaved;
     const all = samples;
@@ -21,8 +39,11 @@ export function sliceOf(index: number, bytes: Uint8Array, layout: SampleLayout):
   return { index, samples, slope, intercept };
 }
 
-export function sliceBytesOf([columns, rows]: readonly number[], { type, interleaved }: SampleLayout): number {
-  return columns! * rows! * bytesPerSample(type) * (interleaved?.phases ?? 1);
+export function sliceBytesOf(
+  [columns, rows]: readonly number[],
+  { type, channels = 1, interleaved }: SampleLayout,
+): number {
+  return columns! * rows! * bytesPerSample(type) * channels * (interleaved?.phases ?? 1);
 }
 
 interface Slab {

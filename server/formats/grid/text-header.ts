@@ -15,14 +15,22 @@ export function plainText(head: Buffer): { text: Buffer; skipped: number } {
   return { text: Buffer.from(new TextDecoder(mark === 0xfffe ? 'utf-16le' : 'utf-16be').decode(head)), skipped: NaN };
 }
 
-/** The trimmed lines of a header, each with the position in the file at which the next begins. */
-export function* linesOf(name: string, head: Buffer): Generator<{ line: string; end: number }> {
+/**
+ * The trimmed lines of a header, each with the position in the file at which the next begins. While `mayBeData` holds,
+ * a line that does not end is no reason to refuse the header as too long.
+ */
+export function* linesOf(
+  name: string,
+  head: Buffer,
+  mayBeData: () => boolean,
+): Generator<{ line: string; end: number }> {
   const { text, skipped } = plainText(head);
   const [firstReturn, firstNewline] = [text.indexOf(RETURN), text.indexOf(NEWLINE)];
   const bareReturns = firstReturn >= 0 && (firstNewline < 0 || firstReturn < firstNewline - 2);
   for (let start = 0; start < text.length;) {
     const end = text.indexOf(bareReturns ? RETURN : NEWLINE, start) + 1 || text.length;
-    if (end === text.length) checkLimit(name, head.length, 'textHeaderBytes', 'or more bytes of header');
+    if (end === text.length && !mayBeData())
+      checkLimit(name, head.length, 'textHeaderBytes', 'or more bytes of header');
     const bytes = text.subarray(start, end);
     yield { line: bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1').trim(), end: end + skipped };
     start = end;

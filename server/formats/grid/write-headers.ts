@@ -5,7 +5,7 @@ import { bytesPerSample } from '../samples.js';
 import type { Notes } from './grid.js';
 import { DATA_TYPES, DESCRIPTION_BYTES, EXTENDER_BYTES, NiftiFields, VERSIONS } from './nifti-layout.js';
 import { notesExtension } from './nifti-notes.js';
-import { swapRasAndLps } from './nifti.js';
+import { swapRasAndLps } from './nifti-space.js';
 
 export type SavedType = 'uint8' | 'int16' | 'uint16' | 'int32' | 'float32';
 export type SavedHeader = VolumeHeader & { notes?: Notes };

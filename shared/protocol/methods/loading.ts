@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { ErrorCode } from '../../errors.js';
 import { frameSchema } from '../../geometry/schemas.js';
 import type { SeriesInfo, VolumeParams } from '../../volume-params.js';
 import { method, pathSchema } from '../method.js';
@@ -47,8 +48,10 @@ const seriesChoiceSchema = z.strictObject({
   seriesUid: z.string().max(4096).optional(),
   /** Gives PET as the standardised uptake value by body weight, in g/ml. */
   suv: z.boolean().optional(),
-  /** Refuses a series whose slices would be interpolated, or whose geometry would be guessed. */
+  /** Refuses a series with any warning that bears on its values, their positions or their order. */
   strict: z.boolean().optional(),
+  /** Millimetres along i, j and k, in place of what the files say or lack. Not for DICOM. */
+  spacing: z.tuple([millimetres, millimetres, millimetres]).optional(),
 });
 
 const volumeChoiceSchema = seriesChoiceSchema.extend({
@@ -87,11 +90,25 @@ export interface FolderEntry {
   size: number;
 }
 
+/** Something that gives no volume, as `scan` lists it with `unreadable: true`. */
+export interface UnreadableEntry {
+  /** The path of the file, or of the first of several. For a damaged DICOM series, its description. */
+  name: string;
+  /** The series that it is or belongs to, where that is known. */
+  seriesUid?: string;
+  /** How many files or series fail for this reason. */
+  count: number;
+  /** What loading it would fail with. */
+  error: { code: ErrorCode; message: string };
+}
+
 const path = pathSchema;
 
 export const loadingMethods = {
   browse: method({ path }).returns<FolderEntry[]>(),
-  scan: method({ path }, { long: true }).returns<SeriesInfo[]>(),
+  scan: method({ path, unreadable: z.boolean().optional() }, { long: true }).returns<
+    (SeriesInfo | UnreadableEntry)[]
+  >(),
   loadVolume: method({ path, ...volumeChoiceSchema.shape }, { long: true }).returns<LoadedVolume>(),
   loadDicomDirectory: method({ path, ...volumeChoiceSchema.shape }, { long: true }).returns<LoadedVolume>(),
   loadVolume4D: method({ path, ...seriesChoiceSchema.shape }, { long: true }).returns<LoadedVolume[]>(),
