@@ -4,7 +4,7 @@ import { Connection } from './connection.js';
 import { ServerContext } from './contexts/server-context.js';
 import { withDatasetKey } from './dataset-key.js';
 import { Link } from './link.js';
-import { keepAdmitted } from './renewal.js';
+import { keepAdmitted, tokenFetcher } from './renewal.js';
 import { openSocket } from './socket.js';
 
 /** A timer that is set for much longer than this fires at once. */
@@ -17,23 +17,23 @@ export interface ConnectOptions {
   dataset?: string;
   /** How long to wait for the daemon to answer; 10 seconds by default. */
   timeoutMs?: number;
-  /** While a `RenderQueue` is in use, how long to try to come back after a lost connection; 5 minutes by default. */
+  /** How long to try to come back after a lost connection: 5 minutes while a `RenderQueue` is in use, else 15 seconds. */
   reconnectTimeoutMs?: number;
 }
 
 /** Connects to a daemon by its address (`ws://host:port`), or through the `openChannel()` of an embedded one. */
 export async function connect(target: string | URL | Channel, options: ConnectOptions = {}): Promise<ServerContext> {
-  const { token, dataset, reconnectTimeoutMs = 300_000 } = options;
+  const { token, dataset, reconnectTimeoutMs } = options;
   const timeoutMs = Math.min(options.timeoutMs ?? 10_000, LONGEST_WAIT_MS);
   if (!(timeoutMs > 0)) throw new VoxcastError('invalid-argument', 'timeoutMs must be above 0, or Infinity.');
-  if (!(reconnectTimeoutMs >= 0)) {
+  if (reconnectTimeoutMs !== undefined && !(reconnectTimeoutMs >= 0)) {
     throw new VoxcastError('invalid-argument', 'reconnectTimeoutMs must be 0 or more, or Infinity.');
   }
   if (typeof target === 'string' || target instanceof URL) {
     const url = dataset === undefined ? String(target) : withDatasetKey(String(target), dataset);
-    const dial = async (signal?: AbortSignal): Promise<Link> => {
-      const channel = await openSocket(url, typeof token === 'function' ? await token() : token);
-      const link = await Link.open(channel, timeoutMs, signal);
+    const fetchToken = typeof token === 'function' ? tokenFetcher(token, timeoutMs) : () => token;
+    const dial = async (sessionKey?: string, signal?: AbortSignal): Promise<Link> => {
+      const link = await Link.open(await openSocket(url, await fetchToken(signal), sessionKey), timeoutMs, signal);
       if (typeof token === 'function') keepAdmitted(link, token);
       return link;
     };

@@ -94,7 +94,7 @@ export { SlabPositionAdaptor, SlabThicknessAdaptor } from './adaptors/slab-adapt
 export { WindowLevelAdaptor } from './adaptors/window-level-adaptor.js';
 export { ZoomAdaptor } from './adaptors/zoom-adaptor.js';
 export { connect, type ConnectOptions } from './connect.js';
-export type { CallOptions, ConnectionStatus } from './connection.js';
+export type { CallOptions, ConnectionStatus, Persistence, ServerEvents } from './connection.js';
 export { OctreeContext } from './contexts/octree-context.js';
 export { RenderEngineContext } from './contexts/render-engine-context.js';
 export { SegmentationContext, type LabelSurfaceOptions } from './contexts/segmentation-context.js';

@@ -3,9 +3,11 @@ import type { Channel } from '../shared/protocol/channel.js';
 import {
   decodeMessage,
   encodeMessage,
+  type Reply,
   type Request,
   type ServerMessage,
   type Welcome,
+  type WirePersistence,
 } from '../shared/protocol/messages.js';
 import type { StreamEvent } from '../shared/protocol/methods/streams.js';
 import type { ArgsOf, MethodName, ResultOf } from '../shared/protocol/table.js';
@@ -26,21 +28,28 @@ interface Pending<Result = unknown> {
 
 export interface LinkListener {
   onStreamEvent(engine: number, event: StreamEvent): void;
+  onPersistence(persistence: WirePersistence): void;
   onEnd(reason: VoxcastError): void;
 }
 
-/** One stay at the daemon, over any channel: matches replies to requests, and acknowledges what is streamed. */
+let lastId = 0;
+
+/** Ids only ever rise, so that a request keeps its own when it is sent again over another link. */
+export const nextRequestId = (): number => ++lastId;
+
+/** One connection to the daemon, over any channel: matches replies to requests, and acknowledges what is streamed. */
 export class Link {
   welcome!: Welcome;
   listener?: LinkListener;
   /** Why it has ended, once it has. */
   ending?: VoxcastError;
+  /** Whether the daemon has said that unanswered requests are not to be sent again. */
+  isEndFinal = false;
   /** When the last message came, by `performance.now()`. */
   heardAt = performance.now();
   /** The timer of the token's next renewal. */
   renewal?: ReturnType<typeof setTimeout>;
-  private readonly pending = new Map<number, Pending>();
-  private lastId = 0;
+  private readonly pending = new Map<number, Pending<Reply>>();
   private markedAt = 0;
 
   private constructor(
@@ -78,18 +87,25 @@ export class Link {
     const { onProgress, signal } = options;
     if (this.ending) throw this.ending;
     if (signal?.aborted) throw cancellation();
-    const id = ++this.lastId;
-    this.send({ id, method, args, progress: onProgress && true });
+    const id = nextRequestId();
+    const request = this.encode({ id, method, args, progress: onProgress && true });
+    const replied = new Promise<Reply>((resolve, reject) => this.send(id, request, { resolve, reject, onProgress }));
     const cancel = (): void => void this.call('cancel', { id }).catch(() => undefined);
     signal?.addEventListener('abort', cancel);
     try {
-      const result = await new Promise((resolve, reject) => this.pending.set(id, { resolve, reject, onProgress }));
+      const reply = await replied;
+      if (reply.type === 'error') throw fromErrorInfo(reply.error);
       onProgress?.(100);
-      return result;
+      return reply.result;
     } finally {
-      this.pending.delete(id);
       signal?.removeEventListener('abort', cancel);
     }
+  }
+
+  /** Sends an encoded request over a link that is up. `reject` is called only if it ends before the reply. */
+  send(id: number, request: Uint8Array, waiting: Pending<Reply>): void {
+    this.pending.set(id, waiting);
+    this.channel.send(request);
   }
 
   end(reason: VoxcastError): void {
@@ -101,7 +117,8 @@ export class Link {
     this.listener?.onEnd(reason);
   }
 
-  private send(request: Request): void {
+  /** Throws for a request that the daemon could not take. */
+  encode(request: Request): Uint8Array {
     let bytes: Uint8Array;
     try {
       bytes = encodeMessage(request);
@@ -113,7 +130,7 @@ export class Link {
       const message = `${request.method} would send ${bytes.length} bytes, and the limit is ${limit}. Send less at a time.`;
       throw new VoxcastError('limit-exceeded', message);
     }
-    this.channel.send(bytes);
+    return bytes;
   }
 
   private receive(bytes: Uint8Array): void {
@@ -129,16 +146,20 @@ export class Link {
       case 'welcome':
         this.welcome = message;
         return this.greeting.resolve(this);
+      case 'persistence':
+        this.welcome.persistence = message.persistence;
+        return this.listener?.onPersistence(message.persistence);
       case 'refusal':
+        this.isEndFinal = message.final === true;
         return this.end(fromErrorInfo(message.error));
       case 'progress':
         return this.pending.get(message.id)?.onProgress?.(message.progress);
-      case 'result':
-        return this.pending.get(message.id)?.resolve(message.result);
       case 'stream':
         return this.receiveStreamEvent(message.engine, message.event);
+      case 'result':
       case 'error':
-        return this.pending.get(message.id ?? NaN)?.reject(fromErrorInfo(message.error));
+        this.pending.get(message.id ?? NaN)?.resolve(message);
+        this.pending.delete(message.id ?? NaN);
     }
   }
 

@@ -1,6 +1,6 @@
 import { VoxcastError } from '../shared/errors.js';
 import type { Channel } from '../shared/protocol/channel.js';
-import { tokenSubprotocol, versionSubprotocol } from '../shared/protocol/handshake.js';
+import { sessionSubprotocol, tokenSubprotocol, versionSubprotocol } from '../shared/protocol/handshake.js';
 import { PROTOCOL_VERSION } from '../shared/protocol/messages.js';
 
 const CLOSE_GRACE_MS = 1000;
@@ -11,9 +11,10 @@ async function webSocketClass(): Promise<typeof WebSocket> {
   return isNode ? ((await import('ws')).default as unknown as typeof WebSocket) : WebSocket;
 }
 
-export async function openSocket(url: string, token: string | undefined): Promise<Channel> {
+export async function openSocket(url: string, token: string | undefined, sessionKey?: string): Promise<Channel> {
   const Socket = await webSocketClass();
-  const subprotocols = [versionSubprotocol(PROTOCOL_VERSION), ...(token ? [tokenSubprotocol(token)] : [])];
+  const subprotocols = [versionSubprotocol(PROTOCOL_VERSION), sessionSubprotocol(sessionKey)];
+  if (token) subprotocols.push(tokenSubprotocol(token));
   let socket: WebSocket;
   try {
     socket = new Socket(url.replace(/^http/, 'ws'), subprotocols);

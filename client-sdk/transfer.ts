@@ -3,6 +3,7 @@ import type { LoadedVolume, VolumeDescription } from '../shared/protocol/methods
 import type { WireSampleType } from '../shared/protocol/methods/transfer.js';
 import type { CallOptions, Connection } from './connection.js';
 import { UploadContext } from './contexts/upload-context.js';
+import { onlyRising } from './restore/pending-calls.js';
 
 /** A `File` from a file input or a drop, or bytes with a name such as `ct/1.dcm`. */
 export type UploadFile = File | { name: string; data: Blob | ArrayBuffer | Uint8Array };
@@ -80,15 +81,45 @@ function named(file: UploadFile): { name: string; data: Blob | Uint8Array } {
   throw new VoxcastError('invalid-argument', 'A file to upload is a File, or { name, data } with bytes or a Blob.');
 }
 
+/** Runs a transfer of several calls. It starts again if the daemon that had its first part has been replaced. */
+export async function transfer<Result>(
+  connection: Connection,
+  { onProgress, signal }: CallOptions,
+  run: (options: CallOptions) => Promise<Result>,
+): Promise<Result> {
+  const options = { onProgress: onlyRising(onProgress), signal };
+  connection.underWay++;
+  try {
+    for (;;) {
+      const { restores } = connection;
+      try {
+        return await run(options);
+      } catch (error) {
+        if (connection.restores === restores || (error as VoxcastError).code !== 'not-found') throw error;
+      }
+    }
+  } finally {
+    connection.underWay--;
+  }
+}
+
 export const release = (connection: Connection, handle: number): Promise<void> =>
   connection.call('release', { handle }).catch(() => undefined);
 
-export async function uploadFiles(
+export function uploadFiles(
   connection: Connection,
   files: Iterable<UploadFile>,
+  options: CallOptions,
+): Promise<UploadContext> {
+  let all: ReturnType<typeof named>[] | undefined;
+  return transfer(connection, options, (each) => sendFiles(connection, (all ??= Array.from(files, named)), each));
+}
+
+async function sendFiles(
+  connection: Connection,
+  all: ReturnType<typeof named>[],
   { onProgress, signal }: CallOptions,
 ): Promise<UploadContext> {
-  const all = Array.from(files, named);
   const announced = all.map(({ name, data }) => ({ name, size: sizeOf(data) }));
   const { upload } = await connection.call('beginUpload', { files: announced }, { signal });
   try {
@@ -106,7 +137,15 @@ export async function uploadFiles(
   }
 }
 
-export async function createVolume(
+export function createVolume(
+  connection: Connection,
+  samples: VolumeSamples,
+  described: VolumeDescription & CallOptions,
+): Promise<LoadedVolume> {
+  return transfer(connection, described, (each) => sendSamples(connection, samples, { ...described, ...each }));
+}
+
+async function sendSamples(
   connection: Connection,
   samples: VolumeSamples,
   { onProgress, signal, ...described }: VolumeDescription & CallOptions,

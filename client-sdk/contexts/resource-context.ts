@@ -19,9 +19,12 @@ export abstract class ResourceContext {
 
   /** Frees it on the daemon. An engine keeps what it uses alive. Releasing twice, or after closing, is harmless. */
   async releaseSessionResources(): Promise<void> {
-    await this.connection.call('release', { handle: this.handle }).catch((error: VoxcastError) => {
+    const released = this.connection.call('release', { handle: this.handle }).catch((error: VoxcastError) => {
       if (error.code !== 'disconnected') throw error;
     });
+    // Nothing depends on the answer, so it is not worth waiting for a lost connection.
+    if (this.connection.status.state === 'connected') await released;
+    else released.catch(() => undefined);
   }
 }
 

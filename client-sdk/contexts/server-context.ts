@@ -14,7 +14,7 @@ import { maskedFields, type RenderParamsUpdate } from '../../shared/render-param
 import type { RenderParams } from '../../shared/render-params/schema.js';
 import type { SeriesInfo } from '../../shared/volume-params.js';
 import type { WorkspaceInfo } from '../../shared/workspaces.js';
-import type { CallOptions, Connection } from '../connection.js';
+import type { CallOptions, Connection, Persistence, ServerEvents } from '../connection.js';
 import { finishJob, startJob } from '../jobs.js';
 import { sendMesh, type MeshData } from '../polygons/arrays.js';
 import { createVolume, uploadFiles, type UploadFile, type VolumeSamples } from '../transfer.js';
@@ -48,6 +48,16 @@ export class ServerContext {
   /** Resolves with the reason when the connection ends, for whatever cause. */
   get closed(): Promise<VoxcastError> {
     return this.connection.closed;
+  }
+
+  /** Whether the daemon keeps this connection's work in its state folder, where it outlasts a restart. */
+  get persistence(): Persistence {
+    return this.connection.persistence;
+  }
+
+  /** Listens for changes of the connection or of `persistence`. Returns the way to stop. */
+  on<Name extends keyof ServerEvents>(name: Name, listener: (value: ServerEvents[Name]) => void): () => void {
+    return this.connection.events.on(name, listener);
   }
 
   /** Lists one folder: its folders, then its files. */

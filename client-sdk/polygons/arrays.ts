@@ -2,7 +2,7 @@ import { VoxcastError } from '../../shared/errors.js';
 import { bytesOfMesh, shapeOf, type MeshArrays, type MeshSpace } from '../../shared/polygons.js';
 import type { MadeMesh } from '../../shared/protocol/methods/meshes.js';
 import type { CallOptions, Connection } from '../connection.js';
-import { release, send } from '../transfer.js';
+import { release, send, transfer } from '../transfer.js';
 
 /** What a vertex call list is made of. Each is a flat array of numbers, typed or plain. */
 export interface MeshData {
@@ -67,12 +67,16 @@ function arraysOf(data: MeshData): MeshArrays {
   return arrays;
 }
 
-export async function sendMesh(
+export async function sendMesh(connection: Connection, data: MeshData, options: CallOptions): Promise<MadeMesh> {
+  const arrays = arraysOf(data);
+  return transfer(connection, options, (each) => sendArrays(connection, arrays, each));
+}
+
+async function sendArrays(
   connection: Connection,
-  data: MeshData,
+  arrays: MeshArrays,
   { onProgress, signal }: CallOptions,
 ): Promise<MadeMesh> {
-  const arrays = arraysOf(data);
   const { incoming } = await connection.call('beginMesh', shapeOf(arrays), { signal });
   try {
     const write = (data: Uint8Array): Promise<void> => connection.call('writeMesh', { incoming, data }, { signal });

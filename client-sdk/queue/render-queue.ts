@@ -169,7 +169,7 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
   }
 
   private readonly flush = (): void => {
-    if (this.engine?.connection.status.state === 'connected') this.send(this.engine).catch(this.report);
+    if (this.engine?.connection.takesCalls) this.send(this.engine).catch(this.report);
   };
 
   private readonly flushIfRoom = (): void => {

@@ -37,8 +37,9 @@ const playback: Pick<Recipe<{ engine: number }>, 'sets'> = {
   sets: ({ engine }) => ({ owner: engine, slot: 'playback' }),
 };
 
-/** Every call whose effect is restored. A resource that no call here makes is reported as lost. */
+/** Every call that a restore makes again. What any other call makes comes from the state folder, or is lost. */
 export const RECIPES: { [Name in MethodName]?: Recipe<ArgsOf<Name>, ResultOf<Name>> } = {
+  restoreKept: { uses: ({ volume }) => (volume === undefined ? [] : [volume]) },
   loadVolume: loading,
   loadDicomDirectory: loading,
   loadRawFiles: loading,

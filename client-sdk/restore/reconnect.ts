@@ -12,9 +12,18 @@ const PERIODS_TO_ANSWER = 2;
 
 /** How to reach the daemon again. */
 export interface WayBack {
-  dial(signal: AbortSignal): Promise<Link>;
+  dial(sessionKey: string | undefined, signal: AbortSignal): Promise<Link>;
   timeoutMs: number;
-  reconnectTimeoutMs: number;
+  reconnectTimeoutMs?: number;
+}
+
+/** One lost connection. */
+export interface Outage {
+  journal: Journal;
+  sessionKey?: string;
+  /** How long to try. It may change meanwhile. */
+  patienceMs(): number;
+  signal: AbortSignal;
 }
 
 function pause(ms: number, signal: AbortSignal): Promise<void> {
@@ -29,13 +38,15 @@ function pause(ms: number, signal: AbortSignal): Promise<void> {
   });
 }
 
-async function attempt(wayBack: WayBack, journal: Journal, signal: AbortSignal): Promise<{ link: Link; lost: Loss[] }> {
-  const link = await wayBack.dial(signal);
+async function attempt(wayBack: WayBack, outage: Outage, isLast: boolean): Promise<{ link: Link; lost: Loss[] }> {
+  const { journal, sessionKey, signal } = outage;
+  const link = await wayBack.dial(sessionKey, signal);
+  if (link.welcome.session?.resumed) return { link, lost: [] };
   const end = (): void => link.end(new VoxcastError('disconnected', 'The restore was given up.'));
   const stopWatching = watchForSilence(link, wayBack.timeoutMs);
   signal.addEventListener('abort', end);
   try {
-    return { link, lost: await replay(link, journal) };
+    return { link, lost: await replay(link, journal, isLast) };
   } catch (error) {
     end();
     throw error;
@@ -45,25 +56,23 @@ async function attempt(wayBack: WayBack, journal: Journal, signal: AbortSignal):
   }
 }
 
-/** Dials until a link is up and restored, the daemon refuses, the time is over, or `signal` ends it. */
-export async function comeBack(
-  wayBack: WayBack,
-  journal: Journal,
-  signal: AbortSignal,
-): Promise<{ link: Link; lost: Loss[] }> {
-  const deadline = performance.now() + wayBack.reconnectTimeoutMs;
+/** Dials until a link is up and resumed or restored, the daemon refuses, the time is over, or `signal` ends it. */
+export async function comeBack(wayBack: WayBack, outage: Outage): Promise<{ link: Link; lost: Loss[] }> {
+  const [{ signal }, lostAt] = [outage, performance.now()];
+  const leftMs = (): number => lostAt + outage.patienceMs() - performance.now();
   for (let pauseMs = FIRST_PAUSE_MS; !signal.aborted; pauseMs = Math.min(pauseMs * 2, LONGEST_PAUSE_MS)) {
     // By chance, so that the clients of a restarted daemon do not all come at once.
-    await pause(Math.min(pauseMs * (0.5 + Math.random() / 2), deadline - performance.now()), signal);
+    await pause(Math.min(pauseMs * (0.5 + Math.random() / 2), leftMs()), signal);
     if (signal.aborted) break;
+    const isLast = leftMs() <= 0;
     try {
-      return await attempt(wayBack, journal, signal);
+      return await attempt(wayBack, outage, isLast);
     } catch (error) {
       if (REFUSALS.includes((error as VoxcastError).code)) throw error;
-      if (performance.now() >= deadline) break;
+      if (isLast) break;
     }
   }
-  const message = `The daemon did not come back within ${wayBack.reconnectTimeoutMs} ms. Connect again.`;
+  const message = `The daemon did not come back within ${outage.patienceMs()} ms. Connect again.`;
   throw new VoxcastError('disconnected', message);
 }
 

@@ -55,6 +55,8 @@ export const optionsSchema = z.strictObject({
   limits: limitsSchema.prefault({}),
   /** How often each client is pinged. */
   heartbeatSeconds: z.number().min(0.01).max(3600).default(15),
+  /** How long the session of a client whose connection has dropped stays in memory. */
+  resumeSeconds: z.number().nonnegative().default(300),
   /** How long `drain` waits for what is under way. */
   drainSeconds: z.number().nonnegative().default(25),
   logLevel: z.enum(LOG_LEVELS).default('warn'),

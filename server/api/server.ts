@@ -55,7 +55,7 @@ export function createServerWith(options: ServerOptions, startPool: (size: numbe
   const tls = settings.tls && readTls(settings.tls);
   const services = startServices(settings, startPool);
   const { log, pool, spool, limits } = services;
-  const clients = new Clients(services, access);
+  const clients = new Clients(services, access, settings.resumeSeconds);
   const app = createHttpApp(access, services, tls);
   serveViewer(app);
   serveClientBundle(app);
@@ -67,13 +67,14 @@ export function createServerWith(options: ServerOptions, startPool: (size: numbe
 
   let closing: Promise<unknown> | undefined;
   const close = async (): Promise<void> => {
-    clients.close();
+    const stored = clients.close();
     services.cache.close();
-    await (closing ??= Promise.all([app.close(), pool.close(), spool.close()]));
+    await (closing ??= Promise.all([app.close(), pool.close(), spool.close(), stored]));
   };
   return {
     token,
     async listen() {
+      await clients.persistence.start();
       await app.listen({ host, port }).catch((error: Error) => {
         throw new VoxcastError(
           'invalid-argument',

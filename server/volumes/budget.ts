@@ -12,12 +12,16 @@ export interface Reserve {
 export class MemoryBudget {
   usedBytes = 0;
   reserve?: Reserve;
+  /** `giveWay` frees something of theirs, if there is anything. Their running work may need `freeingMs` to let go. */
+  absentClients?: { giveWay(): boolean; freeingMs(): number };
 
   constructor(readonly limitBytes: number) {}
 
   /** Takes bytes from the budget or throws `limit-exceeded`, and gives the way to put them back. */
   charge(bytes: number): () => void {
-    const bytesAvailable = this.limitBytes - this.usedBytes + (this.reserve?.unusedBytes ?? 0);
+    const available = (): number => this.limitBytes - this.usedBytes + (this.reserve?.unusedBytes ?? 0);
+    while (bytes <= this.limitBytes && bytes > available() && this.absentClients?.giveWay());
+    const bytesAvailable = available();
     while (bytes <= bytesAvailable && this.usedBytes + bytes > this.limitBytes && this.reserve?.evictOldest());
     if (this.usedBytes + bytes > this.limitBytes) {
       const remedy = bytes > this.limitBytes ? 'Ask for less' : 'Release what is not in use, try again later';

@@ -3,6 +3,7 @@
 
 const VERSION_PREFIX = 'voxcast.';
 const TOKEN_PREFIX = 'bearer.';
+const SESSION_PREFIX = 'session.';
 
 export function versionSubprotocol(version: number): string {
   return `${VERSION_PREFIX}${version}`;
@@ -11,6 +12,15 @@ export function versionSubprotocol(version: number): string {
 export function tokenSubprotocol(token: string): string {
   const base64 = btoa(String.fromCharCode(...new TextEncoder().encode(token)));
   return TOKEN_PREFIX + base64.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+}
+
+/** Asks for a session that can be resumed: the one with this key, or a new one. */
+export function sessionSubprotocol(key = 'new'): string {
+  return SESSION_PREFIX + key;
+}
+
+export function offeredSession(subprotocols: string[]): string | undefined {
+  return subprotocols.find((name) => name.startsWith(SESSION_PREFIX))?.slice(SESSION_PREFIX.length);
 }
 
 export function offeredVersions(subprotocols: string[]): string[] {

@@ -12,9 +12,24 @@ export const requestSchema = z.strictObject({
   args: z.unknown().optional(),
   /** Asks for `progress` messages. */
   progress: z.boolean().optional(),
+  /** In a session: asks that the reply be held until a later request lists its id here. */
+  received: z.array(z.int()).optional(),
+  /** The client can make the call again by itself, so the state folder need not keep what it makes. */
+  repeatable: z.boolean().optional(),
 });
 
 export type Request = z.infer<typeof requestSchema>;
+
+export type WirePersistence = { state: 'on' | 'off' } | { state: 'failing'; error: ErrorInfo };
+
+/** Something that the state folder keeps, and `restoreKept` brings back. */
+export interface Kept {
+  handle: number;
+  /** Of a segmentation: the volume that it lies on. */
+  volume?: number;
+  /** Of a segmentation that was kept before: the id of the request that has changed it. */
+  edit?: number;
+}
 
 export interface Welcome {
   protocol: number;
@@ -23,18 +38,26 @@ export interface Welcome {
   maxMessageBytes: number;
   /** When the daemon will end the connection unless it is given a later token. Absent for one that does not expire. */
   expiresInMs?: number;
+  /** For a client that asked for one. Unless it is `resumed`, it holds nothing yet. */
+  session?: { key: string; resumed: boolean };
+  /** Whether work is kept in a state folder. */
+  persistence?: WirePersistence;
 }
+
+export type Reply =
+  | { type: 'result'; id: number; result?: unknown; kept?: Kept[] }
+  /** `id` is null where the request was too broken to have one. */
+  | { type: 'error'; id: number | null; error: ErrorInfo };
 
 /** A client ignores a type that it does not know. */
 export type ServerMessage =
   | ({ type: 'welcome' } & Welcome)
-  /** The last message: in place of the welcome, or when the daemon ends the connection. */
-  | { type: 'refusal'; error: ErrorInfo }
+  /** The last message: in place of the welcome, or when the daemon ends the connection. If `final`, send no request again. */
+  | { type: 'refusal'; error: ErrorInfo; final?: boolean }
+  | { type: 'persistence'; persistence: WirePersistence }
   | { type: 'progress'; id: number; progress: number }
-  | { type: 'result'; id: number; result?: unknown }
   | { type: 'stream'; engine: number; event: StreamEvent }
-  /** `id` is null where the request was too broken to have one. */
-  | { type: 'error'; id: number | null; error: ErrorInfo };
+  | Reply;
 
 export function encodeMessage(message: Request | ServerMessage): Uint8Array {
   return encode(message, { ignoreUndefined: true });

@@ -138,7 +138,7 @@ describe('the old file stays whole', () => {
     const folder = join(data, 'killed');
     writeFiles(folder, { 'old.nii.gz': 'old' });
     const { child, exited, newClient } = await serve(['--data', data]);
-    const volume = await (await newClient()).loadRawFiles(ZEROS);
+    const volume = await (await newClient({ reconnectTimeoutMs: 0 })).loadRawFiles(ZEROS);
     const watcher = watch(folder, () => child.kill('SIGKILL'));
     expect((await failureOf(volume.save('killed/old.nii.gz', { overwrite: true }))).code).toBe('disconnected');
     watcher.close();

@@ -6,7 +6,12 @@ import { expiredToken, type Grant } from './tokens.js';
 /** Timers stand still while a machine sleeps, and overflow at 25 days. So the clock is looked at this often. */
 const LONGEST_WAIT_MS = 60_000;
 
-const rightsOf = ({ subject, paths, readOnly = false }: Grant): unknown => [subject, paths?.toSorted(), readOnly];
+/** Equal for two tokens that have the same subject and rights. */
+export const rightsOf = ({ subject, paths, readOnly = false }: Grant): unknown => [
+  subject,
+  paths?.toSorted(),
+  readOnly,
+];
 
 /** How long a connection may stay: until its token expires, unless it presents a later one. */
 export class TokenLifetime {

@@ -1,17 +1,18 @@
 import type { Logger } from 'pino';
 import { cancellation } from '../../../shared/errors.js';
-import type { ServerMessage } from '../../../shared/protocol/messages.js';
+import type { Kept, ServerMessage } from '../../../shared/protocol/messages.js';
 import type { ArgsOf, MethodName, ResultOf } from '../../../shared/protocol/table.js';
 import type { Catalog } from '../../formats/catalog.js';
 import type { PacsServers } from '../../formats/dicomweb/pacs.js';
 import type { Spool } from '../../formats/files/spool.js';
 import type { StateFolder } from '../../state/folder.js';
 import { claimMemory } from '../../meshes/memory.js';
+import type { SessionStore } from '../../state/session-store.js';
 import type { ThreadPool } from '../../threads/pool.js';
-import type { Work } from '../../threads/task.js';
 import type { ImageAllocator } from '../../volumes/allocators.js';
 import type { MemoryBudget } from '../../volumes/budget.js';
 import type { VolumeCache } from '../../volumes/cache.js';
+import type { EditWork } from '../../volumes/labels/segmentation.js';
 import type { VolumeLoader } from '../../volumes/load.js';
 import type { Grant } from '../access/tokens.js';
 import type { Handles, Resource } from './handles.js';
@@ -44,9 +45,15 @@ export interface Services {
 export interface Caller {
   services: Services;
   handles: Handles;
+  /** What it has in the state folder, where its work is kept. */
+  store?: SessionStore;
+  /** Aborted when the present connection ends, which a session may outlast. */
+  connectionEnded: AbortSignal;
   /** Validates the arguments at once, and returns the way to run the method. */
   prepare(method: string, args: unknown): PreparedCall;
   cancel(requestId: number): void;
+  /** Ends it for good. */
+  leave(): void;
   /** Takes a later token, and gives the milliseconds left. */
   renew(token: string): Promise<number | undefined>;
   /** For messages that answer no request. `sent` is called when their bytes are no longer needed. */
@@ -66,15 +73,22 @@ export type Handlers<Name extends PropertyKey = MethodName> = {
 export class Call {
   readonly services: Services;
   readonly handles: Handles;
-  readonly work: Work & { signal: AbortSignal };
+  readonly work: EditWork & { signal: AbortSignal };
+  /** The handles that it has given the client. */
+  readonly made: number[] = [];
+  /** What the state folder keeps of it. */
+  readonly stored: Kept[] = [];
+  /** Set once it has changed labels. From then on it cannot be cancelled. */
+  isCommitted = false;
   private readonly controller = new AbortController();
-  private readonly kept: number[] = [];
   private readonly refunds: (() => void)[] = [];
   private readonly cleanups: (() => void)[] = [];
 
   constructor(
     readonly caller: Caller,
     report?: (fraction: number) => void,
+    /** Given for a request that its client would send again after a lost connection. */
+    readonly request?: { id: number; repeatable?: boolean },
   ) {
     this.services = caller.services;
     this.handles = caller.handles;
@@ -83,14 +97,19 @@ export class Call {
       this.refunds.push(refund);
       return refund;
     };
-    this.work = { priority: 'job', signal: this.controller.signal, report, charge, client: this.services.pool };
+    const commit = (): void => void (this.isCommitted = true);
+    const [{ signal }, client] = [this.controller, this.services.pool];
+    this.work = { priority: 'job', signal, report, charge, client, commit, requestId: request?.id };
   }
 
-  /** Gives the client a handle to a resource. It is taken back if the call fails or is cancelled. */
-  keep(resource: Resource): number {
+  /** Gives the client a handle to a resource, or its `reserved` one. It is taken back if the call fails or is cancelled. */
+  keep(resource: Resource, reserved?: number): number {
     const handle = this.handles.add(resource);
-    this.kept.push(handle);
-    return handle;
+    this.made.push(handle);
+    if (reserved === undefined) return handle;
+    this.handles.renumber(handle, reserved);
+    this.made.push(reserved);
+    return reserved;
   }
 
   /** For what the result borrows: `cleanup` runs once the reply has been sent. */
@@ -102,7 +121,7 @@ export class Call {
   async perform(handler: () => unknown): Promise<unknown> {
     try {
       const result = await handler();
-      if (this.work.signal.aborted) throw cancellation();
+      if (this.work.signal.aborted && !this.isCommitted) throw cancellation();
       return result;
     } catch (error) {
       this.takeBack();
@@ -117,7 +136,8 @@ export class Call {
   }
 
   takeBack(): void {
-    for (const handle of this.kept.splice(0)) this.handles.release(handle);
+    for (const handle of this.made.splice(0)) this.handles.release(handle);
+    for (const { handle, edit } of this.stored.splice(0)) if (!edit) void this.caller.store?.discard(handle);
   }
 
   replied(): void {

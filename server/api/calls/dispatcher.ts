@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { VoxcastError } from '../../../shared/errors.js';
 import { METHODS, type MethodName } from '../../../shared/protocol/table.js';
 import { validate } from '../../../shared/validate.js';
@@ -16,6 +17,7 @@ import { transferHandlers } from '../handlers/transfer.js';
 import { vesselHandlers } from '../handlers/vessels.js';
 import { volumeHandlers } from '../handlers/volumes.js';
 import { workspaceHandlers } from '../handlers/workspaces.js';
+import { runKept } from './kept-calls.js';
 
 const HANDLERS: Handlers = {
   ...sessionHandlers,
@@ -34,6 +36,19 @@ const HANDLERS: Handlers = {
   ...workspaceHandlers,
 };
 
+/** Absent clients give way at once, but their running work takes a moment to let go. So a refused call tries again. */
+async function waitingForMemory(call: Call, run: () => unknown): Promise<unknown> {
+  try {
+    return await run();
+  } catch (error) {
+    const waitMs = call.services.budget.absentClients?.freeingMs() ?? 0;
+    if (waitMs <= 0 || (error as VoxcastError).details?.limit !== 'memoryBytes') throw error;
+    call.takeBack();
+    await sleep(waitMs);
+    return run();
+  }
+}
+
 /** The only way to a handler: its arguments are always those that the protocol table allows. */
 export function prepareCall(method: string, args: unknown): PreparedCall {
   if (!Object.hasOwn(METHODS, method)) {
@@ -43,5 +58,9 @@ export function prepareCall(method: string, args: unknown): PreparedCall {
   const { args: schema, long } = METHODS[method as MethodName];
   const valid = validate(schema, args ?? {}, method);
   const handler = HANDLERS[method as MethodName] as (args: unknown, call: Call) => unknown;
-  return { long, run: (call) => call.perform(() => handler(valid, call)) };
+  // Calls on a segmentation must keep their order.
+  const mayWait = (long || method === 'createSegmentation') && !Object.hasOwn(valid, 'segmentation');
+  const handle = (call: Call): unknown =>
+    mayWait ? waitingForMemory(call, () => handler(valid, call)) : handler(valid, call);
+  return { long, run: (call) => call.perform(() => runKept(call, method, valid, () => handle(call))) };
 }

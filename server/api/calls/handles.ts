@@ -17,6 +17,10 @@ export class Handles {
 
   constructor(private readonly limits: Limits) {}
 
+  get size(): number {
+    return this.held.size;
+  }
+
   /** Takes over one reference to the resource, even where a limit refuses it. */
   add(resource: Resource): number {
     const { limits } = this;
@@ -43,6 +47,21 @@ export class Handles {
     return [...this.held.values()].filter((resource): resource is Held => resource instanceof type);
   }
 
+  /** The resource of a handle, whatever its kind. */
+  find(handle: number): Resource | undefined {
+    return this.held.get(handle);
+  }
+
+  handleOf(resource: Resource): number | undefined {
+    return [...this.held].find(([, held]) => held === resource)?.[0];
+  }
+
+  checkReserved(handle: number): void {
+    if (handle <= this.lastReserved && !this.held.has(handle)) return;
+    const message = `Handle ${handle} is in use or was not reserved. Choose one that is free.`;
+    throw new VoxcastError('invalid-argument', message);
+  }
+
   reserve(upTo: number): void {
     if (this.lastHandle > 0) throw new VoxcastError('invalid-state', 'Reserve handles before making anything.');
     this.lastHandle = this.lastReserved = upTo;
@@ -51,12 +70,7 @@ export class Handles {
   renumber(handle: number, to: number): void {
     const resource = this.held.get(handle);
     if (!resource) throw new VoxcastError('not-found', `There is no handle ${handle} on this connection.`);
-    if (to > this.lastReserved || this.held.has(to)) {
-      throw new VoxcastError(
-        'invalid-argument',
-        `Handle ${to} is in use or was not reserved. Choose one that is free.`,
-      );
-    }
+    this.checkReserved(to);
     this.held.delete(handle);
     this.held.set(to, resource);
   }

@@ -1,6 +1,6 @@
 import { cancellation, fromErrorInfo, toErrorInfo, type ErrorInfo } from '../../../shared/errors.js';
 import type { JobInfo } from '../../../shared/protocol/methods/session.js';
-import { Call, type Caller, type PreparedCall } from './call.js';
+import { Call, type PreparedCall } from './call.js';
 import { explain } from '../monitoring/incidents.js';
 
 /** A long call that runs apart from any request. Its result waits until the client finishes or cancels it. */
@@ -15,11 +15,12 @@ export class Job {
   constructor(
     readonly method: string,
     prepared: PreparedCall,
-    caller: Caller,
+    { caller, request }: Call,
   ) {
-    this.call = new Call(caller, (fraction) => {
+    const report = (fraction: number): void => {
       this.info.progress = Math.max(this.info.progress, Math.min(Math.floor(fraction * 100), 99));
-    });
+    };
+    this.call = new Call(caller, report, request);
     this.ended = prepared.run(this.call).then(
       (result) => {
         this.result = result;
@@ -30,13 +31,14 @@ export class Job {
   }
 
   /** Waits for the end and gives the result, whose handles are the client's from then on. */
-  async finish(signal: AbortSignal): Promise<unknown> {
+  async finish({ work: { signal }, stored }: Call): Promise<unknown> {
     const cancel = (): void => this.cancel();
     signal.addEventListener('abort', cancel);
     await this.ended;
     signal.removeEventListener('abort', cancel);
     if (this.info.error) throw fromErrorInfo(this.info.error);
     this.handedOver = true;
+    stored.push(...this.call.stored);
     return this.result;
   }
 

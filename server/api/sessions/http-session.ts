@@ -34,6 +34,14 @@ export class HttpSession implements Caller {
     this.onEnd();
   }
 
+  get connectionEnded(): AbortSignal {
+    return this.run.work.signal;
+  }
+
+  leave(): void {
+    this.close();
+  }
+
   cancel(): void {
     this.run.cancel();
   }

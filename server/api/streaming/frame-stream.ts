@@ -5,6 +5,7 @@ import { mergeRenderParams } from '../../../shared/render-params/merge.js';
 import type { RenderParams } from '../../../shared/render-params/schema.js';
 import type { Engine, HeldFrame, NumberedChange } from '../../rendering/engine/engine.js';
 import { isOccluded, REFINEMENTS } from '../../rendering/scene/occlusion.js';
+import { eitherSignal } from '../../threads/task.js';
 import { changedParams, FrameSender, MAX_PACKETS_IN_FLIGHT } from './frame-sender.js';
 import type { LinkGauge } from './link-gauge.js';
 import { AdaptiveQuality } from './adaptive-quality.js';
@@ -39,18 +40,26 @@ export class FrameStream {
   private last = { makingMs: 0, bytes: 0 };
   private lastDelivery = Promise.resolve();
   private timer?: NodeJS.Timeout;
+  /** Aborted with the engine's release, or the end of the connection. */
+  private readonly ended: AbortSignal;
 
   constructor(
     private readonly engine: Engine,
     private readonly gauge: LinkGauge,
+    connectionEnded: AbortSignal,
     private readonly tell: (event: StreamEvent, sent?: () => void) => void,
   ) {
     this.sender = new FrameSender(gauge, tell);
     const wake = (): void => this.wakeIn(0);
     gauge.watchers.add(wake);
-    engine.watchers.add((numbered, isFlight) => this.engineChanged(numbered, isFlight));
+    const changed = (numbered?: NumberedChange, isFlight?: boolean): void => this.engineChanged(numbered, isFlight);
+    engine.watchers.add(changed);
     engine.autopilot.isRealTime = true;
-    engine.released.addEventListener('abort', () => {
+    const { signal, end } = eitherSignal(connectionEnded, engine.released);
+    this.ended = signal;
+    signal.addEventListener('abort', () => {
+      end();
+      engine.watchers.delete(changed);
       gauge.watchers.delete(wake);
       clearTimeout(this.timer);
       this.final?.abort();
@@ -92,7 +101,7 @@ export class FrameStream {
 
   /** Never at once, so that changes which arrive together make one frame. */
   private wakeIn(delayMs: number): void {
-    if (this.engine.released.aborted) return;
+    if (this.ended.aborted) return;
     if (delayMs <= 0) return void setImmediate(() => this.advance());
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.advance(), Math.ceil(delayMs));
@@ -103,7 +112,7 @@ export class FrameStream {
     const { engine, gauge, framesInMaking } = this;
     const { maxFps = DEFAULT_MAX_FPS, settleMs = DEFAULT_SETTLE_MS } = this.options;
     const stage = this.ticket && !this.hasChangedSinceTicket ? 'final' : engine.isPlaying ? 'interactive' : this.owed;
-    if (!stage || engine.released.aborted || this.final || this.isDrawing) return;
+    if (!stage || this.ended.aborted || this.final || this.isDrawing) return;
     if (!engine.hasVolume && !this.ticket) return;
     if (framesInMaking >= (gauge.isMeasured ? MAX_FRAMES_IN_MAKING : 1) || gauge.isBlocked) return;
     if (framesInMaking + this.sender.packetsInFlight >= MAX_PACKETS_IN_FLIGHT) return;
@@ -194,7 +203,7 @@ export class FrameStream {
 
   private fail(error: unknown): void {
     this.ticket = undefined;
-    if (!this.engine.released.aborted) this.tell({ kind: 'failure', error: toErrorInfo(error) });
+    if (!this.ended.aborted) this.tell({ kind: 'failure', error: toErrorInfo(error) });
   }
 }
 

@@ -5,6 +5,8 @@ import type { WebSocket } from 'ws';
 const BEATS_WHILE_BUSY = 3;
 /** An idle one costs little, and may be a script that computes, or a program halted in a debugger. */
 const BEATS_WHILE_IDLE = 20;
+/** From here on, what the client holds may give way to others. */
+const BEATS_UNTIL_SILENT = 2;
 
 /** What the system has not yet taken of the write in progress. No public figure moves within one large write. */
 function stuckBytes(stream: Socket): number {
@@ -16,7 +18,7 @@ export function startHeartbeat(
   socket: WebSocket,
   stream: Socket,
   periodMs: number,
-  client: { isBusy(): boolean; giveUp(): void },
+  client: { isBusy(): boolean; setSilent(isSilent: boolean): void; giveUp(): void },
 ): void {
   let last = { read: stream.bytesRead, stuck: 0 };
   let hasAnswered = false;
@@ -29,6 +31,7 @@ export function startHeartbeat(
     const isMoving = now.stuck !== last.stuck || (now.stuck === 0 && now.read !== last.read);
     missed = hasAnswered || isMoving ? 0 : missed + 1;
     [last, hasAnswered] = [now, false];
+    client.setSilent(missed >= BEATS_UNTIL_SILENT);
     if (missed >= (client.isBusy() ? BEATS_WHILE_BUSY : BEATS_WHILE_IDLE)) client.giveUp();
     else socket.ping();
   }, periodMs).unref();

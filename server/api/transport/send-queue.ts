@@ -11,16 +11,18 @@ const PAUSING_SHARE = 1 / 8;
 /** Sends messages, and counts what the client has not yet taken. */
 export class SendQueue {
   unsentBytes = 0;
+  /** The present connection. Nothing may be sent without one. */
+  channel?: Channel;
   private resume?: () => void;
 
   constructor(
-    private readonly channel: Channel,
     private readonly services: Pick<Services, 'pool' | 'limits'>,
     private readonly onSent: () => void,
   ) {}
 
   send(message: ServerMessage, sent?: () => void): void {
-    const pieces = this.channel.sendPieces && encodeInPieces(message);
+    const channel = this.channel!;
+    const pieces = channel.sendPieces && encodeInPieces(message);
     const [head, tail] = pieces ?? [encodeMessage(message)];
     // An encoded message keeps the whole of the encoder's buffer alive.
     const bytes = OVERHEAD_BYTES + head.buffer.byteLength + (tail?.length ?? 0);
@@ -30,8 +32,8 @@ export class SendQueue {
       this.onSent();
     };
     this.count(bytes);
-    if (tail) this.channel.sendPieces!(head, tail, done);
-    else this.channel.send(head, done);
+    if (tail) channel.sendPieces!(head, tail, done);
+    else channel.send(head, done);
   }
 
   /** A channel calls back for every message, also when it closes. So a pause always ends. */

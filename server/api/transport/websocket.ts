@@ -3,7 +3,12 @@ import type { Socket } from 'node:net';
 import { WebSocket, WebSocketServer } from 'ws';
 import { VoxcastError, type ErrorInfo } from '../../../shared/errors.js';
 import type { Channel } from '../../../shared/protocol/channel.js';
-import { offeredToken, offeredVersions, versionSubprotocol } from '../../../shared/protocol/handshake.js';
+import {
+  offeredSession,
+  offeredToken,
+  offeredVersions,
+  versionSubprotocol,
+} from '../../../shared/protocol/handshake.js';
 import { encodeMessage, PROTOCOL_VERSION } from '../../../shared/protocol/messages.js';
 import { bearerToken, type Access } from '../access/access.js';
 import type { Services } from '../calls/call.js';
@@ -13,6 +18,7 @@ import { STATUS_OF_CODE } from '../http/app.js';
 import { explain } from '../monitoring/incidents.js';
 import { pastLimit } from '../limits.js';
 import type { Grant } from '../access/tokens.js';
+import type { Session } from '../sessions/session.js';
 
 const SPOKEN = versionSubprotocol(PROTOCOL_VERSION);
 const POLICY_VIOLATION = 1008;
@@ -98,15 +104,22 @@ interface Host {
   heartbeatSeconds: number;
 }
 
-function serve(socket: ExplainingSocket, stream: Socket, grant: Grant, host: Host): void {
-  const session = host.clients.serve(channelOf(socket, stream), grant, stream.remoteAddress);
+function serve(socket: ExplainingSocket, stream: Socket, grant: Grant, host: Host, resumable?: Session): void {
+  const channel = channelOf(socket, stream);
+  const session = host.clients.serve(channel, grant, stream.remoteAddress, resumable);
   socket.onTooLarge = () => {
     const reason = pastLimit(host.services.limits, 'messageBytes', 'A message is too large', 'Send less at a time');
-    session.close('message-size', reason);
+    if (session.uses(channel)) session.close('message-size', reason);
   };
   startHeartbeat(socket, stream, 1000 * host.heartbeatSeconds, {
     isBusy: () => session.isBusy,
-    giveUp: () => session.close('silent', new VoxcastError('disconnected', 'The client stopped answering pings.')),
+    setSilent(isSilent) {
+      if (session.uses(channel)) session.isSilent = isSilent;
+    },
+    giveUp() {
+      const reason = new VoxcastError('disconnected', 'The client stopped answering pings.');
+      if (session.uses(channel)) session.drop('silent', reason);
+    },
   });
 }
 
@@ -138,8 +151,12 @@ export function acceptWebSockets(http: Server, host: Host): void {
       if (versions.length > 0 && !versions.includes(SPOKEN)) {
         throw new VoxcastError('unsupported-version', `This daemon speaks ${SPOKEN}. Upgrade it to match the client.`);
       }
-      clients.checkRoom();
-      admitted.handleUpgrade(request, stream, head, (socket) => serve(socket, stream, grant, host));
+      const key = offeredSession(subprotocols);
+      clients.checkRoom(grant, key);
+      const session = key === undefined ? undefined : await clients.sessionFor(grant, key);
+      // Others may have come in meanwhile.
+      clients.checkRoom(grant, key);
+      admitted.handleUpgrade(request, stream, head, (socket) => serve(socket, stream, grant, host, session));
     } catch (failure) {
       const error = explain(failure, 'upgrade', services.log);
       services.metrics.refusals.inc({ code: error.code });

@@ -37,17 +37,17 @@ const totalSize = (files: Announced[]): number => files.reduce((sum, { size }) =
 /** Files from one client, which only that client can reach. Their bytes arrive as one stream, in the order announced. */
 export class Upload {
   static readonly kind = 'upload';
-  /** Part of its path. Handles start again on a new connection, and an old path must not find another patient. */
-  readonly mark = randomBytes(6).toString('hex');
   readonly size: number;
   readonly intake: Intake;
   private readonly stored: Promise<void>;
 
   constructor(
-    files: Announced[],
+    readonly files: Announced[],
     private readonly spool: Pick<Spool, 'remove'>,
-    private readonly folder: DataFolder,
+    readonly folder: DataFolder,
     private readonly catalog: Catalog,
+    /** Part of its path. Handles start again on a new connection, and an old path must not find another patient. */
+    readonly mark = randomBytes(6).toString('hex'),
   ) {
     this.size = totalSize(files);
     this.intake = new Intake(this.size);

@@ -44,7 +44,14 @@ function flip(labels: Uint8Array, runs: Uint8Array): void {
     if ((error as NodeJS.ErrnoException).code === undefined) throw error;
   }
   if (flips?.length !== labels.length) throw misfit();
-  for (let at = 0; at < labels.length; at++) labels[at]! ^= flips[at]!;
+  // Four at a time, as far as both are aligned for it.
+  const wordCount = (labels.byteOffset | flips.byteOffset) % 4 === 0 ? labels.length >> 2 : 0;
+  if (wordCount > 0) {
+    const words = new Int32Array(labels.buffer, labels.byteOffset, wordCount);
+    const others = new Int32Array(flips.buffer, flips.byteOffset, wordCount);
+    for (let at = 0; at < wordCount; at++) words[at]! ^= others[at]!;
+  }
+  for (let at = 4 * wordCount; at < labels.length; at++) labels[at]! ^= flips[at]!;
 }
 
 const misfit = (): VoxcastError => new VoxcastError('invalid-data', 'The stored labels do not fit their volume.');

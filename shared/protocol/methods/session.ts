@@ -29,7 +29,14 @@ export const sessionMethods = {
   }).returns<void>(),
   /** Gives a resource that was made again its old, reserved number. */
   renumber: method({ handle: handleSchema, to: handleSchema }).returns<void>(),
-  startJob: method({ method: methodName, args: z.unknown() }).returns<{ job: number }>(),
+  /** Brings back what the state folder keeps, under its reserved number. `edit` is the last change that it has. */
+  restoreKept: method({ handle: handleSchema, volume: handleSchema.optional() }).returns<{ edit?: number }>(),
+  /** Removes from the state folder what the client will not restore. */
+  discardKept: method({ handles: z.array(handleSchema) }).returns<void>(),
+  /** Ends the session for good, and is not answered. */
+  close: method({}).returns<void>(),
+  /** `job` is the reserved number of a job that is started again. */
+  startJob: method({ method: methodName, args: z.unknown(), job: job.optional() }).returns<{ job: number }>(),
   getJobInfo: method({ job }).returns<JobInfo>(),
   /** Waits for the job, and gives what its method gives. */
   finishJob: method({ job, method: methodName }).returns<unknown>(),
