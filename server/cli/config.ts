@@ -21,7 +21,7 @@ const configSchema = optionsSchema.omit({ loaders: true, allocators: true }).ext
 
 /** Paths count from the file's own folder, so it means the same wherever the daemon is started. */
 function withPathsFrom(folder: string, options: ServerOptions): ServerOptions {
-  const { data, state, tls, jwt } = options;
+  const { data, state, tls, jwt, pacs } = options;
   const from = (path: string | undefined): string | undefined => path && resolve(folder, path);
   const jwks = jwt?.jwks !== undefined && isKeySetAddress(jwt.jwks) ? jwt.jwks : from(jwt?.jwks);
   return {
@@ -30,6 +30,9 @@ function withPathsFrom(folder: string, options: ServerOptions): ServerOptions {
     state: typeof state === 'object' ? { ...state, folder: from(state.folder)! } : state && from(state),
     tls: tls && { cert: resolve(folder, tls.cert), key: resolve(folder, tls.key) },
     jwt: jwt && { ...jwt, secretFile: from(jwt.secretFile), jwks },
+    pacs:
+      pacs &&
+      Object.fromEntries(Object.entries(pacs).map(([name, own]) => [name, { ...own, tokenFile: from(own.tokenFile) }])),
   };
 }
 

@@ -1,5 +1,6 @@
 import { listArchive } from './archives/list-archive.js';
 import { describeMetadata } from './dicomweb/json.js';
+import { outlineMetadata } from './dicomweb/part10.js';
 import { listFolder } from './files/browse.js';
 import { compareStamps } from './files/changes.js';
 import { listFiles } from './files/listing.js';
@@ -14,4 +15,5 @@ export const formatTasks = [
   identifyFiles,
   tryTiffPlane,
   describeMetadata,
+  outlineMetadata,
 ];

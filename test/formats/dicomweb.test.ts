@@ -1,25 +1,17 @@
 import { once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll, describe, expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { readConfig } from '../../server/cli/config.js';
 import { failureOf, scratchFolder, startDaemon } from '../support/daemon.js';
 import { filesOf, slicesOf } from './support/dicom.js';
 import { expectPhantom } from './support/phantom.js';
+import { startStandIn } from './support/stand-in.js';
 
 // A stand-in PACS, for the faults that a real one does not show on request.
-let answer;
-let requests = [];
-const pacs = createServer((request, response) => {
-  requests.push(request);
-  answer(new URL(request.url, 'http://pacs'), response, request);
-}).listen(0, '127.0.0.1');
-await once(pacs, 'listening');
-afterAll(() => pacs.close().closeAllConnections());
-
-const url = `http://127.0.0.1:${pacs.address().port}/root/`;
+const pacs = await startStandIn();
+const url = `${pacs.origin}/root/`;
 const [spool, configs] = [scratchFolder(), scratchFolder()];
 const { server } = await startDaemon({
   pacs: { main: { url, token: 'abc', headers: { 'X-Site': 'north' } }, hasty: { url, timeoutSeconds: 0.2 } },
@@ -35,24 +27,24 @@ const whole = Buffer.concat([...parts, Buffer.from('--b 1--')]);
 
 function onRetrieve(retrieve, instanceCount = 6) {
   const series = { '0020000E': { Value: ['1.2.3.4'] }, '00201209': { Value: [instanceCount] } };
-  answer = ({ pathname }, response, request) =>
+  pacs.answer = ({ pathname }, response, request) =>
     pathname.endsWith('/series') ? response.end(JSON.stringify([series])) : retrieve(response, request);
 }
 
 test('a search carries the credentials, and goes on where the PACS cuts its pages short', async () => {
   const studies = [...Array(7).keys()].map((n) => ({ '0020000D': { Value: [`1.${n}`] } }));
-  answer = ({ searchParams }, response) => {
+  pacs.answer = ({ searchParams }, response) => {
     const page = studies.slice(Number(searchParams.get('offset'))).slice(0, 3);
     response.writeHead(page.length > 0 ? 200 : 204).end(JSON.stringify(page));
   };
-  requests = [];
+  pacs.requests = [];
   const page = await server.searchStudies('main', { offset: 1 });
   expect([page.studies.map(({ studyUid }) => studyUid), page.more]).toEqual([
     ['1.1', '1.2', '1.3', '1.4', '1.5', '1.6'],
     false,
   ]);
-  expect(requests[0].headers).toMatchObject({ authorization: 'Bearer abc', 'x-site': 'north' });
-  expect(requests[0].url).toMatch(/^\/root\/studies\?/);
+  expect(pacs.requests[0].headers).toMatchObject({ authorization: 'Bearer abc', 'x-site': 'north' });
+  expect(pacs.requests[0].url).toMatch(/^\/root\/studies\?/);
 });
 
 test('a PACS that will not send files as they are stored is asked for its default', async () => {
@@ -88,11 +80,11 @@ test.each([
   ['redirects', (response) => response.writeHead(302, { location: '/root/elsewhere' }).end(), 'unavailable'],
 ])('a PACS that %s gives a coded error and leaves no files', async (_, retrieve, code) => {
   onRetrieve(retrieve);
-  requests = [];
+  pacs.requests = [];
   const failure = await failureOf(server.loadVolume(SERIES));
   expect([failure.code, readdirSync(spool)]).toEqual([code, []]);
   expect(failure.message).not.toMatch(/Patient|127\.0/);
-  expect(requests.map((request) => request.url)).not.toContain('/root/elsewhere');
+  expect(pacs.requests.map((request) => request.url)).not.toContain('/root/elsewhere');
 });
 
 test.each([
@@ -117,12 +109,12 @@ test('cancelling a load hangs up on the PACS', async () => {
 });
 
 test('a client chooses a name and UIDs, never an address', async () => {
-  requests = [];
+  pacs.requests = [];
   for (const path of ['pacs:main/../system', 'pacs:main/1.2?x', 'pacs:main/1/..', `pacs:${url}`, 'pacs:main']) {
     expect((await failureOf(server.loadVolume(path))).code).toBe('invalid-argument');
   }
   expect((await failureOf(server.searchStudies(url))).code).toBe('not-found');
-  expect(requests).toEqual([]);
+  expect(pacs.requests).toEqual([]);
 });
 
 describe('the configuration file', () => {
@@ -152,6 +144,11 @@ describe('the configuration file', () => {
     });
   });
 
+  test('names a token file from its own folder', async () => {
+    const { pacs } = await read('{"version": 1, "pacs": {"a": {"url": "http://a", "tokenFile": "token"}}}');
+    expect(pacs.a.tokenFile).toBe(join(configs, 'token'));
+  });
+
   test('may be saved as Windows does', async () => {
     for (const encoding of ['utf8', 'utf16le'])
       expect(await read(Buffer.from('\ufeff{"version": 1}\r\n', encoding))).toEqual({});
@@ -162,6 +159,8 @@ describe('the configuration file', () => {
     ['{"pacs": {}}', 'version'],
     ['{"version": 1, "pax": {}}', 'pax'],
     ['{"version": 1, "pacs": {"a": {"url": "file:///x"}}}', 'pacs.a.url'],
+    ['{"version": 1, "pacs": {"a": {"url": "http://a", "token": "hunter2", "tokenFile": "t"}}}', 'only one'],
+    ['{"version": 1, "pacs": {"a": {"url": "http://a", "proxy": "me:hunter2@b"}}}', 'pacs.a.proxy'],
     ['{"version": 1, "password": hunter2}', 'not JSON'],
   ])('%s is refused', async (text, cause) => {
     const { message } = await failureOf(read(text));

@@ -171,6 +171,31 @@ describe('DICOMweb', () => {
     expect([(await lit(-52)).middle > 50, (await lit(-46)).middle, (await lit(-66)).middle]).toEqual([true, 0, 0]);
   });
 
+  test('a source region is enlarged into the viewport, and mirrored by a negative size', async () => {
+    const brightest = async (viewport) => {
+      const { pixels, width, height } = await picture(MIP.replace('64,96', viewport));
+      const lit = [...Array(width * height).keys()].filter((at) => pixels[3 * at] > 128);
+      const middle = (along) => Math.round(lit.reduce((sum, at) => sum + along(at) + 0.5, 0) / lit.length);
+      return [width, height, middle((at) => at % width), middle((at) => Math.floor(at / width))];
+    };
+    // Without a region, the marker is at (379, 102) of 512 pixels.
+    expect(await brightest('64,96,256,,,256')).toEqual([64, 64, 31, 26]);
+    expect(await brightest('64,96,320,0,-128,-192')).toEqual([64, 96, 35, 45]);
+  });
+
+  test.each([
+    ['accept=image/jp2', 'image/png', 'image/png', null],
+    ['accept=image/jp2&accept=image/webp&charset=iso-8859-1', '*/*', 'image/webp', null],
+    ['renderedvolumetricmetadata=yes&accept=application/dicom+json', '*/*', 'application/dicom+json', null],
+    ['renderedvolumetricmetadata=yes', 'application/json; charset="a;b"; q=0.5', 'application/json', null],
+    ['iccprofile=no&_=1&swivelrange=90&a%0Ab=', '*/*', 'image/jpeg', 'parameters are not supported: _,swivelrange,a?b'],
+    ['annotation=patient,technique', '*/*', 'image/jpeg', 'annotation values are not supported: patient,technique'],
+  ])('%s is accepted', async (query, accept, type, warning) => {
+    const { headers } = await get(`${MIP}&${query}`, { accept });
+    expect(headers.get('content-type').split(';')[0]).toBe(type);
+    expect(headers.get('warning')).toBe(warning && `299 voxcast: The following ${warning}`);
+  });
+
   test('the applied parameters name the method, the slab and the window', async () => {
     expect(await metadataOf(`${through(MARKER)}&mprslab=4&window=40,400,linear`)).toMatchObject({
       '00720510': { vr: 'CS', Value: ['MPR'] },
@@ -187,10 +212,12 @@ describe('DICOMweb', () => {
     ['rendered3d?viewpointup=0,1,0', 'along the view'],
     [`rendered3d?viewpointposition=${CENTER}`, 'differ'],
     ['rendered3d?orientation=a&viewpointup=0,0,1', 'not both'],
-    ['rendered3d?swivelrange=180', 'not supported'],
+    ['rendered3d?match=AcquisitionNumber=2', 'not supported'],
+    ['rendered3d?AcquisitionNumber=2', 'not supported'],
+    ['rendered3d?annotation=', 'keywords'],
     ['rendered3d?mprslab=3', 'renderedmpr'],
     ['rendered3d?window=40,400,linear', 'preset'],
-    ['renderedmpr?viewport=64,64,0,0,32,32', 'source region'],
+    ['renderedmpr?viewport=64,64,0,0,0,32', 'source region'],
     ['renderedmpr?window=400,-600,linear', 'window'],
   ])('%s is refused', async (resource, cause) => {
     expect(await refusal(await get(`${SERIES}/${resource}`))).toEqual([400, expect.stringContaining(cause)]);

@@ -76,8 +76,8 @@ async function loadFrom(call: Call, contents: Contents, request: Request, readin
     remarks.push(`This is the first of ${series.info.phases} phases. loadVolume4D loads them all.`);
   }
   const opened = await series.open(choice);
+  const volumes: LoadedVolume[] = [];
   try {
-    const volumes = [];
     for (const [rank, phase] of phases.entries()) {
       const source = opened.sourceOf(phase);
       if (request.digest) source.origin = originOf([], [request.digest, source.header, phase, choice.suv ?? false]);
@@ -92,6 +92,10 @@ async function loadFrom(call: Call, contents: Contents, request: Request, readin
       );
     }
     return volumes;
+  } catch (error) {
+    // The call may go on, with the series from a PACS in another form.
+    for (const { volume } of volumes) call.handles.release(volume);
+    throw error;
   } finally {
     await opened.close?.();
   }
@@ -111,17 +115,9 @@ async function load(call: Call, path: string, choice: Choice, wanted?: number | 
       return attempt();
     });
   }
-  const fetched = await services.pacs.fetch(path, choice, stageOf(work, 0, FETCHING));
-  try {
-    return await loadFrom(
-      call,
-      fetched.contents,
-      { choice, wanted, digest: fetched.digest },
-      stageOf(work, FETCHING, 1),
-    );
-  } finally {
-    await fetched.discard();
-  }
+  return services.pacs.fetch(path, choice, stageOf(work, 0, FETCHING), ({ contents, digest }) =>
+    loadFrom(call, contents, { choice, wanted, digest }, stageOf(work, FETCHING, 1)),
+  );
 }
 
 export const loadingHandlers: Handlers<keyof typeof loadingMethods> = {

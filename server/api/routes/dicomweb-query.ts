@@ -8,8 +8,11 @@ import { pathSchema } from '../../../shared/protocol/method.js';
 import { RenderFlags } from '../../../shared/render-params/flags.js';
 import { MAX_IMAGE_SIDE, type Color, type RenderParams } from '../../../shared/render-params/schema.js';
 import { validate } from '../../../shared/validate.js';
+import { TAG } from '../../formats/dicom/tags.js';
+import { quote } from '../../formats/faults.js';
 import { IN_REAL_VALUES } from './picture.js';
 import { listOf, numberIn, qualityParameter, slabParameter, vectorParameter } from './query.js';
+import { hasRegion, SOURCE_SIDE } from './viewport.js';
 
 const VIEW_OF_ORIENTATION = {
   a: 'anterior',
@@ -20,17 +23,19 @@ const VIEW_OF_ORIENTATION = {
   f: 'inferior',
 } as const;
 const PROJECTION_OF_METHOD = { maximum_ip: 'mip', minimum_ip: 'minip', average_ip: 'average' } as const;
-/** The standard lets a server leave these out. To ignore one would give a picture other than the one asked for. */
-const UNSUPPORTED = [
-  ...['volumeinputreference', 'match', 'annotation', 'iccprofile'],
-  ...['swivelrange', 'volumetriccurvepoint', 'animationstepsize', 'animationrate'],
-];
+/** These choose the images that make the volume. To ignore one would show other data than was asked for. */
+const REFUSED = ['volumeinputreference', 'match'];
 /** A sigmoid window is within a grey level of black and white this many widths from its centre. */
 const SIGMOID_REACH = 1.5;
+const MAX_WARNING_LENGTH = 300;
 
 const side = z.int().min(1).max(MAX_IMAGE_SIDE);
+/** An elided value is empty. */
+const regionValue = z.preprocess((value) => (value === '' ? undefined : value), z.number().optional()).optional();
+/** The standard lets a list be given with commas, or by repeating its parameter. */
+const joined = z.preprocess((value) => (Array.isArray(value) ? value.join() : value), z.string());
 
-export const dicomwebQuerySchema = z.strictObject({
+export const dicomwebQuerySchema = z.object({
   renderingmethod: z
     .enum(['volume_rendered', 'maximum_ip', 'minimum_ip', 'average_ip'])
     .optional()
@@ -45,19 +50,23 @@ export const dicomwebQuerySchema = z.strictObject({
     .describe("x,y,z in the middle of the picture; by default the volume's centre"),
   viewpointup: vectorParameter.optional().describe('x,y,z: up in the picture; by default superior, or else anterior'),
   mprslab: slabParameter.optional().describe('mm, centred on viewpointlookat; renderedmpr only'),
-  viewport: listOf(z.tuple([side, side], { error: 'expected width,height; a source region is not supported' }))
+  viewport: listOf(z.tuple([side, side, regionValue, regionValue, regionValue, regionValue]))
     .optional()
-    .describe('width,height in pixels; 512,512 by default'),
+    .describe('width,height in pixels, 512,512 by default; then maybe x,y,width,height of a region to enlarge'),
   window: listOf(z.tuple([z.number(), z.number().positive(), z.enum(['linear', 'linear-exact', 'sigmoid']).optional()]))
     .optional()
     .describe('center,width,function; not with volume_rendered'),
   quality: qualityParameter.optional().describe('Of JPEG and WebP; 92 by default'),
-  accept: z.string().optional().describe('In place of the Accept header'),
-  charset: z
-    .string()
-    .regex(/^utf-8$/i)
+  accept: joined.optional().describe('Preferred to the Accept header'),
+  charset: joined.optional().describe('Text is always in utf-8'),
+  annotation: joined
+    .refine((text) => /^[\w-]+(,[\w-]+)*$/.test(text), 'expected keywords')
     .optional()
-    .describe('Only utf-8'),
+    .describe('Nothing is annotated, and a Warning header says so'),
+  iccprofile: z
+    .enum(['no', 'yes', 'srgb', 'adobergb', 'rommrgb'])
+    .optional()
+    .describe('No profile is embedded, and unless this is no, a Warning header says so'),
   renderedvolumetricmetadata: z.literal('yes').optional().describe('Gives the applied parameters, as DICOM JSON'),
   preset: z.string().optional().describe('Not in the standard: a built-in look, or a preset file'),
   phase: numberIn(z.int().nonnegative()).optional().describe('Not in the standard: the time point, from 0'),
@@ -71,8 +80,11 @@ export type Query = z.output<typeof dicomwebQuerySchema> & { kind: 'MPR' | '3D_R
 const invalid = (message: string): VoxcastError => new VoxcastError('invalid-argument', message);
 
 export function readQuery(kind: Query['kind'], text: object): Query {
-  const unsupported = UNSUPPORTED.find((name) => name in text);
-  if (unsupported) throw invalid(`The parameter ${unsupported} is not supported. Leave it out.`);
+  // The standard's examples name an attribute to be matched as a parameter of its own.
+  const refused = Object.keys(text).find(
+    (name) => REFUSED.includes(name) || Object.hasOwn(TAG, name) || /^[\dA-F]{8}$/i.test(name),
+  );
+  if (refused) throw invalid(`Choosing images by ${quote(refused)} is not supported. Leave it out.`);
   const query = validate(dicomwebQuerySchema, { ...text }, 'The query');
   const { renderingmethod = kind === 'MPR' ? 'average_ip' : 'volume_rendered', mprslab, window } = query;
   if (query.orientation && (query.viewpointposition ?? query.viewpointlookat ?? query.viewpointup)) {
@@ -88,6 +100,17 @@ export function readQuery(kind: Query['kind'], text: object): Query {
     throw invalid('A linear window is at least 1 wide. Use linear-exact; and give the centre first, then the width.');
   }
   return { ...query, kind, renderingmethod };
+}
+
+/** The texts of the Warning headers, for what was asked and is not done. The standard has such parameters ignored. */
+export function warningsOf({ annotation, iccprofile = 'no' }: Query, text: object): string[] {
+  const ignored = Object.keys(text).filter((name) => !Object.hasOwn(dicomwebQuerySchema.shape, name));
+  if (iccprofile !== 'no') ignored.push('iccprofile');
+  const names = ignored.map((name) => name.replace(/[^\w.-]/g, '?')).join();
+  return [
+    annotation && `The following annotation values are not supported: ${annotation}`,
+    names && `The following parameters are not supported: ${names}`,
+  ].flatMap((warning) => (warning ? `299 voxcast: ${warning.slice(0, MAX_WARNING_LENGTH)}` : []));
 }
 
 /** PS3.3, section C.11.2.1.2. */
@@ -107,7 +130,7 @@ function windowOf([center, width, shape = 'linear']: NonNullable<Query['window']
 }
 
 export function paramsOf({ kind, renderingmethod, mprslab, viewport, window }: Query): Partial<RenderParams>[] {
-  const [width, height] = viewport ?? [512, 512];
+  const [width, height] = !viewport || hasRegion(viewport) ? [SOURCE_SIDE, SOURCE_SIDE] : viewport;
   const projection = renderingmethod === 'volume_rendered' ? undefined : PROJECTION_OF_METHOD[renderingmethod];
   const thick = projection ? (`thick-${projection}` as const) : 'parallel';
   const thin = projection ? (`thin-${projection}` as const) : 'parallel';

@@ -7,9 +7,10 @@ import { validate } from '../../../shared/validate.js';
 import { inRealValues } from '../../rendering/presets/fitting.js';
 import { Volume } from '../../volumes/volume.js';
 import type { Clients } from '../sessions/clients.js';
-import { paramsOf, readQuery, viewpointOf, type Query, type Viewpoint } from './dicomweb-query.js';
+import { paramsOf, readQuery, viewpointOf, warningsOf, type Query, type Viewpoint } from './dicomweb-query.js';
 import { aim, negotiate, negotiateFormat, sendPicture, sessionOf } from './picture.js';
 import { SeriesFinder } from './series-finder.js';
+import { regionOf } from './viewport.js';
 
 export const SERIES_ROUTE = '/dicomweb/studies/:study/series/:series';
 export const METADATA_TYPES = ['application/dicom+json', 'application/json'];
@@ -57,10 +58,15 @@ export function serveDicomweb(app: FastifyInstance, clients: Clients): void {
   const answer = async (kind: Query['kind'], request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> => {
     const address = validate(seriesAddressSchema, request.params, 'The address');
     const query = readQuery(kind, request.query as object);
-    const { accept = request.headers.accept, preset, quality } = query;
+    const { preset, quality } = query;
+    // A plus sign within a media type is meant literally, and arrives as a space.
+    const accepts = [...(query.accept ? [query.accept.replace(/(?<=\w) (?=\w)/g, '+')] : []), request.headers.accept];
     const wanted = query.renderedvolumetricmetadata
-      ? { type: negotiate(accept, METADATA_TYPES) }
-      : { compression: negotiateFormat(accept), quality };
+      ? { type: negotiate(accepts, METADATA_TYPES) }
+      : { compression: negotiateFormat(...accepts), quality };
+    const region = regionOf(query.viewport);
+    const warnings = warningsOf(query, request.query as object);
+    if (warnings.length > 0) reply.header('warning', warnings);
 
     const session = sessionOf(clients, request, reply);
     const { volume, params: facts } = await finder.load(session, { ...address, path: query.path, phase: query.phase });
@@ -76,8 +82,8 @@ export function serveDicomweb(app: FastifyInstance, clients: Clients): void {
       return reply.type(wanted.type).send(JSON.stringify(appliedParameters(query, viewpoint, real)));
     }
     const camera = aim(facts, params, viewpoint.view, subtract(viewpoint.lookAt, center), kind === 'MPR');
-    await session.call('setRenderParams', { engine, params: camera });
-    return sendPicture(session, reply, engine, wanted, facts.warnings);
+    await session.call('setRenderParams', { engine, params: region?.narrow(camera, facts) ?? camera });
+    return sendPicture(session, reply, engine, wanted, facts.warnings, region?.mirroring);
   };
 
   for (const [resource, kind] of Object.entries(KIND_OF_RESOURCE)) {

@@ -1,12 +1,15 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import Negotiator from 'negotiator';
+import sharp from 'sharp';
 import { VoxcastError } from '../../../shared/errors.js';
+import type { Frame } from '../../../shared/frame.js';
 import { Matrix44 } from '../../../shared/geometry/matrix44.js';
 import { dot, length, scale, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
 import { fitView } from '../../../shared/geometry/views.js';
 import type { VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import { RenderFlags } from '../../../shared/render-params/flags.js';
 import type { RenderParams } from '../../../shared/render-params/schema.js';
+import { encodePicture, type Picture } from '../../rendering/images/encoder.js';
 import type { Clients } from '../sessions/clients.js';
 import type { HttpSession } from '../sessions/http-session.js';
 
@@ -27,15 +30,19 @@ export function sessionOf(clients: Clients, request: FastifyRequest, reply: Fast
   return session;
 }
 
-/** The first of `offered` that the caller likes best. */
-export function negotiate(accept: string | undefined, offered: string[]): string {
-  const type = new Negotiator({ headers: { accept } }).mediaType(offered);
-  if (type) return type;
+/** The first of `offered` that the caller likes best. Each list of `accepts` counts only where those before it fail. */
+export function negotiate(accepts: (string | undefined)[], offered: string[]): string {
+  for (const accept of accepts) {
+    // Parameters other than the weight, such as a charset, tell none of our types apart.
+    const bare = accept?.replace(/;(?!\s*q=)(?:"[^"]*"|[^;,"])*/gi, '');
+    const type = new Negotiator({ headers: { accept: bare } }).mediaType(offered);
+    if (type) return type;
+  }
   throw new VoxcastError('unsupported-format', `Accept one of ${offered.join(', ')}.`, { httpStatus: 406 });
 }
 
-export const negotiateFormat = (accept: string | undefined): Format =>
-  FORMATS[IMAGE_TYPES.indexOf(negotiate(accept, IMAGE_TYPES))]!;
+export const negotiateFormat = (...accepts: (string | undefined)[]): Format =>
+  FORMATS[IMAGE_TYPES.indexOf(negotiate(accepts, IMAGE_TYPES))]!;
 
 /**
  * The camera that looks along `view` with a point of volume space in the middle of the picture, at the scale that shows
@@ -57,14 +64,31 @@ export function aim(
   return { transform: camera.setOffsetVector(subtract(target, scale(forward, distance))).toArray(), zoom };
 }
 
+export interface Mirroring {
+  horizontally: boolean;
+  vertically: boolean;
+}
+
+async function mirrored(
+  { width, height, data }: Pick<Frame, 'width' | 'height' | 'data'>,
+  how: Mirroring,
+): Promise<Picture> {
+  const image = sharp(data).flop(how.horizontally).flip(how.vertically);
+  return { width, height, pixels: await image.ensureAlpha().raw().toBuffer() };
+}
+
 export async function sendPicture(
   session: HttpSession,
   reply: FastifyReply,
   engine: number,
   request: { compression: Format; quality?: number },
   warnings: string[],
+  mirroring?: Mirroring,
 ): Promise<FastifyReply> {
-  const { data } = await session.call('render', { engine, request });
+  const frame = await session.call('render', { engine, request: mirroring ? { compression: 'png' } : request });
+  const data = mirroring
+    ? await encodePicture(await mirrored(frame, mirroring), request.compression, 'final', request.quality)
+    : frame.data;
   // What was guessed or repaired while loading must not go unsaid. A header takes only ASCII, and not much of it.
   if (warnings.length > 0)
     reply.header('voxcast-warnings', encodeURIComponent(Buffer.from(warnings.join('\n').slice(0, 600)).toString()));

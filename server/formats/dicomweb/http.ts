@@ -1,106 +1,114 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { cancellation, VoxcastError } from '../../../shared/errors.js';
 import { quote } from '../faults.js';
+import { credentialsOf, type Credentials } from './credentials.js';
 import type { PacsSettings } from './settings.js';
+import { bytesOf, Transport, unavailable, type Reply } from './transport.js';
 
-export interface Reply {
-  status: number;
-  contentType: string;
-  /** Must be read, to its end or to a `break`. */
-  body: AsyncIterable<Uint8Array>;
+const BUSY = [429, 503];
+const MAX_RETRIES = 5;
+const FIRST_PAUSE_MS = 200;
+/** How a kept connection fails when the other side has just closed it. */
+const HUNG_UP = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
+
+/** The HTTP status for which a request failed, if that was the cause. */
+export const statusOf = (error: unknown): number | undefined =>
+  error instanceof VoxcastError ? (error.details?.status as number | undefined) : undefined;
+
+/**
+ * Whether a failure may only mean that the PACS does not offer a resource. Object stores answer 403 for what they do
+ * not have, and web servers show a folder's index or redirect to it.
+ */
+export function isNotOffered(error: unknown): boolean {
+  const status = statusOf(error) ?? 0;
+  return (status >= 200 && status < 400 && status !== 206) || [400, 403, 404, 405, 406, 410, 415, 501].includes(status);
+}
+
+/** `Retry-After` is in seconds, or a date. Without it the pauses double, and differ so that clients spread out. */
+function pauseMs({ headers }: Reply, retries: number): number {
+  const stated = headers.get('retry-after')?.trim() ?? '';
+  const now = Date.parse(headers.get('date') ?? '') || Date.now();
+  const asked = /^\d+(\.\d+)?$/.test(stated) ? 1000 * Number(stated) : Date.parse(stated) - now;
+  return Number.isNaN(asked) ? FIRST_PAUSE_MS * 2 ** retries * (0.5 + Math.random() / 2) : Math.max(asked, 0);
 }
 
 /** Asks one PACS. Its errors never hold the address, which carries patients' names, nor anything that the PACS says. */
 export class PacsHttp {
   /** For messages. */
   readonly title: string;
+  private readonly transport: Transport;
+  private readonly credentials: Credentials;
 
   constructor(
     name: string,
     private readonly settings: PacsSettings,
   ) {
     this.title = `The PACS ${quote(name)}`;
+    this.transport = new Transport(this.title, settings);
+    this.credentials = credentialsOf(this.title, settings);
   }
 
+  /** Gives a successful reply, after waiting for a PACS that is busy. */
   async get(resource: string, accept: string, signal?: AbortSignal): Promise<Reply> {
-    const { url, timeoutSeconds } = this.settings;
-    const controller = new AbortController();
-    /** Only the time spent waiting for the PACS counts, not that spent on what it has sent. */
-    const patiently = async <Result>(step: () => Promise<Result>): Promise<Result> => {
-      const abort = (): void => controller.abort();
-      const timer = setTimeout(abort, 1000 * timeoutSeconds);
-      signal?.addEventListener('abort', abort);
-      if (signal?.aborted) abort();
-      try {
-        return await step();
-      } catch (error) {
-        if (signal?.aborted) throw cancellation();
-        const code = ((error as Error).cause as NodeJS.ErrnoException | undefined)?.code ?? 'network error';
-        throw this.unavailable(
-          controller.signal.aborted ? `was silent for ${timeoutSeconds} s` : `is out of reach (${code})`,
-        );
-      } finally {
-        clearTimeout(timer);
-        signal?.removeEventListener('abort', abort);
+    const url = new URL(`${this.settings.url.replace(/\/+$/, '')}/${resource}`);
+    let patienceMs = 1000 * this.settings.timeoutSeconds;
+    for (let retries = 0; ; retries++) {
+      const reply = await this.sendAuthorized(url, accept, signal);
+      if (reply.status >= 200 && reply.status < 300) return reply;
+      reply.discard();
+      // Web servers send a request for a folder on to its name with a slash. No other redirect is followed.
+      const target = URL.parse(reply.headers.get('location') ?? '', url.href);
+      if (target?.origin === url.origin && target.pathname === `${url.pathname}/` && !url.pathname.endsWith('/')) {
+        url.pathname += '/';
+        continue;
       }
-    };
-    // A redirect is not followed: it would take the credentials to a place that the operator did not name.
-    const init = { headers: this.headers(accept), redirect: 'manual', signal: controller.signal } as const;
-    const { status, ok, headers, body } = await patiently(() => fetch(`${url.replace(/\/+$/, '')}/${resource}`, init));
-    if (!ok) {
-      controller.abort();
-      throw this.refusal(status);
-    }
-    async function* chunks(): AsyncGenerator<Uint8Array> {
-      const reader = body?.getReader();
-      try {
-        for (let next; reader && !(next = await patiently(() => reader.read())).done;) yield next.value;
-      } finally {
-        controller.abort();
+      const pause = pauseMs(reply, retries);
+      if (!BUSY.includes(reply.status) || retries >= MAX_RETRIES || (patienceMs -= pause) < 0) {
+        throw this.refusal(reply.status);
       }
+      await sleep(pause, undefined, { signal }).catch(() => Promise.reject(cancellation()));
     }
-    return { status, contentType: headers.get('content-type') ?? '', body: chunks() };
   }
 
   /** The whole of a JSON answer, unparsed. It is empty where nothing matches. */
   async getJson(resource: string, maxBytes: number, signal?: AbortSignal): Promise<Buffer> {
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of (await this.get(resource, 'application/dicom+json', signal)).body) {
-      if ((size += chunk.length) > maxBytes) {
-        throw new VoxcastError(
-          'limit-exceeded',
-          `${this.title} answers with more than ${maxBytes} bytes. Ask for less.`,
-        );
-      }
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
+    return bytesOf(this.title, (await this.get(resource, 'application/dicom+json', signal)).body, maxBytes);
   }
 
   unavailable(cause: string, details?: Record<string, unknown>): VoxcastError {
-    return new VoxcastError('unavailable', `${this.title} ${cause}. Try again, or tell the operator.`, details);
+    return unavailable(this.title, cause, details);
   }
 
-  private headers(accept: string): Headers {
-    const { username, password, token } = this.settings;
-    const headers = new Headers(this.settings.headers);
-    headers.set('accept', accept);
-    if (token !== undefined) headers.set('authorization', `Bearer ${token}`);
-    if (username !== undefined)
-      headers.set('authorization', `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`);
-    return headers;
+  private async sendAuthorized(url: URL, accept: string, signal?: AbortSignal): Promise<Reply> {
+    const send = (authorization: string | undefined): Promise<Reply> => {
+      const headers = new Headers(this.settings.headers);
+      headers.set('accept', accept);
+      if (authorization) headers.set('authorization', authorization);
+      const request = { url: url.href, headers: Object.fromEntries(headers) };
+      return this.transport.send(request, signal).catch((error: VoxcastError) => {
+        if (!HUNG_UP.includes(error.details?.cause as string)) throw error;
+        return this.transport.send(request, signal);
+      });
+    };
+    const used = await this.credentials();
+    const reply = await send(used);
+    if (reply.status !== 401) return reply;
+    reply.discard();
+    const renewed = await this.credentials(used);
+    return renewed === used ? reply : send(renewed);
   }
 
   private refusal(status: number): VoxcastError {
+    const { title } = this;
     if (status === 401 || status === 403) {
-      return new VoxcastError(
-        'forbidden',
-        `${this.title} refuses the daemon's credentials (HTTP ${status}). Tell the operator.`,
-      );
+      const message = `${title} refuses the daemon's credentials (HTTP ${status}). Tell the operator.`;
+      return new VoxcastError('forbidden', message, { status });
     }
     if (status === 404 || status === 410) {
-      return new VoxcastError('not-found', `${this.title} has no such study or series, or its address is wrong.`);
+      return new VoxcastError('not-found', `${title} has no such study or series, or its address is wrong.`, {
+        status,
+      });
     }
-    return this.unavailable(`answers HTTP ${status}`, { status });
+    return this.unavailable(`${BUSY.includes(status) ? 'is busy, and ' : ''}answers HTTP ${status}`, { status });
   }
 }

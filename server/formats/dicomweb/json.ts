@@ -7,37 +7,67 @@ import { TagFinder, type AnyKeyword } from '../dicom/private-tags.js';
 import type { Reject } from '../dicom/read-header.js';
 import { TAG, type Keyword } from '../dicom/tags.js';
 
-interface JsonElement {
-  vr?: unknown;
-  Value?: unknown;
-  InlineBinary?: unknown;
+/** Nothing but digits and dots reaches an address, and never `..`. */
+export const UID = /^\d+(\.\d+)*$/;
+
+const NAME_GROUPS = ['Alphabetic', 'Ideographic', 'Phonetic'];
+
+export type JsonElement = Partial<Record<'vr' | 'Value' | 'InlineBinary' | 'BulkDataURI', unknown>>;
+
+/** A data set's elements by their tags, which some servers write in lower case. */
+export function elementsOf(json: unknown): Record<string, JsonElement> {
+  const elements: Record<string, JsonElement> = {};
+  for (const [key, element] of Object.entries((json ?? {}) as Record<string, JsonElement | null>)) {
+    if (/^[\dA-F]{8}$/i.test(key)) elements[key.toUpperCase()] = element ?? {};
+  }
+  return elements;
 }
 
-const valuesOf = (element: JsonElement | undefined): unknown[] => (Array.isArray(element?.Value) ? element.Value : []);
+const valuesOf = (element?: JsonElement): unknown[] => (Array.isArray(element?.Value) ? element.Value : []);
+
+/** Some servers leave in the spaces and nulls with which a file pads its values. */
+function unpadded(value: unknown): string {
+  return typeof value === 'string' || typeof value === 'number' ? String(value).replaceAll('\0', '').trim() : '';
+}
+
+/** A value in each script that it is given in. Only a name has more than one. */
+function spellingsOf(value: unknown): string[] {
+  const groups =
+    typeof value === 'object' ? NAME_GROUPS.map((group) => (value as Record<string, unknown>)?.[group]) : [value];
+  return groups.map(unpadded).filter((text) => text !== '');
+}
+
+export const textsOf = (element?: JsonElement): string[] =>
+  valuesOf(element).map((value) => spellingsOf(value)[0] ?? '');
+
+const textOf = (element?: JsonElement): string | undefined => textsOf(element).join('\\') || undefined;
 
 /** A data set in the DICOM JSON model (PS3.18 F.2). Nothing is taken on trust. */
-class JsonAttributes implements Attributes {
-  private readonly finder = new TagFinder((tag) => this.textOf(this.elementAt(tag)));
+export class JsonAttributes implements Attributes {
+  private readonly finder = new TagFinder((tag) => textOf(this.elementAt(tag)));
 
   constructor(private readonly json: unknown) {}
 
   text(keyword: AnyKeyword): string | undefined {
-    return this.textOf(this.find(keyword));
+    return textOf(this.find(keyword));
+  }
+
+  spellings(keyword: Keyword): string[] {
+    return valuesOf(this.find(keyword)).flatMap(spellingsOf);
   }
 
   short(keyword: AnyKeyword, index = 0): number | undefined {
-    const value = valuesOf(this.find(keyword))[index];
-    return typeof value === 'number' ? value & 0xffff : undefined;
+    return this.binary(keyword, 'US')[index];
   }
 
   binary(keyword: AnyKeyword, vr: BinaryVr): number[] {
     const element = this.find(keyword);
     if (element?.InlineBinary) return readBinary(this.bytes(keyword), vr);
     // A tag (AT) is written as eight hexadecimal digits.
-    const values = valuesOf(element).flatMap((value) =>
-      element?.vr === 'AT' ? (String(value).match(/.{4}/g) ?? []).map((digits) => parseInt(digits, 16)) : value,
+    const values = textsOf(element).flatMap((text) =>
+      element?.vr === 'AT' ? (text.match(/.{4}/g) ?? []).map((digits) => parseInt(digits, 16)) : Number(text || NaN),
     );
-    return values.filter((value) => typeof value === 'number').map((value) => (vr === 'US' ? value & 0xffff : value));
+    return values.filter(Number.isFinite).map((value) => (vr === 'US' ? value & 0xffff : value));
   }
 
   bytes(keyword: AnyKeyword): Buffer | undefined {
@@ -54,32 +84,26 @@ class JsonAttributes implements Attributes {
   }
 
   private elementAt(tag: string): JsonElement | undefined {
-    return (this.json as Record<string, JsonElement | null> | null)?.[tag.slice(1).toUpperCase()] ?? undefined;
-  }
-
-  private textOf(element: JsonElement | undefined): string | undefined {
-    const texts = valuesOf(element).map((value) => {
-      const plain: unknown = (value as { Alphabetic?: unknown } | null)?.Alphabetic ?? value;
-      return typeof plain === 'string' || typeof plain === 'number' ? plain : '';
-    });
-    return texts.join('\\').trim() || undefined;
+    const [elements, key] = [this.json as Record<string, JsonElement | null> | null, tag.slice(1)];
+    return elements?.[key.toUpperCase()] ?? elements?.[key] ?? undefined;
   }
 }
 
 export const jsonKey = (keyword: Keyword): string => TAG[keyword].slice(1).toUpperCase();
 
-export function parseDataSets(title: string, bytes: Uint8Array): Attributes[] {
+export function parseList(title: string, bytes: Uint8Array): unknown[] {
   try {
     const list: unknown = bytes.length > 0 ? JSON.parse(new TextDecoder().decode(bytes)) : [];
-    if (Array.isArray(list)) return list.map((json) => new JsonAttributes(json));
+    if (Array.isArray(list)) return list;
   } catch {
     // The parser's message would quote the answer.
   }
-  throw new VoxcastError(
-    'unavailable',
-    `${title} does not answer in DICOM JSON. The operator should check its address.`,
-  );
+  const message = `${title} does not answer in DICOM JSON. The operator should check its address.`;
+  throw new VoxcastError('unavailable', message, { status: 200 });
 }
+
+export const parseDataSets = (title: string, bytes: Uint8Array): JsonAttributes[] =>
+  parseList(title, bytes).map((json) => new JsonAttributes(json));
 
 /** Understands the WADO-RS metadata of a series as it would the headers of its files. */
 export const describeMetadata: Task<{ title: string; bytes: Uint8Array }, (Image | Reject)[]> = {

@@ -11,15 +11,14 @@ import { dicomSeriesOf } from '../dicom/series.js';
 import { quote } from '../faults.js';
 import type { Spool } from '../files/spool.js';
 import { LIMITS } from '../limits.js';
-import { PacsHttp } from './http.js';
-import { describeMetadata } from './json.js';
-import { retrieveSeries } from './retrieve.js';
+import { PacsHttp, statusOf } from './http.js';
+import { InstanceFiles } from './instance-files.js';
+import { describeMetadata, UID } from './json.js';
+import { Retrieval } from './retrieve.js';
 import { searchSeries, searchStudies } from './search.js';
 import type { PacsSettings } from './settings.js';
 
 const PREFIX = 'pacs:';
-/** Nothing but digits and dots reaches an address, and never `..`. */
-const UID = /^\d+(\.\d+)*$/;
 /** The share of a retrieval's progress that the transfer takes. */
 const TRANSFER = 0.95;
 
@@ -39,9 +38,13 @@ export interface Fetched {
   contents: Contents;
   /** Equal for two fetches only if they brought the same files. */
   digest: string;
-  /** Removes the files. */
-  discard(): Promise<void>;
 }
+
+/** Whether a failure to read a series may be one of decoding its pixels. */
+const mayBeUndecodable = (error: unknown): boolean =>
+  error instanceof VoxcastError &&
+  (error.code === 'unsupported-format' ||
+    (error.code === 'invalid-data' && / is (damaged|truncated): /.test(error.message)));
 
 /** The PACS servers that the operator has named. Clients reach them by paths: `pacs:NAME/STUDY` or `pacs:NAME/STUDY/SERIES`. */
 export class PacsServers {
@@ -98,27 +101,50 @@ export class PacsServers {
     return { name: path, fileCount: listed.length, warnings: [], ...dicomSeriesOf(images, rejects) };
   }
 
-  /** Fetches the one series that a path and a choice leave. */
-  async fetch(path: string, choice: Choice, work: Work): Promise<Fetched> {
+  /**
+   * Fetches the one series that a path and a choice leave, and keeps its files while `read` runs. Where they cannot be
+   * decoded, they are fetched and read once more, uncompressed.
+   */
+  async fetch<Result>(
+    path: string,
+    choice: Choice,
+    work: Work,
+    read: (fetched: Fetched) => Promise<Result>,
+  ): Promise<Result> {
     const { http, root, studyUid, seriesUid: inPath } = this.parse(path);
     const quiet = { ...work, report: undefined };
     const chosen = inPath ?? choice.seriesUid ?? choose(await this.contentsOf(path, quiet), {}).info.seriesUid;
     const name = `${root}/${studyUid}/${chosen.split('#')[0]}`;
     const [{ seriesUid, instanceCount }] = await this.listed(name, quiet);
-    const { spool, catalog } = this.local;
-    const into = await spool.makeFolder();
-    const discard = (): Promise<void> => spool.remove(into);
-    try {
-      const retrieval = { name, resource: `studies/${studyUid}/series/${seriesUid}`, instanceCount, into };
-      const digest = await retrieveSeries(http, retrieval, stageOf(work, 0, TRANSFER));
-      const contents = await catalog.of(into).contentsOf('', stageOf(work, TRANSFER, 1));
-      if (contents.fileCount < (instanceCount ?? 0)) {
-        contents.warnings.push(`${http.title} lists ${instanceCount} instances, and sent ${contents.fileCount}.`);
+    const { spool, catalog, pool } = this.local;
+    let undecodable: Error | undefined;
+    for (;;) {
+      const wanted = {
+        resource: `studies/${studyUid}/series/${seriesUid}`,
+        instanceCount,
+        uncompressed: !!undecodable,
+      };
+      const retrieval = new Retrieval(http, pool, wanted, quiet);
+      const folder = await spool.makeFolder();
+      const files = new InstanceFiles(name, folder, (count) =>
+        work.report?.((TRANSFER * count) / Math.max(retrieval.expected ?? count + 1, count)),
+      );
+      try {
+        const warnings = await retrieval.into(files).catch((error: unknown) => {
+          // That the PACS will not decode them either is not the cause.
+          throw undecodable && statusOf(error) ? undecodable : error;
+        });
+        const found = await catalog.of(folder).contentsOf('', stageOf(work, TRANSFER, 1));
+        return await read({
+          contents: { ...found, name, warnings: [...warnings, ...found.warnings] },
+          digest: files.digest,
+        });
+      } catch (error) {
+        if (undecodable || !files.hasCompressed || !mayBeUndecodable(error)) throw error;
+        undecodable = error as Error;
+      } finally {
+        await spool.remove(folder);
       }
-      return { contents: { ...contents, name }, digest, discard };
-    } catch (error) {
-      await discard();
-      throw error;
     }
   }
 

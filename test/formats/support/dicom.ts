@@ -181,3 +181,20 @@ export function enhancedOf(slices) {
 export const raised =
   (more, attributes = {}) =>
   (values) => ({ PixelData: bytesOf(values.map((v) => v + more)), ...attributes });
+
+/** Attributes in the DICOM JSON model, as WADO-RS metadata gives them. */
+export function jsonOf(attributes) {
+  const element = ({ vr }, value) => {
+    if (vr[0] === 'O') return { vr, BulkDataURI: 'elsewhere' };
+    const values = typeof value === 'string' ? value.split('\\') : [value].flat();
+    return { vr, Value: values.map((one) => (vr === 'SQ' ? jsonOf(one) : vr === 'PN' ? { Alphabetic: one } : one)) };
+  };
+  return Object.fromEntries(
+    Object.entries(attributes)
+      .filter(([, value]) => value !== undefined)
+      .map(([keyword, value]) => [
+        DICTIONARY[keyword].tag.toString(16).toUpperCase().padStart(8, '0'),
+        element(DICTIONARY[keyword], value),
+      ]),
+  );
+}
