@@ -1,10 +1,14 @@
 import { perAxis, type Vector3 } from '../../shared/geometry/vector.js';
+import { voxelFromVolume, type VolumeGeometry } from '../../shared/geometry/volume-space.js';
 import type { Task } from '../threads/task.js';
 import { realValue, type Coding } from './coding.js';
 import { indexInSlice, sliceView, type Storage } from './layout.js';
 
 /** Positions this close to a voxel's centre or the volume's edge are on it, but for rounding. */
 const ROUNDING_VOXELS = 1e-9;
+
+/** So many take a few milliseconds to convert, to clone and to look up. */
+const POINTS_PER_BATCH = 2048;
 
 function mix(a: number, b: number, share: number): number {
   return a + (b - a) * share;
@@ -38,3 +42,17 @@ export const probeTask: Task<{ storage: Storage; coding: Coding; positions: Vect
         return stored === null ? null : realValue(coding, stored);
       }),
 };
+
+/** Has `probe` look up points in volume space a few at a time, so that a long list holds up nobody. It is given voxels. */
+export async function probePoints<Value>(
+  geometry: VolumeGeometry,
+  points: Vector3[],
+  probe: (positions: Vector3[]) => Promise<Value[]>,
+): Promise<Value[]> {
+  const matrix = voxelFromVolume(geometry);
+  const values: Value[] = [];
+  for (let first = 0; first < points.length; first += POINTS_PER_BATCH) {
+    values.push(...(await probe(points.slice(first, first + POINTS_PER_BATCH).map((point) => matrix.mul(point)))));
+  }
+  return values;
+}

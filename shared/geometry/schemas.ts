@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { longList } from '../validate.js';
 import { Matrix44 } from './matrix44.js';
 import { cross, dot, length, normalize } from './vector.js';
 
@@ -8,6 +9,12 @@ const MAX_MM = 1e6;
 const coordinate = z.number().min(-MAX_MM).max(MAX_MM);
 
 export const vectorSchema = z.tuple([coordinate, coordinate, coordinate]);
+
+const isCoordinate = (value: unknown): boolean => typeof value === 'number' && Math.abs(value) <= MAX_MM;
+
+export const pointsSchema = longList(vectorSchema, {
+  isPlainlyValid: (point) => Array.isArray(point) && point.length === 3 && point.every(isCoordinate),
+});
 
 function hasThreeDirections(elements: number[]): boolean {
   const matrix = new Matrix44(elements);

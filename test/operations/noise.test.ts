@@ -73,6 +73,15 @@ async function available() {
   return (await failureOf(huge)).details.bytesAvailable;
 }
 
+test('a long list of points is answered in order, and a faulty one is refused at its first fault', async () => {
+  const points = Array.from({ length: 5000 }, (_, at) => [(at % 128) - 63.5, Math.floor(at / 128) - 63.5, -23.5]);
+  const values = Array.from(noiseOf(5000, 1));
+  expect(await volume.getValuesAt(points)).toEqual(values);
+  expect(await labels.getLabelsAt(points)).toEqual(values.map((value) => Number(value >= 0)));
+  const { message } = await failureOf(volume.getValuesAt([...points, [0, NaN, 0], ...Array(1000).fill('far')]));
+  expect(message).toMatch(/^getValuesAt: points\.5000\.1: [^;]+$/);
+});
+
 const region = { seeds: [[0, 0, 0]], min: 0, connectivity: 26 };
 const filtered = (filter) => async () => (await volume.filter(filter)).releaseSessionResources();
 const undone = (edit) => async () => (await edit()).voxels > 0 && labels.undo();

@@ -1,5 +1,4 @@
 import { VoxcastError } from '../../../shared/errors.js';
-import { voxelFromVolume } from '../../../shared/geometry/volume-space.js';
 import type { LabelChange } from '../../../shared/labels.js';
 import type { segmentationMethods } from '../../../shared/protocol/methods/segmentation.js';
 import { importLabels } from '../../analysis/segmentation/import.js';
@@ -16,6 +15,7 @@ import { probeLabelsTask } from '../../volumes/labels/access.js';
 import { labelFileContent } from '../../volumes/labels/export.js';
 import { Segmentation, type Edit, type Labels } from '../../volumes/labels/segmentation.js';
 import { collect, endingOf, savingWarnings } from '../../volumes/save.js';
+import { probePoints } from '../../volumes/probe.js';
 import { Volume } from '../../volumes/volume.js';
 import type { Call, Handlers } from '../calls/call.js';
 import { resolvePath, writableFolder } from '../calls/paths.js';
@@ -76,11 +76,13 @@ export const segmentationHandlers: Handlers<keyof typeof segmentationMethods> = 
   },
 
   getLabelsAt: ({ segmentation, points }, { handles, work }) =>
-    handles.get(segmentation, Segmentation).read(({ pool, storage, volume }) => {
-      const matrix = voxelFromVolume(volume.params);
-      const positions = points.map((point) => matrix.mul(point));
-      return pool.runOnce(probeLabelsTask, { storage, positions }, { ...work, priority: 'interactive' });
-    }),
+    handles
+      .get(segmentation, Segmentation)
+      .read(({ pool, storage, volume }) =>
+        probePoints(volume.params, points, (positions) =>
+          pool.runOnce(probeLabelsTask, { storage, positions }, { ...work, priority: 'interactive' }),
+        ),
+      ),
 
   setLabelStyle: ({ segmentation, label, style }, { handles, work }) =>
     handles.get(segmentation, Segmentation).setStyle(label, style, work),

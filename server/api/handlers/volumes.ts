@@ -1,14 +1,14 @@
-import { voxelFromVolume } from '../../../shared/geometry/volume-space.js';
 import type { volumeMethods } from '../../../shared/protocol/methods/volumes.js';
+import type { Work } from '../../threads/task.js';
+import { probePoints } from '../../volumes/probe.js';
 import { Octree, Volume } from '../../volumes/volume.js';
 import type { Handlers } from '../calls/call.js';
 
 export const volumeHandlers: Handlers<keyof typeof volumeMethods> = {
   getValuesAt({ volume: handle, points }, { handles, work }) {
     const volume = handles.get(handle, Volume);
-    const matrix = voxelFromVolume(volume.params);
-    const positions = points.map((point) => matrix.mul(point));
-    return volume.probe(positions, { ...work, priority: 'interactive' });
+    const urgent: Work = { ...work, priority: 'interactive' };
+    return volume.use(() => probePoints(volume.params, points, (positions) => volume.probe(positions, urgent)));
   },
 
   async getVoxel({ volume, index }, { handles, work }) {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { ErrorCode } from '../../errors.js';
+import { longList } from '../../validate.js';
 import { frameSchema } from '../../geometry/schemas.js';
 import type { SeriesInfo, VolumeParams } from '../../volume-params.js';
 import { method, pathSchema } from '../method.js';
@@ -30,7 +31,7 @@ const rawDatasetSchema = z.strictObject({
   dimension: z.tuple([count, count, count]),
   spacing: z.tuple([millimetres, millimetres, millimetres]),
   orientation: frameSchema.optional(),
-  files: z.array(rawFileSchema).min(1),
+  files: longList(rawFileSchema, { min: 1 }),
 });
 
 export type RawFile = z.infer<typeof rawFileSchema>;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { vectorSchema } from '../../geometry/schemas.js';
+import { pointsSchema, vectorSchema } from '../../geometry/schemas.js';
 import { labelSchema, labelStyleSchema, type LabelChange, type LabelHistory, type LabelInfo } from '../../labels.js';
 import { renderParamsSchema } from '../../render-params/schema.js';
 import { handleSchema, method, pathSchema } from '../method.js';
@@ -80,7 +80,7 @@ export const segmentationMethods = {
   setSegmentation: method({ engine: handleSchema, segmentation: segmentation.nullable() }).returns<void>(),
 
   getLabels: method({ segmentation }).returns<LabelInfo[]>(),
-  getLabelsAt: method({ segmentation, points: z.array(vectorSchema) }).returns<(number | null)[]>(),
+  getLabelsAt: method({ segmentation, points: pointsSchema }).returns<(number | null)[]>(),
   setLabelStyle: method({ segmentation, label: labelSchema, style: labelStyleSchema.partial() }).returns<void>(),
   getLabelHistory: method({ segmentation }).returns<LabelHistory>(),
   undoLabels: method({ segmentation }).returns<boolean>(),

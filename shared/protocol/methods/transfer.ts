@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { longList } from '../../validate.js';
 import { handleSchema, method, pathSchema } from '../method.js';
 import { volumeDescriptionSchema, type LoadedVolume } from './loading.js';
 
@@ -21,7 +22,7 @@ const chunk = z.custom<Uint8Array>((value) => value instanceof Uint8Array, 'expe
 /** Bytes from the client, and volumes to the data folder. */
 export const transferMethods = {
   /** The bytes of all files then follow as one stream. */
-  beginUpload: method({ files: z.array(announcedFile).min(1) }).returns<{ upload: number }>(),
+  beginUpload: method({ files: longList(announcedFile, { min: 1 }) }).returns<{ upload: number }>(),
   writeUpload: method({ upload: handleSchema, data: chunk }).returns<void>(),
   /** Answers once all is stored. */
   finishUpload: method({ upload: handleSchema }).returns<{ path: string }>(),
