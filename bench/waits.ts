@@ -5,10 +5,10 @@ import { withDaemonProcess } from './daemon-process.js';
 import { median } from './median.js';
 
 /** Work that would take longer is cancelled. */
-const LONGEST_MS = 3000;
+const LONGEST_MS = 2000;
 /** Memory is collected shortly after it is released, which is part of what the work costs others. */
 const AFTERMATH_MS = 200;
-const NOISE: Vector3 = [512, 512, 128];
+const NOISE: Vector3 = [512, 512, 64];
 const WATCHED = { desiredFps: 0, renderImageSize: { width: 256, height: 256 } };
 
 type Measure = <Result>(name: string, work: (signal: AbortSignal) => Promise<Result>) => Promise<Result | undefined>;

@@ -1,7 +1,9 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-let collect: (() => void) | undefined;
+type Collector = (options?: { type: 'minor' }) => void;
+
+let collect: Collector | undefined;
 
 /**
  * Runs this thread's garbage collector. V8 does not count shared memory as pressure, so a dropped volume stays
@@ -10,9 +12,9 @@ let collect: (() => void) | undefined;
 export function collectGarbage(): void {
   if (!collect) {
     setFlagsFromString('--expose-gc');
-    collect = runInNewContext('gc') as () => void;
+    collect = runInNewContext('gc') as Collector;
   }
   collect();
   // Buffers found dead by one collection are swept in the background; the start of the next waits for that.
-  collect();
+  collect({ type: 'minor' });
 }

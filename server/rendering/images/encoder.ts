@@ -5,12 +5,28 @@ const DEFAULT_QUALITY: Record<RenderStage, number> = { interactive: 75, final: 9
 /** From here up, JPEG keeps colour at full resolution: thin coloured vessels bleed otherwise. */
 const FULL_CHROMA_QUALITY = 90;
 
-/** A picture of more pixels takes long enough to encode that it could hold up a drag. */
-const LARGE_PIXELS = 2 ** 21;
-/** Large pictures get half of libuv's threads. The rest stay free for small ones, and for reading files. */
-const largeLanes = Array.from({ length: Math.ceil((Number(process.env.UV_THREADPOOL_SIZE) || 4) / 2) }, () =>
-  Promise.resolve<unknown>(undefined),
-);
+/** A picture of more pixels takes long enough to encode that it could hold up a drag: in any format, and as PNG or WebP. */
+const [LARGE_PIXELS, SLOW_PIXELS] = [2 ** 21, 2 ** 18];
+const LIBUV_THREADS = Number(process.env.UV_THREADPOOL_SIZE) || 4;
+
+type Encoding = () => Promise<Uint8Array>;
+
+/** Runs at most so many encodings at once, in the order of asking. */
+function limitedTo(count: number): (encoding: Encoding) => Promise<Uint8Array> {
+  const waiting: (() => void)[] = [];
+  return async (encoding) => {
+    if (--count < 0) await new Promise<void>((resolve) => waiting.push(resolve));
+    try {
+      return await encoding();
+    } finally {
+      count++;
+      waiting.shift()?.();
+    }
+  };
+}
+
+/** Large pictures get half of libuv's threads, and all slow ones leave one free for drags and for reading files. */
+const [asLarge, asSlow] = [limitedTo(Math.ceil(LIBUV_THREADS / 2)), limitedTo(Math.max(LIBUV_THREADS - 1, 1))];
 
 export interface Picture {
   width: number;
@@ -21,13 +37,11 @@ export interface Picture {
 
 /** Compresses on libuv's threads, not on the event loop. */
 export function encodePicture(...order: Parameters<typeof encode>): Promise<Uint8Array> {
-  if (order[0].width * order[0].height <= LARGE_PIXELS) return encode(...order);
-  const encoded = largeLanes.shift()!.then(() => encode(...order));
-  largeLanes.push(encoded.then(ignore, ignore));
-  return encoded;
+  const [{ width, height }, compression, stage] = order;
+  const encoding = (): Promise<Uint8Array> => encode(...order);
+  if (width * height > LARGE_PIXELS) return asLarge(() => asSlow(encoding));
+  return width * height > SLOW_PIXELS && compression !== 'jpeg' && stage === 'final' ? asSlow(encoding) : encoding();
 }
-
-function ignore(): void {}
 
 function encode(
   { width, height, pixels }: Picture,
