@@ -109,10 +109,8 @@ export const segmentationHandlers: Handlers<keyof typeof segmentationMethods> = 
   },
 
   exportLabels: ({ segmentation, format }, { handles, work }) =>
-    handles
-      .get(segmentation, Segmentation)
-      .read(async (labels) => ({
-        data: await collect(labelFileContent(labels, format, work), work),
-        warnings: savingWarnings(format, labels.volume),
-      })),
+    handles.get(segmentation, Segmentation).read(async (labels) => ({
+      data: await collect(labelFileContent(labels, format, work), work),
+      warnings: savingWarnings(format, labels.volume),
+    })),
 };
