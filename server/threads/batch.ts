@@ -1,5 +1,13 @@
 import { cancellation, fromErrorInfo, toErrorInfo, type VoxcastError } from '../../shared/errors.js';
-import { COUNTER_CELLS, ITEMS_DONE, NEXT_ITEM, STOPPED, type BatchData, type TurnReport } from './messages.js';
+import {
+  COUNTER_CELLS,
+  ITEMS_DONE,
+  NEXT_ITEM,
+  STOPPED,
+  type BatchData,
+  type TurnReport,
+  type UnfinishedItem,
+} from './messages.js';
 import type { Task, Work } from './task.js';
 
 const PROGRESS_INTERVAL_MS = 50;
@@ -18,7 +26,7 @@ export class Batch {
   private threads = 0;
   private readonly results: unknown[];
   /** Items that a thread has broken off, and that any thread may go on with. */
-  private readonly unfinished: number[] = [];
+  private readonly unfinished: UnfinishedItem[] = [];
   private readonly refunds: (() => void)[] = [];
   private failure?: VoxcastError;
   private settle!: () => void;
@@ -60,7 +68,7 @@ export class Batch {
   }
 
   /** Gives the item that the thread is to go on with, if there is one. */
-  beginTurn(): number | undefined {
+  beginTurn(): UnfinishedItem | undefined {
     this.threads++;
     return this.unfinished.shift();
   }

@@ -26,6 +26,11 @@ export interface BatchData {
   counters: Int32Array;
 }
 
+export interface UnfinishedItem {
+  item: number;
+  state: unknown;
+}
+
 /** A request to claim items of a batch until none is left or others want a turn. */
 export interface Turn {
   type: 'turn';
@@ -33,7 +38,7 @@ export interface Turn {
   /** Left out where the thread has kept it: cloning the plan of a long series takes longer than a turn. */
   data?: BatchData;
   /** An item to go on with before claiming more. */
-  unfinished?: number;
+  unfinished?: UnfinishedItem;
 }
 
 export type WorkerRequest = Turn | { type: 'forget'; id: number } | { type: 'collect-garbage' };
@@ -42,7 +47,7 @@ export interface TurnReport {
   /** Items whose result is `undefined` are left out. */
   results: [item: number, result: unknown][];
   /** An item that was broken off. */
-  unfinished?: number;
+  unfinished?: UnfinishedItem;
   /** The thread keeps the batch's data for its next turn, until it is told to forget it. */
   keepsData?: boolean;
   error?: ErrorInfo;

@@ -27,7 +27,12 @@ export class ThreadPool {
   }
 
   /** Does items 0 to `itemCount - 1` of a task on all threads, and gives their results in order. */
-  async run<Input, Result>(task: Task<Input, Result>, input: Input, itemCount: number, work: Work): Promise<Result[]> {
+  async run<Input, Result, State>(
+    task: Task<Input, Result, State>,
+    input: Input,
+    itemCount: number,
+    work: Work,
+  ): Promise<Result[]> {
     while (this.pause) await this.pause;
     const batch = new Batch(task, input, itemCount, { ...work, client: work.client ?? this });
     return (await this.scheduler.run(batch)) as Result[];

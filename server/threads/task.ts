@@ -8,7 +8,7 @@ export interface Thread {
   kernels: WebAssembly.Module;
   /** Throws once the work is no longer wanted, or the thread's heap is too full. Long items call it as they go. */
   checkpoint(): void;
-  /** Whether others wait for this thread. An item that can be broken off then returns `UNFINISHED`. */
+  /** Whether others wait for this thread. An item that can be broken off then returns an `Unfinished`. */
   isTurnOver(): boolean;
   /**
    * Counts memory against the budget until the batch ends. Call it before allocating: it throws where there is no room.
@@ -17,19 +17,21 @@ export interface Thread {
   charge(bytes: number): void;
 }
 
-/** Returned by an item that has saved its progress in shared memory. Some thread is given the item again later. */
-export const UNFINISHED = Symbol('unfinished');
+/** Returned by an item that breaks off. Some thread is given the item again later, with a clone of its state. */
+export class Unfinished<State = undefined> {
+  constructor(readonly state?: State) {}
+}
 
 /**
  * Work that splits into numbered items, which the worker threads claim one at a time. Inputs and results cross
  * threads by structured cloning. Every task is listed in server/worker.ts.
  */
-export interface Task<Input, Result> {
+export interface Task<Input, Result, State = undefined> {
   name: string;
   /** Its items can take seconds, and cannot be broken off. All such tasks together get at most half of the threads. */
   keepsThread?: boolean;
   /** Runs each time a thread takes up the work, and returns the function that does one item. */
-  prepare(input: Input, thread: Thread): (item: number) => Result | Promise<Result> | typeof UNFINISHED;
+  prepare(input: Input, thread: Thread): (item: number, state?: State) => Result | Promise<Result> | Unfinished<State>;
 }
 
 export type Priority = 'interactive' | 'final' | 'job';

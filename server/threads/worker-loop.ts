@@ -9,11 +9,12 @@ import {
   type BatchData,
   type Turn,
   type TurnReport,
+  type UnfinishedItem,
   type WorkerMessage,
   type WorkerRequest,
   type WorkerSetup,
 } from './messages.js';
-import { UNFINISHED, type Task, type Thread } from './task.js';
+import { Unfinished, type Task, type Thread } from './task.js';
 import { checkHeap, failureOf } from './thread-failure.js';
 
 /** Results are sent at least this often, so that the event loop never has to take in many at once. */
@@ -21,7 +22,9 @@ const REPORT_MS = 50;
 /** Smaller amounts are added up, as each charge waits for the event loop. */
 const CHARGE_STEP_BYTES = 4 * 2 ** 20;
 
-type AnyTask = Task<never, unknown>;
+interface AnyTask extends Omit<Task<never, unknown>, 'prepare'> {
+  prepare(input: never, thread: Thread): (item: number, state?: never) => unknown;
+}
 
 const setup = workerData as WorkerSetup;
 const send = (message: WorkerMessage): void => parentPort!.postMessage(message);
@@ -49,17 +52,17 @@ class Assignment {
     private readonly data: BatchData,
   ) {}
 
-  async takeTurn(unfinished?: number): Promise<TurnReport> {
+  async takeTurn(unfinished?: UnfinishedItem): Promise<TurnReport> {
     const { itemCount, counters } = this.data;
     const results: TurnReport['results'] = [];
     const doItem = this.prepare();
     this.turnStart = performance.now();
-    for (let item = unfinished; !this.isStopped; item = undefined) {
-      item ??= Atomics.add(counters, NEXT_ITEM, 1);
+    for (let resumed = unfinished; !this.isStopped; resumed = undefined) {
+      const item = resumed?.item ?? Atomics.add(counters, NEXT_ITEM, 1);
       if (item >= itemCount) break;
-      const outcome = doItem(item);
+      const outcome = doItem(item, resumed?.state as never);
       const result: unknown = outcome instanceof Promise ? await outcome : outcome;
-      if (result === UNFINISHED) return { results, unfinished: item, keepsData: true };
+      if (result instanceof Unfinished) return { results, unfinished: { item, state: result.state }, keepsData: true };
       if (result !== undefined) results.push([item, result]);
       Atomics.add(counters, ITEMS_DONE, 1);
       checkHeap();
@@ -75,7 +78,7 @@ class Assignment {
   }
 
   /** It runs at every turn, as other batches use the same scratch space in between. */
-  private prepare(): (item: number) => unknown {
+  private prepare(): ReturnType<AnyTask['prepare']> {
     this.isPreparingAgain = this.hasPrepared;
     const doItem = this.task.prepare(this.data.input as never, this.thread);
     [this.hasPrepared, this.isPreparingAgain] = [true, false];

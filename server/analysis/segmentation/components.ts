@@ -1,6 +1,6 @@
 // Tells the body, or the table, from the other connected components of a mask.
 import type { ThreadPool } from '../../threads/pool.js';
-import { UNFINISHED, type Task, type Work } from '../../threads/task.js';
+import { Unfinished, type Task, type Work } from '../../threads/task.js';
 import { Flood, floodState, type FloodState, type RunVisitor } from './flood.js';
 import { MARKED, REACHED } from './mask.js';
 import { STRAIGHT_MM, testsFor, type Scan } from './table-parts.js';
@@ -54,14 +54,14 @@ export const keepComponentsTask: Task<{ scan: Scan; of: Sought; state: FloodStat
         while (progress[START]! < mask.length) {
           if (progress[STEP] === SEEKING) seek();
           if (progress[STEP] === MEASURING) {
-            if (!flood.fill(MARKED, REACHED, measure)) return UNFINISHED;
+            if (!flood.fill(MARKED, REACHED, measure)) return new Unfinished();
             if (passes(progress[MATCHING]!)) progress[KEPT]!++;
             // Flooding it again needs no list of its runs, which could be larger than the volume.
             else begin(ERASING);
           }
-          if (progress[STEP] === ERASING && !flood.fill(REACHED, 0)) return UNFINISHED;
+          if (progress[STEP] === ERASING && !flood.fill(REACHED, 0)) return new Unfinished();
           progress[STEP] = SEEKING;
-          if (flood.isTurnOver(dimension[0])) return UNFINISHED;
+          if (flood.isTurnOver(dimension[0])) return new Unfinished();
         }
         return progress[KEPT]! > 0;
       };

@@ -2,7 +2,7 @@ import { VoxcastError } from '../../../shared/errors.js';
 import { perAxis, type Vector3 } from '../../../shared/geometry/vector.js';
 import { voxelFromVolume, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import type { ThreadPool } from '../../threads/pool.js';
-import { UNFINISHED, type Task, type Work } from '../../threads/task.js';
+import { Unfinished, type Task, type Work } from '../../threads/task.js';
 import { nearestVoxel } from '../../volumes/labels/access.js';
 import { Flood, floodState, type FloodState } from './flood.js';
 import { MARKED, REACHED } from './mask.js';
@@ -48,7 +48,7 @@ export const floodTask: Task<{ state: FloodState; starts: number[] }, void> = {
     const flood = new Flood(state, thread);
     return () => {
       for (const start of starts) if (state.mask[start] === MARKED) flood.seed(start);
-      return flood.fill(MARKED, REACHED) ? undefined : UNFINISHED;
+      return flood.fill(MARKED, REACHED) ? undefined : new Unfinished();
     };
   },
 };
