@@ -3,22 +3,24 @@
 /** Repeated voxels around a volume: one for interpolating at its edge, and one for the gradient there. */
 export const BORDER = 2;
 
+/** A sample is a stored value times this, which is the sum of the 16-bit weights that it is blended with. */
+export const SAMPLES_PER_VALUE = 16384;
+
 /** The voxels from one octree leaf to the next. */
 export const LEAF_SHIFT = 2;
 export const LEAF_CELLS = 1 << LEAF_SHIFT;
 export const NODE_BYTES = 4;
 
 export const MAX_TILE_SIDE = 64;
-/** A site is a square of 2 × 2 pixels. It is drawn this far into the tile, where it has neighbours to blend with. */
-export const SITE_MARGIN = 2;
+/** A patch of 2 × 2 pixels is drawn this far into the tile, where it has neighbours to blend with. */
+export const PATCH_MARGIN = 2;
 /** Slices are drawn in bands of whole rows, with at most this many pixels. */
 export const BAND_PIXELS = 16384;
 export const GREY_LEVELS = 256;
 
-/** Polygons reach the kernels as layers for each packet of 2 × 2 pixels. A layer is five vectors: see layers.ts. */
+/** Polygons reach the kernels as layers for each packet of 2 × 2 pixels. */
 export const PACKETS_PER_ROW = MAX_TILE_SIDE / 2;
 export const MAX_LAYERS = 8;
-export const LAYER_FLOATS = 20;
 
 /** What a ray makes of its samples. */
 export const COMPOSITE = 0;
@@ -32,10 +34,6 @@ export const NEAREST = 0;
 export const LINEAR = 1;
 export const CUBIC = 2;
 
-/** The user's sixteen, and the two faces of the slab. */
-export const MAX_CUT_PLANES = 18;
-
-export const LABEL_ENTRIES = 256;
 /** A set of transfer functions is a byte with a bit for each. One that also meets hidden voxels has this bit too. */
 export const HIDDEN_BIT = 1 << 8;
 

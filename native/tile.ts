@@ -1,150 +1,135 @@
-// Draws one tile of a frame: bundle by bundle, and beam by beam.
-import { AVERAGE, COMPOSITE, MINIMUM, SITE_MARGIN, SLICE } from './constants';
-import { averagePacket, prepareAverages } from './grey/average';
-import { forgetPeaks, peakPacket, preparePeaks } from './grey/peak';
-import { beginPeakBounds } from './grey/peak-bounds';
-import { prepareReslicing, resliceRow } from './grey/reslice';
-import { colorsOfScores, prepareScores } from './grey/score';
-import { background } from './grey/window';
-import { prepareCorners } from './labels/corners';
-import { hasHidden } from './labels/labels';
-import { prepareLitLabels } from './labels/lit';
-import { prepareSurvey } from './labels/survey';
-import { all } from './lanes';
-import { prepareCompositing } from './lit/composite';
-import { beginLattice, castSparsely, finishLattice } from './lit/lattice';
-import { castDensely, prepareLitPixels, wave } from './lit/pixels';
-import { beginRuns } from './lit/runs';
-import { blendedLevels } from './rays/effort';
-import { beginPlaneSampling } from './rays/plane-sampling';
-import { choosePlanes } from './rays/planes';
-import {
-  beamSideIn,
-  bundleTouchesVolume,
-  farthestDepth,
-  planBeams,
-  prepareBeams,
-  surveyBeam,
-  surveyBundle,
-} from './skipping/beam';
-import { beginPrefetch, preparePrefetch } from './skipping/prefetch';
-import { prepareVoxelBounds } from './skipping/voxel-bounds';
-import {
-  aimAt,
-  left,
-  moveTile,
-  narrowPixels,
-  pixelsAt,
-  placeOf,
-  prepareTilePixels,
-  putSquare,
-  ROW_BYTES,
-  squareAt,
-  top,
-} from './tile-pixels';
-import { prepareSampling } from './voxels/sampling';
+// The tile that is being drawn. A place is the number of one of its pixels, in rows of `MAX_TILE_SIDE`.
+// The record, its pixels and its layers of polygons are one block with no addresses in it. That is all that a paused
+// tile needs, so the daemon can copy it out and have any thread go on with it.
+import { MAX_LAYERS, MAX_TILE_SIDE, PACKETS_PER_ROW } from './constants';
+import { Layer } from './description';
+import { isTurnOver } from './host';
+import { addressIn, all } from './lanes';
+import { aimPacket, Packet } from './rays/packet';
+import { after, strideOf } from './records';
+import { reserve } from './scratch';
 
-let mode = COMPOSITE;
-let width = 0;
-let height = 0;
-/** Columns and rows before this are not wanted for themselves. */
-let margin = 0;
+export const ROW_BYTES = MAX_TILE_SIDE * 4;
+/** Vectors may start in the row before the first, and end in the one after the last. The record lies before those. */
+const TO_PIXELS = 3 * ROW_BYTES;
+const TO_LAYER_COUNTS = TO_PIXELS + (MAX_TILE_SIDE + 1) * ROW_BYTES;
+const PACKETS = PACKETS_PER_ROW * PACKETS_PER_ROW;
+const TO_LAYERS = TO_LAYER_COUNTS + PACKETS;
+/** A call to the daemon takes a good part of the time of a short projected packet, so it is made for this many. */
+const PACKETS_PER_PAUSE = 64;
 
-/** Call after the setters. Returns the address of the tiles' RGBA pixels, in rows of `MAX_TILE_SIDE`. */
-export function beginFrame(kind: i32): usize {
-  mode = kind;
-  prepareTilePixels();
-  prepareSampling();
-  prepareBeams(mode === COMPOSITE);
-  preparePrefetch();
-  prepareVoxelBounds();
-  prepareCompositing();
-  prepareLitPixels();
-  prepareScores(mode === MINIMUM);
-  preparePeaks();
-  prepareAverages();
-  prepareReslicing();
-  prepareCorners();
-  prepareSurvey(mode);
-  prepareLitLabels();
-  return pixelsAt;
-}
+@unmanaged
+export class Tile {
+  /** The planes at which the rays of the last projected packet peaked. */
+  peakPlanes: v128;
+  /** Its top left pixel, from the middle of the picture. */
+  left: f32;
+  top: f32;
+  width: i32;
+  height: i32;
+  /** Columns and rows before this are not wanted for themselves. */
+  margin: i32;
+  /** Whether any polygon reaches it. */
+  hasLayers: bool;
+  /** Whether lattice.ts has used the alpha of its pixels for marks. */
+  hasMarks: bool;
+  mayPause: bool;
+  /** What has been drawn: whole bundles, beams of the next bundle, and packets of the next beam. */
+  bundlesDone: i32;
+  beamsDone: i32;
+  packetsDone: i32;
+  /** Projected packets, or as much other work, since it last could have paused. */
+  work: i32;
 
-function project(firstColumn: i32, firstRow: i32, endColumn: i32, endRow: i32): void {
-  const packet = wave, missed = i32x4.splat(background);
-  for (let row = firstRow; row < endRow; row += 2) {
-    for (let place = placeOf(firstColumn, row); place < placeOf(endColumn, row); place += 2) {
-      if (!aimAt(packet, squareAt(place))) putSquare(place, missed);
-      else putSquare(place, v128.bitselect(mode === AVERAGE ? averagePacket(packet) : peakPacket(packet), missed, packet.crosses));
+  /** Nothing is left of the tile before, so pixels do not depend on which tiles a thread has drawn. */
+  begin(left: f32, top: f32, width: i32, height: i32): Tile {
+    memory.fill(changetype<usize>(this), 0, offsetof<Tile>());
+    this.left = left;
+    this.top = top;
+    this.width = width;
+    this.height = height;
+    return this;
+  }
+
+  /** Whether to stop here and give way. If not, this much `work` comes next. */
+  @inline
+  pausesBefore(work: i32): bool {
+    if (this.work >= PACKETS_PER_PAUSE && this.mayPause) {
+      this.work = 0;
+      if (isTurnOver()) return true;
     }
+    this.work += work;
+    return false;
+  }
+
+  @inline
+  pixelAt(place: i32): usize {
+    return changetype<usize>(this) + TO_PIXELS + <usize>(place << 2);
+  }
+
+  /** The address of a byte that says how many layers a square of 2 × 2 pixels has. Squares are numbered in rows. */
+  @inline
+  layerCountAt(square: i32): usize {
+    return changetype<usize>(this) + TO_LAYER_COUNTS + <usize>square;
+  }
+
+  @inline
+  layersOf(square: i32): Layer {
+    return after(changetype<Layer>(changetype<usize>(this) + TO_LAYERS), square * MAX_LAYERS);
+  }
+
+  @inline
+  rightsOf(places: v128): v128 {
+    return f32x4.add(all(this.left), f32x4.convert_i32x4_s(v128.and(places, i32x4.splat(MAX_TILE_SIDE - 1))));
+  }
+
+  @inline
+  downsOf(places: v128): v128 {
+    return f32x4.add(all(this.top), f32x4.convert_i32x4_s(i32x4.shr_u(places, ctz(MAX_TILE_SIDE))));
+  }
+
+  /** False if all four rays miss the volume. */
+  @inline
+  aim(packet: Packet, places: v128): bool {
+    return aimPacket(packet, this.rightsOf(places), this.downsOf(places));
+  }
+
+  @inline
+  putPixels(places: v128, colors: v128): void {
+    const addresses = i32x4.add(i32x4.splat(<i32>this.pixelAt(0)), i32x4.shl(places, 2));
+    v128.store32_lane(addressIn(addresses, 0), colors, 0);
+    v128.store32_lane(addressIn(addresses, 1), colors, 1);
+    v128.store32_lane(addressIn(addresses, 2), colors, 2);
+    v128.store32_lane(addressIn(addresses, 3), colors, 3);
+  }
+
+  @inline
+  getSquare(place: i32): v128 {
+    return v128.load64_lane(this.pixelAt(place) + ROW_BYTES, v128.load64_zero(this.pixelAt(place)), 1);
+  }
+
+  @inline
+  putSquare(place: i32, colors: v128): void {
+    v128.store64_lane(this.pixelAt(place), colors, 0);
+    v128.store64_lane(this.pixelAt(place) + ROW_BYTES, colors, 1);
   }
 }
 
-/** Where nothing shows. A projection still tells rays that cross the volume from those that miss it. */
-function leaveBlank(firstColumn: i32, firstRow: i32, endColumn: i32, endRow: i32): void {
-  const packet = wave, missed = i32x4.splat(background);
-  const within = mode === COMPOSITE || !bundleTouchesVolume ? missed : colorsOfScores(all(0));
-  const differs = v128.any_true(v128.xor(within, missed));
-  for (let row = firstRow; row < endRow; row += 2) {
-    for (let place = placeOf(firstColumn, row); place < placeOf(endColumn, row); place += 2) {
-      putSquare(place, differs && aimAt(packet, squareAt(place)) ? v128.bitselect(within, missed, packet.crosses) : missed);
-    }
-  }
+export function bytesOfTile(hasLayers: bool): i32 {
+  return hasLayers ? TO_LAYERS + PACKETS * MAX_LAYERS * <i32>strideOf<Layer>() : TO_LAYER_COUNTS;
 }
 
-function drawBeam(column: i32, row: i32, endColumn: i32, endRow: i32, isSparse: bool): void {
-  const right = left + <f32>column, down = top + <f32>row, side = (max(endColumn - column, endRow - row) + 1) & ~1;
-  if (!surveyBeam(right, down, side)) return leaveBlank(column, row, endColumn, endRow);
-  if (mode !== COMPOSITE) {
-    if (mode !== AVERAGE) beginPeakBounds(right, down, side);
-    return project(column, row, endColumn, endRow);
-  }
-  beginRuns(right, down, side);
-  if (isSparse) castSparsely(column, row, endColumn, endRow, margin);
-  else castDensely(max(column, margin), max(row, margin), endColumn, endRow);
+export function createTile(): Tile {
+  return changetype<Tile>(reserve(bytesOfTile(true)));
 }
 
-function drawBundle(firstColumn: i32, firstRow: i32, side: i32): void {
-  const right = left + <f32>firstColumn, down = top + <f32>firstRow;
-  const endColumn = min(firstColumn + side, width), endRow = min(firstRow + side, height);
-  choosePlanes(right, down, side);
-  beginPlaneSampling();
-  beginPrefetch(right, down, side);
-  // An average skips nothing, but the survey tells it where hidden voxels are.
-  if (mode === AVERAGE && !hasHidden) return project(firstColumn, firstRow, endColumn, endRow);
-  if (!surveyBundle(right, down, side)) return leaveBlank(firstColumn, firstRow, endColumn, endRow);
-  const beamSide = beamSideIn(side), isSparse = beginLattice(farthestDepth());
-  for (let row = firstRow; row < endRow; row += beamSide) {
-    for (let column = firstColumn; column < endColumn; column += beamSide) {
-      drawBeam(column, row, min(column + beamSide, endColumn), min(row + beamSide, endRow), isSparse);
-    }
-  }
+@inline
+export function placeOf(column: i32, row: i32): i32 {
+  return row * MAX_TILE_SIDE + column;
 }
 
-export function drawTile(tileLeft: f32, tileTop: f32, tileWidth: i32, tileHeight: i32): void {
-  moveTile(tileLeft, tileTop);
-  width = tileWidth;
-  height = tileHeight;
-  if (mode === SLICE) {
-    for (let row = 0; row < height; row++) resliceRow(pixelsAt + <usize>(row * ROW_BYTES), left, top + <f32>row, width);
-    return;
-  }
-  forgetPeaks();
-  const side = min(planBeams(left + <f32>width / 2, top + <f32>height / 2), (max(width, height) + 1) & ~1);
-  for (let row = 0; row < height; row += side) {
-    for (let column = 0; column < width; column += side) drawBundle(column, row, side);
-  }
-  if (mode === COMPOSITE && blendedLevels > 0) finishLattice(height);
-}
-
-/** Draws a square of 2 × 2 pixels of a lit picture just as it would be within a tile. */
-export function drawSite(siteLeft: f32, siteTop: f32): void {
-  margin = SITE_MARGIN;
-  drawTile(siteLeft - <f32>margin, siteTop - <f32>margin, margin + 2, margin + 2);
-  margin = 0;
-}
-
-/** Turns the tile's pixels, which must all be below 256, into bytes: in rows of `MAX_TILE_SIDE` at the same address. */
-export function narrowTile(): void {
-  narrowPixels(pixelsAt, placeOf(0, height));
+/** The places of the square of 2 × 2 pixels that starts at one. */
+@inline
+export function squareAt(place: i32): v128 {
+  return i32x4.add(i32x4.splat(place), i32x4(0, 1, MAX_TILE_SIDE, MAX_TILE_SIDE + 1));
 }

@@ -59,9 +59,12 @@ const install = {
 const builds = [
   {
     name: 'kernels',
-    inputs: ['native', 'scripts/kernel-transform.js', 'package-lock.json'],
+    inputs: ['native', 'scripts/kernel-transform.js', 'scripts/kernel-description.js', 'package-lock.json'],
     output: 'build/kernels.wasm',
-    make: () => run('asc --config native/asconfig.json --transform ./scripts/kernel-transform.js'),
+    make: () =>
+      run(
+        'asc --config native/asconfig.json --transform ./scripts/kernel-transform.js --transform ./scripts/kernel-description.js',
+      ),
   },
   {
     name: 'typescript',
@@ -72,6 +75,7 @@ const builds = [
       'pipelines',
       'bench',
       'native/constants.ts',
+      'native/description.ts',
       'tsconfig.json',
       'package-lock.json',
     ],

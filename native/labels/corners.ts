@@ -3,19 +3,12 @@
 // weights, and its value there is blended from them alone, so that no other label's voxels show through.
 import { all, gatherApart, lerp } from '../lanes';
 import { Sample } from '../rays/packet';
-import { reserve } from '../scratch';
-import { rowBytes, sliceBytes } from '../voxels/grid';
+import { labelAddress, rowBytes, sliceBytes } from '../volume';
 import { addressOf, Cells, pairsAt, WEIGHT_UNIT } from '../voxels/sampling';
-import { functionBit, functionBitsBelow16, labelAddress } from './labels';
+import { functionBit, functionBitsBelow16 } from './labels';
 
 /** A position belongs to the side that has at least this share of it. */
 export const HALF: f32 = WEIGHT_UNIT / 2;
-
-let bytesAt: usize = 0;
-
-export function prepareCorners(): void {
-  bytesAt = reserve(32);
-}
 
 /** `layer` is 0 for the near slice, and 1 for the far one. */
 @inline
@@ -38,15 +31,14 @@ function lookUpEach(sample: Sample, near: v128, far: v128): void {
     sample.nearBits = sample.farBits = i8x16.splat(<i8>functionBit(label));
     return;
   }
-  const bitsAt = changetype<usize>(sample) + offsetof<Sample>('nearBits'), labelsAt = bytesAt;
-  v128.store(labelsAt, near);
-  v128.store(labelsAt, far, 16);
-  for (let corner: usize = 0; corner < 32; corner += 4) {
-    const from = labelsAt + corner, to = bitsAt + corner;
-    store<u8>(to, functionBit(load<u8>(from)));
-    store<u8>(to, functionBit(load<u8>(from, 1)), 1);
-    store<u8>(to, functionBit(load<u8>(from, 2)), 2);
-    store<u8>(to, functionBit(load<u8>(from, 3)), 3);
+  sample.nearBits = near;
+  sample.farBits = far;
+  const firstAt = changetype<usize>(sample) + offsetof<Sample>('nearBits');
+  for (let at = firstAt; at !== firstAt + 32; at += 4) {
+    store<u8>(at, functionBit(load<u8>(at)));
+    store<u8>(at, functionBit(load<u8>(at, 1)), 1);
+    store<u8>(at, functionBit(load<u8>(at, 2)), 2);
+    store<u8>(at, functionBit(load<u8>(at, 3)), 3);
   }
 }
 

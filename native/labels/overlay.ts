@@ -1,53 +1,57 @@
 // Labels over slices. A pixel takes the label that has the largest share of it, which gives smooth outlines.
-import { LABEL_ENTRIES, LEAF_CELLS, NODE_BYTES } from '../constants';
-import { FourPixels } from '../grey/reslice';
+import { LEAF_CELLS, NODE_BYTES } from '../constants';
+import { camera, labels } from '../frame';
+import { FourPixels } from '../grey/four-pixels';
 import { all, clamp, gatherAt, highestLane, mulAdd, roundToInts } from '../lanes';
-import { originPerColumn } from '../rays/camera';
-import { after, reserve } from '../scratch';
+import { after } from '../records';
+import { create } from '../scratch';
 import { levelAt, levelReaching, nodesAlong } from '../skipping/octree';
-import { gridHigh, gridLow, gridX, gridY } from '../voxels/grid';
+import { gridHigh, gridLow, gridX, gridY, toLabelNodes } from '../volume';
 import { areAll, HALF, labelsIn, sharesOf } from './corners';
-import { highestLabel, lowestLabel, toLabelNodes } from './labels';
+import { highestLabel, lowestLabel } from './labels';
 
 /** One node of the octree answers for this many pixels in a row. */
 const RUN_PIXELS = 16;
 
-let colorsAt: usize = 0;
-let nodesAt: usize = 0;
-let nodesPerVoxel = all(0);
-let nodeSteps = all(0);
+/** The level of the octree of labels that reaches along such a run. */
+@unmanaged
+export class Overlay {
+  nodesPerVoxel: v128;
+  nodeSteps: v128;
+  nodesAt: usize;
+}
 
-/** Returns the address that the caller copies each label's RGBA to. Call it after the camera is set. */
-export function reserveOverlayColors(): usize {
-  const level = levelReaching(highestLane(f32x4.abs(originPerColumn)) * <f32>(RUN_PIXELS / 2));
-  const rowBytes = nodesAlong(gridX, level) * NODE_BYTES;
-  nodesAt = levelAt(level) + toLabelNodes;
-  nodesPerVoxel = all(<f32>1 / <f32>(LEAF_CELLS << level));
-  nodeSteps = i32x4(NODE_BYTES, rowBytes, rowBytes * nodesAlong(gridY, level), 0);
-  return (colorsAt = reserve(LABEL_ENTRIES * 4));
+export function createOverlay(): Overlay {
+  const level = levelReaching(highestLane(f32x4.abs(camera.origin.perColumn)) * <f32>(RUN_PIXELS / 2));
+  const overlay = create<Overlay>(), rowBytes = nodesAlong(gridX, level) * NODE_BYTES;
+  overlay.nodesAt = levelAt(level) + toLabelNodes;
+  overlay.nodesPerVoxel = all(<f32>1 / <f32>(LEAF_CELLS << level));
+  overlay.nodeSteps = i32x4(NODE_BYTES, rowBytes, rowBytes * nodesAlong(gridY, level), 0);
+  return overlay;
 }
 
 @inline
-function nodeAt(position: v128): i32 {
-  const offsets = i32x4.mul(roundToInts(f32x4.floor(f32x4.mul(clamp(position, gridLow, gridHigh), nodesPerVoxel))), nodeSteps);
-  return load<i32>(nodesAt + <usize>(i32x4.extract_lane(offsets, 0) + i32x4.extract_lane(offsets, 1) + i32x4.extract_lane(offsets, 2)));
+function nodeAt(overlay: Overlay, position: v128): i32 {
+  const numbers = roundToInts(f32x4.floor(f32x4.mul(clamp(position, gridLow, gridHigh), overlay.nodesPerVoxel)));
+  const offsets = i32x4.mul(numbers, overlay.nodeSteps);
+  return load<i32>(overlay.nodesAt + <usize>(i32x4.extract_lane(offsets, 0) + i32x4.extract_lane(offsets, 1) + i32x4.extract_lane(offsets, 2)));
 }
 
 @inline
 function colorOf(label: i32): u32 {
-  return load<u32>(colorsAt + (<usize>label << 2));
+  return load<u32>(labels.overlayColors + (<usize>label << 2));
 }
 
 /** Tries the label of each corner in turn, but for one that was tried just before. */
 function commonestLabels(four: FourPixels, near: v128, far: v128): v128 {
   let best = all(0), bestShares = all(0), tried = i32x4.splat(-1);
   for (let corner = 0; corner < 8; corner++) {
-    const labels = v128.and(i32x4.shr_u(corner < 4 ? near : far, 8 * (corner & 3)), i32x4.splat(0xff));
-    if (!v128.any_true(v128.xor(labels, tried))) continue;
-    tried = labels;
-    const bytes = v128.shuffle<i8>(labels, labels, 0, 0, 0, 0, 4, 4, 4, 4, 8, 8, 8, 8, 12, 12, 12, 12);
+    const own = v128.and(i32x4.shr_u(corner < 4 ? near : far, 8 * (corner & 3)), i32x4.splat(0xff));
+    if (!v128.any_true(v128.xor(own, tried))) continue;
+    tried = own;
+    const bytes = v128.shuffle<i8>(own, own, 0, 0, 0, 0, 4, 4, 4, 4, 8, 8, 8, 8, 12, 12, 12, 12);
     const shares = sharesOf(four, i8x16.eq(near, bytes), i8x16.eq(far, bytes));
-    best = v128.bitselect(labels, best, f32x4.gt(shares, bestShares));
+    best = v128.bitselect(own, best, f32x4.gt(shares, bestShares));
     bestShares = f32x4.pmax(bestShares, shares);
     if (i32x4.all_true(f32x4.gt(bestShares, all(HALF)))) break;
   }
@@ -58,7 +62,7 @@ function commonestLabels(four: FourPixels, near: v128, far: v128): v128 {
 function colorsIn(four: FourPixels): v128 {
   const near = labelsIn(four, 0), far = labelsIn(four, 1), label = i8x16.extract_lane_u(near, 0);
   if (areAll(near, far, label)) return i32x4.splat(colorOf(label));
-  return gatherAt(i32x4.add(i32x4.splat(<i32>colorsAt), i32x4.shl(commonestLabels(four, near, far), 2)));
+  return gatherAt(i32x4.add(i32x4.splat(<i32>labels.overlayColors), i32x4.shl(commonestLabels(four, near, far), 2)));
 }
 
 /** Each of 16-bit channels moves towards its colour by an opacity from 0 to 255. */
@@ -78,9 +82,9 @@ function blendInto(pixelsAt: usize, colors: v128): void {
 }
 
 /** `start` is the grid position of the row's first pixel. */
-export function overlayRow(pixelsAt: usize, start: v128, first: FourPixels, width: i32): void {
+export function overlayRow(overlay: Overlay, pixelsAt: usize, start: v128, first: FourPixels, width: i32): void {
   for (let column = 0; column < width; column += RUN_PIXELS) {
-    const node = nodeAt(mulAdd(originPerColumn, all(<f32>column + <f32>(RUN_PIXELS - 1) / 2), start));
+    const node = nodeAt(overlay, mulAdd(camera.origin.perColumn, all(<f32>column + <f32>(RUN_PIXELS - 1) / 2), start));
     const isUniform = lowestLabel(node) === highestLabel(node), color = colorOf(lowestLabel(node));
     if (isUniform && color >> 24 === 0) continue;
     for (let pixel = column; pixel < min(column + RUN_PIXELS, width); pixel += 4) {

@@ -1,14 +1,14 @@
 // Hidden voxels in projections.
 import { HIDDEN_BIT } from '../constants';
-import { scoresOf, zeroSample } from '../grey/score';
+import { greyWindow } from '../frame';
+import { scoresOf } from '../grey/score';
 import { all, highestLane, lowestLane } from '../lanes';
 import { heldWithin, locateAt, Packet, Sample } from '../rays/packet';
 import { ensureCells } from '../rays/plane-sampling';
-import { after } from '../scratch';
-import { segmentDepth } from '../skipping/beam';
+import { after } from '../records';
+import { Beam } from '../skipping/beam';
 import { HALF, readCorners, sharesOf, sideOf, valuesOf } from './corners';
 import { EVERY_FUNCTION } from './labels';
-import { setOfSegment } from './survey';
 
 /** Blends the sample's values from its visible corners alone, and returns the lanes in which it is visible. */
 @inline
@@ -40,29 +40,29 @@ export function lowerHiddenScores(packet: Packet, first: Sample, end: Sample, be
     if (!v128.any_true(f32x4.gt(plainScores, best))) continue;
     ensureCells(packet, sample);
     const isVisible = keepVisible(sample);
-    const own = v128.bitselect(sample.values, zeroSample, isVisible), ownScores = scoresOf(own, sample.depths);
+    const own = v128.bitselect(sample.values, greyWindow.zeroSample, isVisible), ownScores = scoresOf(own, sample.depths);
     sample.values = v128.bitselect(own, plain, f32x4.lt(ownScores, plainScores));
     best = f32x4.pmax(best, f32x4.pmin(ownScores, plainScores));
   }
 }
 
-/** Samples that are checked against the survey together. */
+/** Samples that are checked against the beam's segments together. */
 const GROUP_SAMPLES = 4;
 
 @inline
-function setBetween(first: Sample, last: Sample): i32 {
-  const lastSegment = <i32>(highestLane(last.depths) / segmentDepth);
+function functionsBetween(beam: Beam, first: Sample, last: Sample): i32 {
+  const from = <i32>(lowestLane(first.depths) / beam.segmentDepth), to = <i32>(highestLane(last.depths) / beam.segmentDepth);
   let set = 0;
-  for (let segment = <i32>(lowestLane(first.depths) / segmentDepth); segment <= lastSegment; segment++) set |= setOfSegment(segment);
+  for (let segment = from; segment <= to; segment++) set |= load<i32>(beam.notedFunctionsAt(segment));
   return set;
 }
 
 /** Sets the values of hidden samples to NaN. They must be in order of depth. */
-export function dropHidden(packet: Packet, first: Sample, end: Sample): void {
-  if ((setBetween(first, after(end, -1)) & HIDDEN_BIT) === 0) return;
+export function dropHidden(beam: Beam, packet: Packet, first: Sample, end: Sample): void {
+  if ((functionsBetween(beam, first, after(end, -1)) & HIDDEN_BIT) === 0) return;
   for (let group = first; changetype<usize>(group) < changetype<usize>(end); group = after(group, GROUP_SAMPLES)) {
     const groupEnd = changetype<Sample>(min(changetype<usize>(after(group, GROUP_SAMPLES)), changetype<usize>(end)));
-    const set = setBetween(group, after(groupEnd, -1));
+    const set = functionsBetween(beam, group, after(groupEnd, -1));
     if ((set & HIDDEN_BIT) === 0) continue;
     for (let sample = group; sample !== groupEnd; sample = after(sample)) {
       ensureCells(packet, sample);

@@ -1,14 +1,13 @@
 // A packet of a lit picture, with the light that it has gathered so far.
-import { background } from '../grey/window';
+import { effort, frame } from '../frame';
 import { all, mulAdd, roundToInts } from '../lanes';
-import { stopShare } from '../rays/effort';
 import { Packet } from '../rays/packet';
 import { Surface } from './surface';
 
 @unmanaged
 export class LitPacket extends Packet {
-  /** The share of each ray's light that still gets through. */
-  clearness: v128;
+  /** The fraction of each ray's light that still gets through. */
+  transmittance: v128;
   /** In levels from 0 to 255. */
   red: v128;
   green: v128;
@@ -16,7 +15,7 @@ export class LitPacket extends Packet {
   /** Only where cut faces are not lit: the depths at which lighting sets in. */
   litDepths: v128;
   /** The lanes that have passed close by something solid, and seen little of it. */
-  grazes: v128;
+  nearMisses: v128;
   /** Of its pixels in the tile. */
   places: v128;
   /** Only where there are shadows. */
@@ -31,18 +30,18 @@ export class LitPacket extends Packet {
 }
 
 @inline
-function levelsOf(colors: v128, gains: v128, backgroundShares: v128, channel: i32): v128 {
-  const behind = all(<f32>((background >> (8 * channel)) & 0xff));
-  const levels = roundToInts(f32x4.pmin(mulAdd(colors, gains, f32x4.mul(behind, backgroundShares)), all(255)));
+function levelsOf(colors: v128, gains: v128, backgroundWeights: v128, channel: i32): v128 {
+  const behind = all(<f32>((frame.background >> (8 * channel)) & 0xff));
+  const levels = roundToInts(f32x4.pmin(mulAdd(colors, gains, f32x4.mul(behind, backgroundWeights)), all(255)));
   return i32x4.shl(levels, 8 * channel);
 }
 
 /** A ray that has stopped is taken to go on through more of the same. */
 @inline
 export function pixelsOf(packet: LitPacket): v128 {
-  const clearness = packet.clearness, hasStopped = v128.and(f32x4.lt(clearness, all(stopShare)), packet.crosses);
-  const gains = f32x4.div(all(1), f32x4.sub(all(1), v128.and(clearness, hasStopped)));
-  const shares = v128.bitselect(v128.andnot(clearness, hasStopped), all(1), packet.crosses);
-  const warm = v128.or(levelsOf(packet.red, gains, shares, 0), levelsOf(packet.green, gains, shares, 1));
-  return v128.or(v128.or(warm, levelsOf(packet.blue, gains, shares, 2)), i32x4.splat(0xff000000));
+  const transmittance = packet.transmittance, hasStopped = v128.and(f32x4.lt(transmittance, all(effort.terminateBelow)), packet.crosses);
+  const gains = f32x4.div(all(1), f32x4.sub(all(1), v128.and(transmittance, hasStopped)));
+  const weights = v128.bitselect(v128.andnot(transmittance, hasStopped), all(1), packet.crosses);
+  const warm = v128.or(levelsOf(packet.red, gains, weights, 0), levelsOf(packet.green, gains, weights, 1));
+  return v128.or(v128.or(warm, levelsOf(packet.blue, gains, weights, 2)), i32x4.splat(0xff000000));
 }

@@ -1,58 +1,40 @@
-// The rays of a frame; server/rendering/scene/camera.ts says what the numbers mean.
-// Pixels are counted right and down from the middle of the picture.
+// Single rays of the camera. Pixels are counted right and down from the middle of the picture.
+import { PixelField } from '../description';
+import { camera } from '../frame';
 import { all, lengthOf, mulAdd } from '../lanes';
 
-export let depthMm: f32 = 0;
-
-export let origin = all(0);
-export let originPerColumn = all(0);
-export let originPerRow = all(0);
-export let direction = all(0);
-export let directionPerColumn = all(0);
-export let directionPerRow = all(0);
-export let directionMm = all(0);
-export let directionMmPerColumn = all(0);
-export let directionMmPerRow = all(0);
-
-export function setDepth(mm: f32): void {
-  depthMm = mm;
-}
-
-export function setOrigin(x: f32, y: f32, z: f32, xc: f32, yc: f32, zc: f32, xr: f32, yr: f32, zr: f32): void {
-  origin = f32x4(x, y, z, 0);
-  originPerColumn = f32x4(xc, yc, zc, 0);
-  originPerRow = f32x4(xr, yr, zr, 0);
-}
-
-export function setDirection(x: f32, y: f32, z: f32, xc: f32, yc: f32, zc: f32, xr: f32, yr: f32, zr: f32): void {
-  direction = f32x4(x, y, z, 0);
-  directionPerColumn = f32x4(xc, yc, zc, 0);
-  directionPerRow = f32x4(xr, yr, zr, 0);
-}
-
-export function setDirectionMm(x: f32, y: f32, z: f32, xc: f32, yc: f32, zc: f32, xr: f32, yr: f32, zr: f32): void {
-  directionMm = f32x4(x, y, z, 0);
-  directionMmPerColumn = f32x4(xc, yc, zc, 0);
-  directionMmPerRow = f32x4(xr, yr, zr, 0);
+@inline
+function fieldAt(field: PixelField, right: f32, down: f32): v128 {
+  return mulAdd(field.perRow, all(down), mulAdd(field.perColumn, all(right), field.middle));
 }
 
 @inline
 export function originAt(right: f32, down: f32): v128 {
-  return mulAdd(originPerRow, all(down), mulAdd(originPerColumn, all(right), origin));
+  return fieldAt(camera.origin, right, down);
 }
 
 @inline
 export function directionAt(right: f32, down: f32): v128 {
-  return mulAdd(directionPerRow, all(down), mulAdd(directionPerColumn, all(right), direction));
+  return fieldAt(camera.direction, right, down);
+}
+
+export function mmPerDepthAt(right: f32, down: f32): f32 {
+  return lengthOf(fieldAt(camera.directionMm, right, down));
+}
+
+/** From a ray to its neighbour on the right, at a depth. */
+@inline
+export function columnStepAt(depth: f32): v128 {
+  return mulAdd(camera.direction.perColumn, all(depth), camera.origin.perColumn);
+}
+
+@inline
+export function rowStepAt(depth: f32): v128 {
+  return mulAdd(camera.direction.perRow, all(depth), camera.origin.perRow);
 }
 
 /** How far apart along each axis the rays of diagonal neighbours can be at a depth. */
 @inline
 export function spreadAt(depth: f32): v128 {
-  const perColumn = f32x4.abs(mulAdd(directionPerColumn, all(depth), originPerColumn));
-  return f32x4.add(perColumn, f32x4.abs(mulAdd(directionPerRow, all(depth), originPerRow)));
-}
-
-export function mmPerDepthAt(right: f32, down: f32): f32 {
-  return lengthOf(mulAdd(directionMmPerRow, all(down), mulAdd(directionMmPerColumn, all(right), directionMm)));
+  return f32x4.add(f32x4.abs(columnStepAt(depth)), f32x4.abs(rowStepAt(depth)));
 }

@@ -1,25 +1,16 @@
 // Four rays, one in each lane. Positions along them are depths: millimetres along the view.
 import { LINEAR } from '../constants';
+import { PixelField } from '../description';
+import { camera, frame, hasCuts } from '../frame';
 import { all, ALMOST_STILL, clamp, mulAdd, spread } from '../lanes';
-import { after } from '../scratch';
+import { after } from '../records';
+import { reserveRecords } from '../scratch';
 import { Triple } from '../triples';
-import { gridHigh, gridLow, rowBytes, sliceBytes } from '../voxels/grid';
-import { interpolate, interpolation } from '../voxels/interpolation';
+import { gridHigh, gridLow, rowBytes, sliceBytes } from '../volume';
+import { interpolate } from '../voxels/interpolation';
 import { Cells, Corners, locate, valuesIn } from '../voxels/sampling';
-import {
-  depthMm,
-  direction,
-  directionMm,
-  directionMmPerColumn,
-  directionMmPerRow,
-  directionPerColumn,
-  directionPerRow,
-  origin,
-  originPerColumn,
-  originPerRow,
-} from './camera';
-import { climbOver, cuts, cutsEnd, hasCuts, heightsOver } from './cuts';
-import { axis, NO_AXIS } from './planes';
+import { climbOver, heightsOver } from './cuts';
+import { NO_AXIS, Planes } from './planes';
 
 @unmanaged
 export class Packet {
@@ -35,9 +26,17 @@ export class Packet {
   farDepths: v128;
   /** How far each ray travels for a millimetre of depth. */
   mmPerDepth: v128;
-  /** Set by `rankPacket`. */
-  depthsOfRankZero: v128;
-  depthsPerRank: v128;
+  /** Set by `alignWithPlanes`. */
+  depthsOfPlaneZero: v128;
+  depthsPerPlane: v128;
+  /** Those of its bundle. */
+  planes: Planes;
+}
+
+export function createPackets<Kind extends Packet>(count: i32, planes: Planes): Kind {
+  const first = reserveRecords<Kind>(count);
+  for (let packet = first; packet !== after(first, count); packet = after(packet)) packet.planes = planes;
+  return first;
 }
 
 /** One place on each of the four rays. */
@@ -51,8 +50,8 @@ export class Sample extends Corners {
 }
 
 @inline
-function component(along: u8, middle: v128, perColumn: v128, perRow: v128, rights: v128, downs: v128): v128 {
-  return mulAdd(spread(perRow, along), downs, mulAdd(spread(perColumn, along), rights, spread(middle, along)));
+function component(field: PixelField, along: u8, rights: v128, downs: v128): v128 {
+  return mulAdd(spread(field.perRow, along), downs, mulAdd(spread(field.perColumn, along), rights, spread(field.middle, along)));
 }
 
 @inline
@@ -66,7 +65,7 @@ function clipAlong(packet: Packet, along: u8, origins: v128, directions: v128): 
 }
 
 function clipByCuts(packet: Packet): void {
-  for (let cut = cuts; cut !== cutsEnd; cut = after(cut)) {
+  for (let cut = frame.cuts.first, end = frame.cuts.end; cut !== end; cut = after(cut)) {
     const heights = heightsOver(cut, packet.originX, packet.originY, packet.originZ);
     const exact = climbOver(cut, packet.directionX, packet.directionY, packet.directionZ);
     const climbs = v128.bitselect(all(-ALMOST_STILL), exact, f32x4.lt(f32x4.abs(exact), all(ALMOST_STILL)));
@@ -78,12 +77,12 @@ function clipByCuts(packet: Packet): void {
 
 /**
  * The depths up to which the rays are within some millimetres of a cut face that they have come through: along the
- * ray, or at right angles to the face. The projection plane, at depth `front`, is such a face.
+ * ray, or at right angles to the face. The projection plane is such a face.
  */
-export function depthsBehindCuts(packet: Packet, mm: f32, isSquarely: bool, front: f32): v128 {
+export function depthsBehindCuts(packet: Packet, mm: f32, isSquarely: bool): v128 {
   const alongRay = f32x4.div(all(mm), packet.mmPerDepth);
-  let depths = f32x4.add(all(front), isSquarely ? all(mm) : alongRay);
-  for (let cut = cuts; cut !== cutsEnd; cut = after(cut)) {
+  let depths = f32x4.add(all(-camera.nearMm), isSquarely ? all(mm) : alongRay);
+  for (let cut = frame.cuts.first, end = frame.cuts.end; cut !== end; cut = after(cut)) {
     const climbs = climbOver(cut, packet.directionX, packet.directionY, packet.directionZ);
     const faces = f32x4.neg(f32x4.div(heightsOver(cut, packet.originX, packet.originY, packet.originZ), climbs));
     const behind = f32x4.add(faces, isSquarely ? f32x4.div(all(mm), climbs) : alongRay);
@@ -122,10 +121,12 @@ function clip(packet: Packet, farthest: f32): bool {
   clipAlong(packet, 0, packet.originX, packet.directionX);
   clipAlong(packet, 1, packet.originY, packet.directionY);
   clipAlong(packet, 2, packet.originZ, packet.directionZ);
-  if (hasCuts) clipByCuts(packet);
+  if (hasCuts()) clipByCuts(packet);
   let crosses = f32x4.le(packet.nearDepths, packet.farDepths);
   // Rays that start very far off can be in the volume by their depths, and yet be rounded to places outside it.
-  if (axis === NO_AXIS) crosses = v128.and(crosses, v128.and(areInGrid(packet, packet.nearDepths), areInGrid(packet, packet.farDepths)));
+  if (packet.planes.axis === NO_AXIS) {
+    crosses = v128.and(crosses, v128.and(areInGrid(packet, packet.nearDepths), areInGrid(packet, packet.farDepths)));
+  }
   packet.crosses = crosses;
   if (!i32x4.all_true(crosses)) parkMisses(packet);
   return v128.any_true(crosses);
@@ -133,27 +134,28 @@ function clip(packet: Packet, farthest: f32): bool {
 
 /** Aims the rays through four pixels. False if all miss the volume. */
 export function aimPacket(packet: Packet, rights: v128, downs: v128): bool {
-  packet.originX = component(0, origin, originPerColumn, originPerRow, rights, downs);
-  packet.originY = component(1, origin, originPerColumn, originPerRow, rights, downs);
-  packet.originZ = component(2, origin, originPerColumn, originPerRow, rights, downs);
-  packet.directionX = component(0, direction, directionPerColumn, directionPerRow, rights, downs);
-  packet.directionY = component(1, direction, directionPerColumn, directionPerRow, rights, downs);
-  packet.directionZ = component(2, direction, directionPerColumn, directionPerRow, rights, downs);
-  const x = component(0, directionMm, directionMmPerColumn, directionMmPerRow, rights, downs);
-  const y = component(1, directionMm, directionMmPerColumn, directionMmPerRow, rights, downs);
-  const z = component(2, directionMm, directionMmPerColumn, directionMmPerRow, rights, downs);
+  const origin = camera.origin, direction = camera.direction, directionMm = camera.directionMm;
+  packet.originX = component(origin, 0, rights, downs);
+  packet.originY = component(origin, 1, rights, downs);
+  packet.originZ = component(origin, 2, rights, downs);
+  packet.directionX = component(direction, 0, rights, downs);
+  packet.directionY = component(direction, 1, rights, downs);
+  packet.directionZ = component(direction, 2, rights, downs);
+  const x = component(directionMm, 0, rights, downs);
+  const y = component(directionMm, 1, rights, downs);
+  const z = component(directionMm, 2, rights, downs);
   packet.mmPerDepth = f32x4.sqrt(mulAdd(x, x, mulAdd(y, y, f32x4.mul(z, z))));
-  return clip(packet, depthMm);
+  return clip(packet, camera.depthMm);
 }
 
-/** Aims rays from any grid positions. `course` is what they travel in the grid for each millimetre. */
-export function aimAlong(packet: Packet, start: Triple, course: Triple, reachMm: f32): bool {
+/** Aims rays from any grid positions. `direction` is what they travel in the grid for each millimetre. */
+export function aimAlong(packet: Packet, start: Triple, direction: Triple, reachMm: f32): bool {
   packet.originX = start.x;
   packet.originY = start.y;
   packet.originZ = start.z;
-  packet.directionX = course.x;
-  packet.directionY = course.y;
-  packet.directionZ = course.z;
+  packet.directionX = direction.x;
+  packet.directionY = direction.y;
+  packet.directionZ = direction.z;
   packet.mmPerDepth = all(1);
   return clip(packet, reachMm);
 }
@@ -170,9 +172,15 @@ export function locateAt(cells: Cells, packet: Packet, depths: v128): void {
   locate(cells, x, y, mulAdd(depths, packet.directionZ, packet.originZ));
 }
 
+/** Gives a sample its depths, held within the rays, and the cells there. */
+@inline
+export function placeSample(packet: Packet, sample: Sample, depths: v128): void {
+  locateAt(sample, packet, (sample.depths = heldWithin(packet, depths)));
+}
+
 /** Fills in the `values` and the corners of a row of samples that have their cells. */
 export function interpolateAll(first: Sample, end: Sample): void {
-  if (interpolation !== LINEAR) return interpolateOtherwise(first, end);
+  if (frame.interpolation !== LINEAR) return interpolateOtherwise(first, end);
   const row = rowBytes, slice = sliceBytes;
   for (let sample = first; sample !== end; sample = after(sample)) sample.values = valuesIn(sample, row, slice, true);
 }
@@ -190,8 +198,6 @@ function interpolateOtherwise(first: Sample, end: Sample): void {
  * loops, not one long: the processor then overlaps many samples, and no load waits for its address.
  */
 export function sampleAll(packet: Packet, first: Sample, end: Sample): void {
-  for (let sample = first; sample !== end; sample = after(sample)) {
-    locateAt(sample, packet, (sample.depths = heldWithin(packet, sample.depths)));
-  }
+  for (let sample = first; sample !== end; sample = after(sample)) placeSample(packet, sample, sample.depths);
   interpolateAll(first, end);
 }

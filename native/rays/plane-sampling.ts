@@ -1,36 +1,11 @@
-// The packet's rays, measured in ranks, and their values on the planes. See planes.ts.
-import { all, gather, gatherApart, highestLane, lerp, lowestLane, mulAdd, roundBiased, ROUNDER_BITS } from '../lanes';
-import { after, countOf } from '../scratch';
-import { rowBytes, sliceBytes, voxelsAt } from '../voxels/grid';
+// A packet's rays, measured in planes, and their values there. See planes.ts.
+import { effort } from '../frame';
+import { all, gather, gatherApart, highestLane, lerp, lowestLane, mulAdd, roundBiased } from '../lanes';
+import { after, countOf } from '../records';
+import { rowBytes, sliceBytes } from '../volume';
 import { addressOf, blend, pairWeights } from '../voxels/sampling';
-import { isPlain } from './effort';
-import { heldWithin, interpolateAll, locateAt, Packet, Sample } from './packet';
-import { axis, blendsSquares, depthPerRank, NO_AXIS, rankPerVoxel } from './planes';
-
-let uAxis = 0;
-let vAxis = 0;
-/** In bytes. */
-let uSteps = all(0);
-let vSteps = all(0);
-let rankSteps = all(0);
-/** The address of the corner of plane 0, less all that rounding adds to the numbers of cells and ranks. */
-let rankZeroAt = all(0);
-
-@inline
-function bytesAlong(along: i32): i32 {
-  return along === 0 ? 2 : <i32>(along === 1 ? rowBytes : sliceBytes);
-}
-
-/** Call once the planes are chosen. */
-export function beginPlaneSampling(): void {
-  uAxis = <i32>(axis === 0);
-  vAxis = axis === 2 ? 1 : 2;
-  const rankBytes = rankPerVoxel > 0 ? bytesAlong(axis) : -bytesAlong(axis);
-  uSteps = i32x4.splat(bytesAlong(uAxis));
-  vSteps = i32x4.splat(bytesAlong(vAxis));
-  rankSteps = i32x4.splat(rankBytes);
-  rankZeroAt = i32x4.splat(<i32>voxelsAt - ROUNDER_BITS * (bytesAlong(uAxis) + bytesAlong(vAxis) + rankBytes));
-}
+import { interpolateAll, locateAt, Packet, placeSample, Sample } from './packet';
+import { NO_AXIS } from './planes';
 
 @inline
 function originsOn(packet: Packet, along: i32): v128 {
@@ -44,38 +19,39 @@ function directionsOn(packet: Packet, along: i32): v128 {
 
 /** Call once the packet is aimed. */
 @inline
-export function rankPacket(packet: Packet): void {
+export function alignWithPlanes(packet: Packet): void {
+  const axis = packet.planes.axis, depthPerPlane = packet.planes.depthPerPlane;
   if (axis === NO_AXIS) {
     // Plain steps are counted from where the rays enter the volume.
-    const ranks = mulAdd(packet.nearDepths, all(<f32>1 / depthPerRank), all(0.5));
-    packet.depthsOfRankZero = isPlain ? f32x4.mul(f32x4.sub(ranks, f32x4.nearest(ranks)), all(depthPerRank)) : all(0);
-    packet.depthsPerRank = all(depthPerRank);
+    const entries = mulAdd(packet.nearDepths, all(<f32>1 / depthPerPlane), all(0.5));
+    packet.depthsOfPlaneZero = effort.isPlain ? f32x4.mul(f32x4.sub(entries, f32x4.nearest(entries)), all(depthPerPlane)) : all(0);
+    packet.depthsPerPlane = all(depthPerPlane);
     return;
   }
   const depthsPerVoxel = f32x4.div(all(1), directionsOn(packet, axis));
-  packet.depthsOfRankZero = f32x4.neg(f32x4.mul(originsOn(packet, axis), depthsPerVoxel));
-  packet.depthsPerRank = f32x4.mul(depthsPerVoxel, all(rankPerVoxel));
+  packet.depthsOfPlaneZero = f32x4.neg(f32x4.mul(originsOn(packet, axis), depthsPerVoxel));
+  packet.depthsPerPlane = f32x4.mul(depthsPerVoxel, all(packet.planes.sign));
 }
 
 @inline
-function depthsAt(packet: Packet, ranks: v128): v128 {
-  return mulAdd(ranks, packet.depthsPerRank, packet.depthsOfRankZero);
+function depthsAt(packet: Packet, planes: v128): v128 {
+  return mulAdd(planes, packet.depthsPerPlane, packet.depthsOfPlaneZero);
 }
 
 @inline
-export function ranksAt(packet: Packet, depths: v128): v128 {
-  return f32x4.div(f32x4.sub(depths, packet.depthsOfRankZero), packet.depthsPerRank);
+export function planesAt(packet: Packet, depths: v128): v128 {
+  return f32x4.div(f32x4.sub(depths, packet.depthsOfPlaneZero), packet.depthsPerPlane);
 }
 
-/** The ranks between which some ray of the packet is in the volume. */
+/** The planes between which some ray of the packet is in the volume. */
 @inline
-export function nearestRank(packet: Packet): f32 {
-  return lowestLane(v128.bitselect(ranksAt(packet, packet.nearDepths), all(Infinity), packet.crosses));
+export function nearestPlane(packet: Packet): f32 {
+  return lowestLane(v128.bitselect(planesAt(packet, packet.nearDepths), all(Infinity), packet.crosses));
 }
 
 @inline
-export function farthestRank(packet: Packet): f32 {
-  return highestLane(v128.bitselect(ranksAt(packet, packet.farDepths), all(-Infinity), packet.crosses));
+export function farthestPlane(packet: Packet): f32 {
+  return highestLane(v128.bitselect(planesAt(packet, packet.farDepths), all(-Infinity), packet.crosses));
 }
 
 /**
@@ -84,23 +60,24 @@ export function farthestRank(packet: Packet): f32 {
  */
 @inline
 function locateSquares(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
-  const zero = packet.depthsOfRankZero, perRank = packet.depthsPerRank;
-  const towardU = directionsOn(packet, uAxis), u = mulAdd(zero, towardU, originsOn(packet, uAxis)), uPerRank = f32x4.mul(towardU, perRank);
-  const towardV = directionsOn(packet, vAxis), v = mulAdd(zero, towardV, originsOn(packet, vAxis)), vPerRank = f32x4.mul(towardV, perRank);
+  const planes = packet.planes, uAxis = planes.uAxis, vAxis = planes.vAxis;
+  const zero = packet.depthsOfPlaneZero, perPlane = packet.depthsPerPlane;
+  const towardU = directionsOn(packet, uAxis), u = mulAdd(zero, towardU, originsOn(packet, uAxis)), uPerPlane = f32x4.mul(towardU, perPlane);
+  const towardV = directionsOn(packet, vAxis), v = mulAdd(zero, towardV, originsOn(packet, vAxis)), vPerPlane = f32x4.mul(towardV, perPlane);
   for (let sample = first, at = rowAt; sample !== end; sample = after(sample), at += 4) {
-    const ranks = v128.load32_splat(at), atU = mulAdd(ranks, uPerRank, u), atV = mulAdd(ranks, vPerRank, v);
+    const plane = v128.load32_splat(at), atU = mulAdd(plane, uPerPlane, u), atV = mulAdd(plane, vPerPlane, v);
     const cellU = f32x4.floor(atU), cellV = f32x4.floor(atV);
-    const inPlane = i32x4.add(i32x4.mul(roundBiased(cellU), uSteps), i32x4.mul(roundBiased(cellV), vSteps));
-    sample.addresses = i32x4.add(i32x4.add(rankZeroAt, i32x4.mul(roundBiased(ranks), rankSteps)), inPlane);
+    const inPlane = i32x4.add(i32x4.mul(roundBiased(cellU), planes.uSteps), i32x4.mul(roundBiased(cellV), planes.vSteps));
+    sample.addresses = i32x4.add(i32x4.add(planes.planeZeroAt, i32x4.mul(roundBiased(plane), planes.planeSteps)), inPlane);
     sample.weightsX = pairWeights(f32x4.sub(atU, cellU));
     sample.shareY = f32x4.sub(atV, cellV);
-    sample.depths = mulAdd(ranks, perRank, zero);
+    sample.depths = mulAdd(plane, perPlane, zero);
   }
 }
 
 @inline
-function blendSquares(first: Sample, end: Sample, isAcrossX: bool): void {
-  const row = rowBytes, v = axis === 2 ? rowBytes : sliceBytes;
+function blendSquares(first: Sample, end: Sample, v: usize, isAcrossX: bool): void {
+  const row = rowBytes;
   for (let sample = first; sample !== end; sample = after(sample)) {
     const a = addressOf(sample, 0), b = addressOf(sample, 1), c = addressOf(sample, 2), d = addressOf(sample, 3);
     const lower = isAcrossX ? gatherApart(a, b, c, d, row) : gather(a, b, c, d);
@@ -112,22 +89,22 @@ function blendSquares(first: Sample, end: Sample, isAcrossX: bool): void {
 }
 
 @inline
-function isBefore(packet: Packet, rankAt: usize): bool {
-  return v128.any_true(f32x4.lt(depthsAt(packet, v128.load32_splat(rankAt)), packet.nearDepths));
+function isBefore(packet: Packet, planeAt: usize): bool {
+  return v128.any_true(f32x4.lt(depthsAt(packet, v128.load32_splat(planeAt)), packet.nearDepths));
 }
 
 @inline
-function isBeyond(packet: Packet, rankAt: usize): bool {
-  return v128.any_true(f32x4.gt(depthsAt(packet, v128.load32_splat(rankAt)), packet.farDepths));
+function isBeyond(packet: Packet, planeAt: usize): bool {
+  return v128.any_true(f32x4.gt(depthsAt(packet, v128.load32_splat(planeAt)), packet.farDepths));
 }
 
-/** Samples the rays at a row of ranks, given by the address of their floats, in rising order. Whole ones are cheaper. */
+/** Samples the rays at a row of planes, given by the address of their floats, in rising order. Whole ones are cheaper. */
 @inline
-export function sampleRanks(packet: Packet, rowAt: usize, first: Sample, end: Sample, areWhole: bool): void {
+export function sampleAlong(packet: Packet, rowAt: usize, first: Sample, end: Sample, areWhole: bool): void {
   if (!areWhole) return sampleFreely(packet, rowAt, first, end);
   const lastAt = rowAt + (<usize>(countOf(first, end) - 1) << 2);
   if (isBefore(packet, rowAt) || isBeyond(packet, lastAt)) sampleToEnds(packet, rowAt, first, end);
-  else samplePlanes(packet, rowAt, first, end);
+  else sampleSquares(packet, rowAt, first, end);
 }
 
 /** Samples that are held within their rays are on no plane. */
@@ -136,25 +113,26 @@ function sampleToEnds(packet: Packet, rowAt: usize, first: Sample, end: Sample):
   while (from < to && isBefore(packet, rowAt + (<usize>from << 2))) from++;
   while (from < to && isBeyond(packet, rowAt + (<usize>(to - 1) << 2))) to--;
   if (from > 0) sampleFreely(packet, rowAt, first, after(first, from));
-  if (from < to) samplePlanes(packet, rowAt + (<usize>from << 2), after(first, from), after(first, to));
+  if (from < to) sampleSquares(packet, rowAt + (<usize>from << 2), after(first, from), after(first, to));
   if (after(first, to) !== end) sampleFreely(packet, rowAt + (<usize>to << 2), after(first, to), end);
 }
 
 /** A sample on a plane has no cells to read until it is given them. */
 @inline
 export function ensureCells(packet: Packet, sample: Sample): void {
-  if (blendsSquares) locateAt(sample, packet, sample.depths);
+  if (packet.planes.blendsSquares) locateAt(sample, packet, sample.depths);
 }
 
-function samplePlanes(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
+function sampleSquares(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
   locateSquares(packet, rowAt, first, end);
-  if (axis === 0) blendSquares(first, end, true);
-  else blendSquares(first, end, false);
+  const axis = packet.planes.axis, vBytes = axis === 2 ? rowBytes : sliceBytes;
+  if (axis === 0) blendSquares(first, end, vBytes, true);
+  else blendSquares(first, end, vBytes, false);
 }
 
 function sampleFreely(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
   for (let sample = first, at = rowAt; sample !== end; sample = after(sample), at += 4) {
-    locateAt(sample, packet, (sample.depths = heldWithin(packet, depthsAt(packet, v128.load32_splat(at)))));
+    placeSample(packet, sample, depthsAt(packet, v128.load32_splat(at)));
   }
   interpolateAll(first, end);
 }

@@ -1,24 +1,26 @@
+// Builds the octrees of octree.ts, a row of nodes at a time. First each column gets a node that bounds all that the row
+// covers in y and z, and then columns are joined.
 import { LEAF_CELLS, LEAF_SHIFT, LEAVES_OF_LABELS, LEAVES_OF_VALUES, LEAVES_OF_VISIBLE, NODE_BYTES } from '../constants';
-import { hiddenOfEight, labelAddress, prepareHidden } from '../labels/labels';
-import { reserve } from '../scratch';
-import { gridX, gridY, gridZ, rowAt, rowBytes } from '../voxels/grid';
+import { OctreeBuild } from '../description';
+import { Bytes } from '../records';
+import { borrow } from '../scratch';
+import { gridX, gridY, gridZ, labelAddress, rowAt, rowBytes, toLabelNodes } from '../volume';
 import { LEAF_REACH, levelAt, nodesAlong } from './octree';
 
-/** For each x, a node that bounds all that one row of nodes covers in y and z. */
-let columnsAt: usize = 0;
-
-let leaves = LEAVES_OF_VALUES;
-
-export function setLeaves(kind: i32): void {
-  leaves = kind;
-  prepareHidden();
+/** A mask of those that are hidden among eight labels. */
+function hiddenAmong(eight: u64, visible: Bytes): v128 {
+  let bytes: u64 = 0;
+  for (let shift: u64 = 0; shift < 64; shift += 8) bytes |= <u64>load<u8>(visible + (<usize>(eight >> shift) & 0xff)) << shift;
+  return i16x8.eq(i16x8.extend_low_i8x16_u(i64x2.splat(bytes)), i16x8.splat(0));
 }
 
 @inline
-function boundVoxelColumns(nodeY: i32, nodeZ: i32, kind: i32): void {
+function boundVoxelColumns(columnsAt: usize, nodeY: i32, nodeZ: i32, kind: i32, visible: Bytes = 0): void {
   const firstY = max((nodeY << LEAF_SHIFT) - LEAF_REACH, 0), lastY = min(((nodeY + 1) << LEAF_SHIFT) + LEAF_REACH, gridY - 1);
   const firstZ = max((nodeZ << LEAF_SHIFT) - LEAF_REACH, 0), lastZ = min(((nodeZ + 1) << LEAF_SHIFT) + LEAF_REACH, gridZ - 1);
   const row = rowBytes;
+  // Eight labels in a row are mostly those that came before.
+  let eight: u64 = 0, hidden = kind === LEAVES_OF_VISIBLE ? hiddenAmong(0, visible) : i16x8.splat(0);
   for (let x: usize = 0; x < row; x += 16) {
     let low = i16x8.splat(i16.MAX_VALUE);
     let high = i16x8.splat(i16.MIN_VALUE);
@@ -26,7 +28,9 @@ function boundVoxelColumns(nodeY: i32, nodeZ: i32, kind: i32): void {
       let at = rowAt(firstY, z) + x;
       for (let y = firstY; y <= lastY; y++, at += row) {
         const voxels = kind === LEAVES_OF_LABELS ? v128.load8x8_u(labelAddress(at)) : v128.load(at);
-        const hidden = kind === LEAVES_OF_VISIBLE ? hiddenOfEight(at) : i16x8.splat(0);
+        if (kind === LEAVES_OF_VISIBLE && load<u64>(labelAddress(at)) !== eight) {
+          hidden = hiddenAmong((eight = load<u64>(labelAddress(at))), visible);
+        }
         low = i16x8.min_s(low, kind === LEAVES_OF_VISIBLE ? v128.bitselect(low, voxels, hidden) : voxels);
         high = i16x8.max_s(high, kind === LEAVES_OF_VISIBLE ? v128.bitselect(high, voxels, hidden) : voxels);
       }
@@ -37,8 +41,7 @@ function boundVoxelColumns(nodeY: i32, nodeZ: i32, kind: i32): void {
   }
 }
 
-function boundChildColumns(level: i32, nodeY: i32, nodeZ: i32): void {
-  const childrenAt = levelAt(level - 1);
+function boundChildColumns(columnsAt: usize, childrenAt: usize, level: i32, nodeY: i32, nodeZ: i32): void {
   const childrenY = nodesAlong(gridY, level - 1), childrenZ = nodesAlong(gridZ, level - 1);
   const childRowBytes = <usize>(nodesAlong(gridX, level - 1) * NODE_BYTES);
   // The last vector of a row runs on into the next. What it finds there lands in columns that are never read.
@@ -54,7 +57,7 @@ function boundChildColumns(level: i32, nodeY: i32, nodeZ: i32): void {
 }
 
 /** Node n joins the columns from `n · stride - before` to `n · stride + after`. */
-function joinColumns(nodesAt: usize, nodeCount: i32, columnCount: i32, stride: i32, before: i32, after: i32): void {
+function joinColumns(columnsAt: usize, nodesAt: usize, nodeCount: i32, columnCount: i32, stride: i32, before: i32, after: i32): void {
   for (let n = 0; n < nodeCount; n++) {
     let node = i16x8.splat(i16.MIN_VALUE);
     const last = min(n * stride + after, columnCount - 1);
@@ -66,19 +69,20 @@ function joinColumns(nodesAt: usize, nodeCount: i32, columnCount: i32, stride: i
 }
 
 /** Builds the nodes of one z. The level below must be complete. */
-export function buildOctreeLayer(level: i32, nodeZ: i32): void {
-  if (columnsAt === 0) columnsAt = reserve(2 * <i32>rowBytes);
+export function buildOctreeLayer(buildAt: usize, level: i32, nodeZ: i32): void {
+  const build = changetype<OctreeBuild>(buildAt), leaves = build.leaves, toNodes = leaves === LEAVES_OF_LABELS ? toLabelNodes : 0;
+  const columnsAt = borrow(2 * <i32>rowBytes);
   const countX = nodesAlong(gridX, level), countY = nodesAlong(gridY, level);
   for (let nodeY = 0; nodeY < countY; nodeY++) {
-    const nodesAt = levelAt(level) + <usize>((nodeZ * countY + nodeY) * countX * NODE_BYTES);
+    const nodesAt = levelAt(level) + toNodes + <usize>((nodeZ * countY + nodeY) * countX * NODE_BYTES);
     if (level === 0) {
-      if (leaves === LEAVES_OF_VALUES) boundVoxelColumns(nodeY, nodeZ, LEAVES_OF_VALUES);
-      else if (leaves === LEAVES_OF_VISIBLE) boundVoxelColumns(nodeY, nodeZ, LEAVES_OF_VISIBLE);
-      else boundVoxelColumns(nodeY, nodeZ, LEAVES_OF_LABELS);
-      joinColumns(nodesAt, countX, gridX, LEAF_CELLS, LEAF_REACH, LEAF_CELLS + LEAF_REACH);
+      if (leaves === LEAVES_OF_VALUES) boundVoxelColumns(columnsAt, nodeY, nodeZ, LEAVES_OF_VALUES);
+      else if (leaves === LEAVES_OF_VISIBLE) boundVoxelColumns(columnsAt, nodeY, nodeZ, LEAVES_OF_VISIBLE, build.visible);
+      else boundVoxelColumns(columnsAt, nodeY, nodeZ, LEAVES_OF_LABELS);
+      joinColumns(columnsAt, nodesAt, countX, gridX, LEAF_CELLS, LEAF_REACH, LEAF_CELLS + LEAF_REACH);
     } else {
-      boundChildColumns(level, nodeY, nodeZ);
-      joinColumns(nodesAt, countX, nodesAlong(gridX, level - 1), 2, 1, 2);
+      boundChildColumns(columnsAt, levelAt(level - 1) + toNodes, level, nodeY, nodeZ);
+      joinColumns(columnsAt, nodesAt, countX, nodesAlong(gridX, level - 1), 2, 1, 2);
     }
   }
 }

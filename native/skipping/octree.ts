@@ -3,15 +3,9 @@
 // of a beam of rays bounds all of that stretch, wherever it lies.
 // A node is two 16-bit numbers, the maximum and the complement of the minimum, so one vector maximum joins nodes.
 import { BORDER, LEAF_CELLS, LEAF_SHIFT, NODE_BYTES } from '../constants';
-import { gridX, gridY, gridZ } from '../voxels/grid';
+import { gridX, gridY, gridZ, octreeAt } from '../volume';
 
 export const LEAF_REACH = 3;
-
-let leavesAt: usize = 0;
-
-export function setOctree(at: usize): void {
-  leavesAt = at;
-}
 
 @inline
 export function nodesAlong(gridVoxels: i32, level: i32): i32 {
@@ -19,7 +13,7 @@ export function nodesAlong(gridVoxels: i32, level: i32): i32 {
 }
 
 export function levelAt(level: i32): usize {
-  let at = leavesAt;
+  let at = octreeAt;
   for (let below = 0; below < level; below++) {
     at += <usize>(nodesAlong(gridX, below) * nodesAlong(gridY, below) * nodesAlong(gridZ, below) * NODE_BYTES);
   }

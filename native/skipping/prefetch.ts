@@ -1,11 +1,12 @@
 // WebAssembly has no prefetch, and rays that fetch one cache line at a time spend a quarter of their time waiting.
 // But loads that do not depend on each other wait together. So when the first beam of a bundle comes to a group of
 // planes, one tight loop reads a byte of every line that the whole bundle has there.
-import { addressIn, highestLane, laneOf, nearestInt } from '../lanes';
-import { depthMm, originAt } from '../rays/camera';
-import { axis, depthPerRank, NO_AXIS, rankPerVoxel } from '../rays/planes';
-import { reserve, reserveRecords } from '../scratch';
-import { cellsAt, rowAt, rowBytes, sliceBytes } from '../voxels/grid';
+import { camera } from '../frame';
+import { addressIn, highestLane, nearestInt } from '../lanes';
+import { originAt } from '../rays/camera';
+import { NO_AXIS, Planes } from '../rays/planes';
+import { create, reserve } from '../scratch';
+import { cellsAt, rowAt, rowBytes, sliceBytes } from '../volume';
 import { Footprint } from './footprint';
 
 /** In a wider footprint, rays are so far apart that most of it is never sampled. */
@@ -13,34 +14,41 @@ const WIDEST_VOXELS: f32 = 32;
 /** Groups further apart share a mark. */
 const MARKS = 512;
 
-let bundle = changetype<Footprint>(0);
-let isWorthIt = false;
-let groupShift = 0;
-/** A byte for each group, set once it has been fetched. */
-let marksAt: usize = 0;
+/** The footprint of a bundle, and what has been fetched of it. */
+@unmanaged
+export class Prefetcher extends Footprint {
+  planes: Planes;
+  isWorthIt: bool;
+  groupShift: i32;
+  /** A byte for each group, set once it has been fetched. */
+  marksAt: usize;
+}
 
-export function preparePrefetch(): void {
-  bundle = reserveRecords<Footprint>(1);
-  marksAt = reserve(MARKS);
+export function createPrefetcher(planes: Planes): Prefetcher {
+  const prefetcher = create<Prefetcher>();
+  prefetcher.planes = planes;
+  prefetcher.marksAt = reserve(MARKS);
+  return prefetcher;
 }
 
 /** For a bundle whose planes have been chosen. */
-export function beginPrefetch(left: f32, top: f32, side: i32): void {
-  isWorthIt = axis !== NO_AXIS;
-  if (!isWorthIt) return;
-  const from = laneOf(originAt(left, top), axis) * rankPerVoxel;
-  bundle.trace(left, top, side, from, from + depthMm / depthPerRank + 1);
-  isWorthIt = highestLane(bundle.sizes) <= WIDEST_VOXELS;
+export function beginPrefetch(prefetcher: Prefetcher, left: f32, top: f32, side: i32): void {
+  const planes = prefetcher.planes, marksAt = prefetcher.marksAt;
+  prefetcher.isWorthIt = planes.axis !== NO_AXIS;
+  if (!prefetcher.isWorthIt) return;
+  const from = planes.along(originAt(left, top));
+  prefetcher.trace(planes, left, top, side, from, from + camera.depthMm / planes.depthPerPlane + 1);
+  prefetcher.isWorthIt = highestLane(prefetcher.sizes) <= WIDEST_VOXELS;
   // A cache line crosses many planes of x.
-  groupShift = axis === 0 ? 4 : 2;
+  prefetcher.groupShift = planes.axis === 0 ? 4 : 2;
   for (let at: usize = 0; at < <usize>MARKS; at += 16) v128.store(marksAt + at, i8x16.splat(0));
 }
 
-function fetchGroup(group: i32, markAt: usize): void {
-  const from = <f32>(group << groupShift), to = <f32>(((group + 1) << groupShift) - 1);
-  const first = cellsAt(bundle.lowBetween(from + 0.1, to - 0.1));
+function fetchGroup(prefetcher: Prefetcher, group: i32, markAt: usize): void {
+  const from = <f32>(group << prefetcher.groupShift), to = <f32>(((group + 1) << prefetcher.groupShift) - 1);
+  const first = cellsAt(prefetcher.lowBetween(from + 0.1, to - 0.1));
   // Behind the eye of a perspective view, the corners of the footprint have crossed.
-  const last = i32x4.max_s(cellsAt(bundle.highBetween(from + 0.1, to - 0.1)), first);
+  const last = i32x4.max_s(cellsAt(prefetcher.highBetween(from + 0.1, to - 0.1)), first);
   const counts = i32x4.add(i32x4.sub(last, first), i32x4.splat(2));
   const row = rowBytes, slice = sliceBytes;
   const toLastColumn = (addressIn(counts, 0) - 1) << 1, layerBytes = addressIn(counts, 1) * row;
@@ -53,9 +61,9 @@ function fetchGroup(group: i32, markAt: usize): void {
   store<u8>(markAt, bytes);
 }
 
-/** Call before reading the voxels at a rank. */
+/** Call before reading the voxels of a plane. */
 @inline
-export function approach(rank: f32): void {
-  const group = nearestInt(rank) >> groupShift, markAt = marksAt + <usize>(group & (MARKS - 1));
-  if (load<u8>(markAt) === 0 && isWorthIt) fetchGroup(group, markAt);
+export function prefetch(prefetcher: Prefetcher, plane: f32): void {
+  const group = nearestInt(plane) >> prefetcher.groupShift, markAt = prefetcher.marksAt + <usize>(group & (MARKS - 1));
+  if (load<u8>(markAt) === 0 && prefetcher.isWorthIt) fetchGroup(prefetcher, group, markAt);
 }

@@ -1,20 +1,9 @@
 // The ways to find a value between voxels other than the trilinear one.
-import { CUBIC, LINEAR, NEAREST } from '../constants';
+import { CUBIC, NEAREST } from '../constants';
+import { frame } from '../frame';
 import { all, clamp, highHalves, lowHalves, mulAdd, roundToInts } from '../lanes';
-import { rowBytes, sliceBytes } from './grid';
+import { rowBytes, sliceBytes } from '../volume';
 import { addressOf, Cells, quadsAt, valuesIn, WEIGHT_UNIT } from './sampling';
-
-export let interpolation = LINEAR;
-
-let lowestSample = all(0);
-let highestSample = all(0);
-
-/** No interpolated value leaves the volume's own range. */
-export function setInterpolation(kind: i32, lowestValue: f32, highestValue: f32): void {
-  interpolation = kind;
-  lowestSample = all(lowestValue * WEIGHT_UNIT);
-  highestSample = all(highestValue * WEIGHT_UNIT);
-}
 
 /** Moves located positions on to their nearest voxels. */
 @inline
@@ -61,13 +50,13 @@ function cubicValuesIn(cells: Cells): v128 {
     }
     values = mulAdd(inSlice, cubicWeights(z, cells.shareZ), values);
   }
-  return clamp(values, lowestSample, highestSample);
+  return clamp(values, frame.lowestSample, frame.highestSample);
 }
 
 /** As `valuesIn`, by the frame's interpolation. */
 @inline
 export function interpolate(cells: Cells): v128 {
-  if (interpolation === CUBIC) return cubicValuesIn(cells);
-  if (interpolation === NEAREST) snap(cells);
+  if (frame.interpolation === CUBIC) return cubicValuesIn(cells);
+  if (frame.interpolation === NEAREST) snap(cells);
   return valuesIn(cells, rowBytes, sliceBytes);
 }

@@ -1,10 +1,12 @@
 // Trilinear values and gradients, at four grid positions at a time.
 // One 32-bit load fetches two neighbours in x, and one 16-bit dot product blends them.
+import { SAMPLES_PER_VALUE } from '../constants';
 import { addressAt, all, gather, highHalves, lerp, lowHalves, roundBiased, ROUNDER_BITS, zipLow } from '../lanes';
-import { rowBytes, sliceBytes, voxelsAt } from './grid';
+import { Triple } from '../triples';
+import { biasedCorner, rowSteps, sliceSteps } from '../volume';
 
 /** The sum of a sample's 16-bit weights. Values and gradients come out multiplied by it. */
-export const WEIGHT_UNIT: f32 = 16384;
+export const WEIGHT_UNIT = <f32>SAMPLES_PER_VALUE;
 
 /** Where four positions lie among the voxels. */
 @unmanaged
@@ -22,17 +24,6 @@ export class Cells {
 export class Corners extends Cells {
   highest: v128;
   lowest: v128;
-}
-
-let rowSteps = all(0);
-let sliceSteps = all(0);
-/** The address of the grid's corner, less all that rounding adds to the cell numbers. */
-let biasedCorner = all(0);
-
-export function prepareSampling(): void {
-  rowSteps = i32x4.splat(<i32>rowBytes);
-  sliceSteps = i32x4.splat(<i32>sliceBytes);
-  biasedCorner = i32x4.splat(<i32>voxelsAt - ROUNDER_BITS * (2 + <i32>rowBytes + <i32>sliceBytes));
 }
 
 /** The weights of two neighbours, given the second's share. */
@@ -101,14 +92,6 @@ export function troughsOf(lowest: v128): v128 {
   return upperSamples(i16x8.min_s(lowest, i32x4.shl(lowest, 16)));
 }
 
-/** In stored values times `WEIGHT_UNIT`, over two voxels. */
-@unmanaged
-export class Gradients {
-  x: v128;
-  y: v128;
-  z: v128;
-}
-
 /** A share from 0 to 1 in both halves of its lane, for `q15mulr`. */
 @inline
 function asFraction(share: v128): v128 {
@@ -141,10 +124,10 @@ function middlePairs(left: v128, right: v128): v128 {
 
 /**
  * The trilinear blend of the central differences at the cells' corners. It is summed in integers, so it is exactly 0
- * where the volume is flat. The four rows of a cell are named by their y and z.
+ * where the volume is flat, and is in samples over two voxels. The four rows of a cell are named by their y and z.
  */
 @inline
-export function gradientsIn(cells: Cells, row: usize, slice: usize, isWide: bool, out: Gradients): void {
+export function gradientsIn(cells: Cells, row: usize, slice: usize, isWide: bool, out: Triple): void {
   const a = addressOf(cells, 0), b = addressOf(cells, 1), c = addressOf(cells, 2), d = addressOf(cells, 3);
   const weights = cells.weightsX, shareY = asFraction(cells.shareY);
   const far = i16x8.q15mulr_sat_s(weights, asFraction(cells.shareZ)), near = i16x8.sub(weights, far);

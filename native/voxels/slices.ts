@@ -1,8 +1,5 @@
 import { BORDER } from '../constants';
-import { gridX, gridY, rowAt, rowBytes } from './grid';
-
-let lowest: i32 = 0;
-let highest: i32 = 0;
+import { gridX, gridY, rowAt, rowBytes } from '../volume';
 
 /** Fills the border and the padding of a row. */
 function repeatEnds(row: usize): void {
@@ -18,8 +15,8 @@ function lowestOfEight(lanes: v128): i32 {
   return min<i32>(i16x8.extract_lane_s(least, 0), i16x8.extract_lane_s(least, 1));
 }
 
-/** Gives slice k its border, takes `offset` from every voxel, and notes the lowest and the highest. */
-export function finishSlice(k: i32, offset: i32): void {
+/** Gives slice k its border, and takes `offset` from every voxel. Returns the highest · 2¹⁶, with the lowest in the low bits. */
+export function finishSlice(k: i32, offset: i32): i32 {
   const z = k + BORDER;
   const shift = i16x8.splat(<i16>offset);
   let low = i16x8.splat(i16.MAX_VALUE);
@@ -38,14 +35,5 @@ export function finishSlice(k: i32, offset: i32): void {
     memory.copy(rowAt(y, z), rowAt(BORDER, z), rowBytes);
     memory.copy(rowAt(gridY - 1 - y, z), rowAt(gridY - 1 - BORDER, z), rowBytes);
   }
-  lowest = lowestOfEight(low);
-  highest = ~lowestOfEight(v128.not(high));
-}
-
-export function sliceLow(): i32 {
-  return lowest;
-}
-
-export function sliceHigh(): i32 {
-  return highest;
+  return (~lowestOfEight(v128.not(high)) << 16) | (lowestOfEight(low) & 0xffff);
 }

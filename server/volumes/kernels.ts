@@ -1,15 +1,31 @@
+import type { Records } from '#description';
 import type { __AdaptedExports as KernelExports } from '#kernels';
 import type { Thread } from '../threads/task.js';
+import { layoutsOf, RecordWriter } from './kernel-records.js';
 import type { Storage } from './layout.js';
 
-/** The exports of native/index.ts. The compiler writes their types. */
-export type Kernels = typeof KernelExports;
+/** The exports of native/index.ts, whose types the compiler writes, and the ways into their memory. */
+export type Kernels = typeof KernelExports & {
+  /** Writes a record of native/description.ts, and gives its address. */
+  describe<Name extends keyof Records>(name: Name, record: Records[Name]): number;
+  /** The memory at an address that an export has returned. */
+  view<View>(Type: ViewType<View>, address: number, length: number): View;
+};
 
-/** The kernels, set to work on one volume with this thread's own scratch space. */
+type ViewType<View> = new (buffer: ArrayBuffer, byteOffset: number, length: number) => View;
+
+/** A new instance of the kernels, set to work on one volume with this thread's own scratch space. */
 export function kernelsFor({ memory, layout }: Storage, thread: Thread): Kernels {
-  const kernels = new WebAssembly.Instance(thread.kernels, { env: { memory } }).exports as unknown as Kernels;
-  kernels.setVolume(layout.voxelsAt, layout.rowBytes, layout.sliceBytes, ...layout.dimension);
-  kernels.setScratch(layout.scratchAt + thread.index * layout.scratchBytes, layout.scratchBytes);
-  kernels.setOctree(layout.octreeAt);
+  const imports = { env: { memory }, host: { isTurnOver: () => thread.isTurnOver() } };
+  const exports = new WebAssembly.Instance(thread.kernels, imports).exports as unknown as typeof KernelExports;
+  // WebAssembly returns addresses as signed numbers.
+  const writer = new RecordWriter(layoutsOf(thread.kernels), memory, (bytes) => exports.reserve(bytes) >>> 0);
+  const kernels: Kernels = {
+    ...exports,
+    describe: (name, record) => writer.write(name, record),
+    view: (Type, address, length) => new Type(memory.buffer, address >>> 0, length),
+  };
+  kernels.useScratch(layout.scratchAt + thread.index * layout.scratchBytes, layout.scratchBytes);
+  kernels.useVolume(kernels.describe('VolumeLayout', layout));
   return kernels;
 }

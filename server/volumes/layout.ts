@@ -1,3 +1,4 @@
+import type { VolumeLayout } from '#description';
 import { VoxcastError } from '../../shared/errors.js';
 import type { ReadonlyVector3, Vector3 } from '../../shared/geometry/vector.js';
 import { BORDER, LEAF_CELLS, NODE_BYTES } from '../../native/constants.js';
@@ -14,14 +15,8 @@ const VECTOR_BYTES = 16;
 const CACHE_LINE_BYTES = 64;
 const VOXEL_BYTES = Int16Array.BYTES_PER_ELEMENT;
 
-/** Where the parts of a volume lie in its WASM memory, in bytes. Every address is 16-byte aligned. */
-export interface Layout {
-  dimension: Vector3;
-  /** The first voxel of the border, which repeats the outer voxels so that sampling needs no clamps. */
-  voxelsAt: number;
-  rowBytes: number;
-  sliceBytes: number;
-  octreeAt: number;
+/** With the threads' scratch space. Every address is 16-byte aligned. */
+export interface Layout extends VolumeLayout {
   scratchAt: number;
   /** For each thread. */
   scratchBytes: number;

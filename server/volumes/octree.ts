@@ -1,3 +1,4 @@
+import { LEAVES_OF_VALUES } from '../../native/constants.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { stageOf, type Task, type Work } from '../threads/task.js';
 import { kernelsFor } from './kernels.js';
@@ -11,7 +12,8 @@ export const octreeTask: Task<{ storage: Storage; level: number }, void> = {
   name: 'build-octree',
   prepare({ storage, level }, thread) {
     const kernels = kernelsFor(storage, thread);
-    return (layer) => kernels.buildOctreeLayer(level, layer);
+    const build = kernels.describe('OctreeBuild', { leaves: LEAVES_OF_VALUES });
+    return (layer) => kernels.buildOctreeLayer(build, level, layer);
   },
 };
 

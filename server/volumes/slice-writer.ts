@@ -85,9 +85,8 @@ export class SliceWriter {
       voxels.set(source.subarray(j * columns, (j + 1) * columns), indexInSlice(layout, 0, j));
     }
     const offset = unsigned ? -STORED_MIN : 0;
-    this.kernels.finishSlice(index, offset);
-    const [low, high] = [this.kernels.sliceLow(), this.kernels.sliceHigh()];
-    return { scale: 1, offset, low, high, hasBlanks: false, isRounded: false };
+    const range = this.kernels.finishSlice(index, offset);
+    return { scale: 1, offset, low: (range << 16) >> 16, high: range >> 16, hasBlanks: false, isRounded: false };
   }
 
   private quantize(index: number, samples: Samples): Packing {

@@ -9,16 +9,16 @@ import type { CurveOptions } from '../../../shared/protocol/methods/vessels.js';
 const CUBIC_PIECES = 8;
 
 /** One line of the picture: its middle, the direction along it, and the view direction. In volume space. */
-export interface Rung {
+export interface CrossSection {
   position: Vector3;
   side: Vector3;
   view: Vector3;
 }
 
 /** A vector for each plane. */
-type Rungs = { [Part in keyof Rung]: Vector3[] };
+type CrossSections = { [Part in keyof CrossSection]: Vector3[] };
 
-export interface Curve extends Rungs {
+export interface Curve extends CrossSections {
   curvedAxis: 'x' | 'y';
   /** For a cubic: the distance of each plane from the first, along straight lines. */
   knots?: number[];
@@ -73,7 +73,7 @@ export function indexAt({ arcs, position }: Curve, arcMm: number): number {
   return (indexAtArc(arcs, arcMm) * (position.length - 1)) / (arcs.length - 1);
 }
 
-export function rungAt({ position, side, view, knots }: Curve, index: number): Rung {
+export function crossSectionAt({ position, side, view, knots }: Curve, index: number): CrossSection {
   return {
     position: interpolate(position, knots, index),
     side: normalize(interpolate(side, knots, index)),

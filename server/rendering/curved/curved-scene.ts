@@ -1,21 +1,21 @@
-import { AVERAGE, MAXIMUM, MINIMUM } from '../../../native/constants.js';
 import { Matrix44 } from '../../../shared/geometry/matrix44.js';
 import type { VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import { MAX_ZOOM, MIN_ZOOM, type RenderParams, type RenderType } from '../../../shared/render-params/schema.js';
 import type { ThreadPool } from '../../threads/pool.js';
 import type { Task, Work } from '../../threads/task.js';
 import type { PolygonFrame } from '../polygons/polygons.js';
-import type { Scene } from '../scene/scene.js';
-import { stageScene } from '../drawing/kernel-frame.js';
+import { projectionOf, type Scene } from '../scene/scene.js';
+import { kernelsFor } from '../../volumes/kernels.js';
 import { drawScene } from '../drawing/tiles.js';
 import { gridFromVolumeOf } from '../../volumes/grid-space.js';
-import { alongFirst, indexAt, lengthOf, rungAt, type Curve } from './curve.js';
+import { alongFirst, indexAt, lengthOf, crossSectionAt, type Curve } from './curve.js';
 import { lineSampler, type LinePattern } from './lines.js';
 
 /** The depth from one sample of a slab to the next, in the voxels' shortest side. */
 const LAYER_VOXELS = 0.6;
 const MAX_LAYERS = 2048;
-const LINES_PER_ITEM = 8;
+/** An item has fewer lines where they would have more samples than this, which take a few milliseconds. */
+const [MAX_LINES_PER_ITEM, SAMPLES_PER_ITEM] = [8, 2 ** 19];
 
 interface Bend {
   curve: Curve;
@@ -70,31 +70,32 @@ export function bendScene(
     pixelMm: acrossMm,
     layerMm: slabMm / layers,
   };
-  const mode = renderType.endsWith('minip') ? MINIMUM : renderType.endsWith('average') ? AVERAGE : MAXIMUM;
+  const mode = projectionOf(renderType);
   return { ...scene, usesOctree: false, bend: { curve, pattern, lineMm, layers, mode } };
+}
+
+function linesPerItem({ pattern, layers }: Bend): number {
+  return Math.min(Math.ceil(SAMPLES_PER_ITEM / (pattern.pixels * layers)), MAX_LINES_PER_ITEM);
 }
 
 export const curvedTask: Task<{ scene: Scene; bend: Bend; pixels: Uint8Array }, void> = {
   name: 'draw-curved',
-  prepare({ scene, bend: { curve, pattern, lineMm, layers, mode }, pixels }, thread) {
-    const { buffer } = scene.storage.memory;
-    const { fades } = scene.grey!;
-    const kernels = stageScene(scene, thread);
-    const drawn = new Uint32Array(
-      buffer,
-      kernels.beginLines(pattern.pixels, mode, layers, fades && layers > 1) >>> 0,
-      pattern.pixels,
-    );
+  prepare({ scene, bend, pixels }, thread) {
+    const { curve, pattern, lineMm, layers, mode } = bend;
+    const kernels = kernelsFor(scene.storage, thread);
+    const fadePerLayer = scene.fades && layers > 1 ? 1 / layers : 0;
+    const frame = kernels.describe('CurvedFrame', { ...scene, mode, linePixels: pattern.pixels, layers, fadePerLayer });
+    const drawn = kernels.view(Uint32Array, kernels.beginCurvedFrame(frame), pattern.pixels);
     const sample = lineSampler(kernels, pattern);
 
     const picture = scene.indexedColors ? pixels : new Uint32Array(pixels.buffer, pixels.byteOffset, pixels.length / 4);
     const [lines] = alongFirst(curve, scene.width, scene.height);
     const [perLine, perPixel] = alongFirst(curve, 1, scene.width);
     return (item) => {
-      for (let line = item * LINES_PER_ITEM; line < Math.min((item + 1) * LINES_PER_ITEM, lines); line++) {
+      for (let line = item * linesPerItem(bend); line < Math.min((item + 1) * linesPerItem(bend), lines); line++) {
         const arcMm = lengthOf(curve) / 2 + (line + 0.5 - lines / 2) * lineMm;
         if (arcMm >= 0 && arcMm <= lengthOf(curve)) {
-          sample(rungAt(curve, indexAt(curve, arcMm)), (pattern.layerMm * (1 - layers)) / 2);
+          sample(crossSectionAt(curve, indexAt(curve, arcMm)), (pattern.layerMm * (1 - layers)) / 2);
           kernels.colorLine();
         } else {
           drawn.fill(scene.background);
@@ -116,5 +117,5 @@ export async function drawBentScene(
   const { bend, ...scene } = bent;
   if (!bend) return drawScene(pool, scene, pixels, work, polygons);
   const [lines] = alongFirst(bend.curve, scene.width, scene.height);
-  await pool.run(curvedTask, { scene, bend, pixels }, Math.ceil(lines / LINES_PER_ITEM), work);
+  await pool.run(curvedTask, { scene, bend, pixels }, Math.ceil(lines / linesPerItem(bend)), work);
 }

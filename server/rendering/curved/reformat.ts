@@ -1,5 +1,5 @@
 // A new volume whose slices are curved MPR pictures.
-import { MAXIMUM } from '../../../native/constants.js';
+import { GREY_LEVELS, MAXIMUM } from '../../../native/constants.js';
 import { VoxcastError } from '../../../shared/errors.js';
 import { Matrix44 } from '../../../shared/geometry/matrix44.js';
 import { distance } from '../../../shared/geometry/polyline.js';
@@ -16,8 +16,10 @@ import type { VolumeLoader } from '../../volumes/load.js';
 import { SliceWriter } from '../../volumes/slice-writer.js';
 import type { Volume } from '../../volumes/volume.js';
 import { isInHounsfieldUnits } from '../presets/fitting.js';
+import { describeWindow } from '../scene/grey-window.js';
+import { describeSampling } from '../scene/scene.js';
 import { gridFromVolumeOf } from '../../volumes/grid-space.js';
-import { alongFirst, indexAt, lengthOf, makeCurve, rungAt, type Curve } from './curve.js';
+import { alongFirst, indexAt, lengthOf, makeCurve, crossSectionAt, type Curve } from './curve.js';
 import { lineSampler, type LinePattern } from './lines.js';
 
 /** Voxels across the curve, and slices, where the caller names no number. */
@@ -36,13 +38,18 @@ export const reformatTask: Task<Plan & { source: Storage; coding: Coding; target
   name: 'reformat-curved',
   prepare({ curves, indices, pattern, measurementSlice, source, coding, target }, thread) {
     const kernels = kernelsFor(source, thread);
-    // With this window, levels are stored values.
-    kernels.setWindow(0, 1, 1);
-    const values = new Float32Array(
-      source.memory.buffer,
-      kernels.beginLines(pattern.pixels, MAXIMUM, 1, false) >>> 0,
-      pattern.pixels,
-    );
+    const frame = kernels.describe('CurvedFrame', {
+      ...describeSampling(coding, 'linear'),
+      mode: MAXIMUM,
+      // With this window, levels are stored values.
+      greyWindow: describeWindow(MAXIMUM, [0, GREY_LEVELS - 1]),
+      background: 0,
+      cuts: [],
+      linePixels: pattern.pixels,
+      layers: 1,
+      fadePerLayer: 0,
+    });
+    const values = kernels.view(Float32Array, kernels.beginCurvedFrame(frame), pattern.pixels);
     const sample = lineSampler(kernels, pattern);
     const writer = new SliceWriter(target, thread);
     const [columns, rows] = target.layout.dimension;
@@ -51,7 +58,7 @@ export const reformatTask: Task<Plan & { source: Storage; coding: Coding; target
     return (index) => {
       const depthMm = curves.length > 1 ? 0 : (index - measurementSlice) * pattern.layerMm;
       for (const [line, place] of indices.entries()) {
-        sample(rungAt(curves[index] ?? curves[0]!, place), depthMm);
+        sample(crossSectionAt(curves[index] ?? curves[0]!, place), depthMm);
         for (let at = 0; at < values.length; at++) {
           samples[line * perLine + at * perPixel] = Number.isNaN(values[at]) ? coding.low : Math.round(values[at]!);
         }

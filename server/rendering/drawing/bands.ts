@@ -3,7 +3,7 @@ import { BAND_PIXELS } from '../../../native/constants.js';
 import type { ThreadPool } from '../../threads/pool.js';
 import type { Task, Work } from '../../threads/task.js';
 import { bytesPerPixel, type Scene } from '../scene/scene.js';
-import { stageScene } from './kernel-frame.js';
+import { kernelsFor } from '../../volumes/kernels.js';
 
 const rowsPerBand = ({ width }: Scene): number => Math.floor(BAND_PIXELS / width);
 
@@ -11,14 +11,14 @@ export const bandTask: Task<{ scene: Scene; pixels: Uint8Array }, void> = {
   name: 'draw-bands',
   prepare({ scene, pixels }, thread) {
     const { width, height } = scene;
-    const kernels = stageScene(scene, thread);
+    const kernels = kernelsFor(scene.storage, thread);
     const rowBytes = width * bytesPerPixel(scene);
-    kernels.beginFrame(scene.mode);
+    kernels.beginFrame(kernels.describe('CameraFrame', scene));
     return (band) => {
       const top = band * rowsPerBand(scene);
       const rows = Math.min(rowsPerBand(scene), height - top);
-      const drawnAt = kernels.resliceBand(0.5 - width / 2, top + 0.5 - height / 2, width, rows, !!scene.indexedColors);
-      pixels.set(new Uint8Array(scene.storage.memory.buffer, drawnAt >>> 0, rows * rowBytes), top * rowBytes);
+      const drawnAt = kernels.drawBand(0.5 - width / 2, top + 0.5 - height / 2, width, rows);
+      pixels.set(kernels.view(Uint8Array, drawnAt, rows * rowBytes), top * rowBytes);
     };
   },
 };

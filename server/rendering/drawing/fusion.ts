@@ -1,3 +1,4 @@
+import type { TransferTable } from '#description';
 import { alignRenderParams, overlayFromBase } from '../../../shared/fusion/alignment.js';
 import { blendInto } from '../../../shared/fusion/blend.js';
 import type { Blending, FusionInfo, WireFusionOptions } from '../../../shared/fusion/options.js';
@@ -12,11 +13,10 @@ import type { Curve } from '../curved/curve.js';
 import { bendScene, drawBentScene } from '../curved/curved-scene.js';
 import { automaticLook } from '../presets/fitting.js';
 import { describeScene, type Scene } from '../scene/scene.js';
-import type { TransferTable } from '../scene/transfer-table.js';
 
 const BYTES_PER_ITEM = 1 << 18;
 /** The opacity at even steps through the window. Low values stay faint, as there are many millimetres of them. */
-const GLOW = [0, 0.001, 0.004, 0.01, 0.025, 0.06, 0.12, 0.25, 0.4];
+const OPACITIES = [0, 0.001, 0.004, 0.01, 0.025, 0.06, 0.12, 0.25, 0.4];
 
 export const blendTask: Task<{ base: Uint8Array; overlay: Uint8Array; blending: Blending }, void> = {
   name: 'blend-pictures',
@@ -29,9 +29,9 @@ export const blendTask: Task<{ base: Uint8Array; overlay: Uint8Array; blending: 
 };
 
 /** A transfer function that shows a value in 3D in the colour that it has on slices. */
-function glowOf(colorMap: Color[], [min, max]: [number, number], brightest: number): RenderRange[] {
-  const points = GLOW.map((opacity, step) => {
-    const share = step / (GLOW.length - 1);
+function rangesFrom(colorMap: Color[], [min, max]: [number, number], brightest: number): RenderRange[] {
+  const points = OPACITIES.map((opacity, step) => {
+    const share = step / (OPACITIES.length - 1);
     return { value: min + share * (max - min), opacity, color: colorAt(colorMap, share), lighting: false };
   });
   return [{ points: brightest > max ? [...points, { ...points.at(-1)!, value: brightest }] : points }];
@@ -80,7 +80,7 @@ export class Fusion {
       colorMap,
       ambientOcclusion: 0,
       shadows: 0,
-      renderRanges: options.renderRanges ?? glowOf(colorMap, window, volume.params.valueRange[1]),
+      renderRanges: options.renderRanges ?? rangesFrom(colorMap, window, volume.params.valueRange[1]),
       backColor: mode === 'mix' ? params.backColor : [0, 0, 0],
     };
     const move = overlayFromBase(base.params, volume.params, options.registration);

@@ -1,11 +1,11 @@
-import { BORDER, COMPOSITE, GREY_LEVELS, MAXIMUM, MINIMUM } from '../../../native/constants.js';
+import type { PixelField } from '#description';
+import { BORDER, COMPOSITE, MAXIMUM, MINIMUM } from '../../../native/constants.js';
 import { perAxis, type Vector3 } from '../../../shared/geometry/vector.js';
 import type { ThreadPool } from '../../threads/pool.js';
 import type { Task, Work } from '../../threads/task.js';
-import type { Kernels } from '../../volumes/kernels.js';
-import type { PixelField } from '../scene/camera.js';
+import { kernelsFor, type Kernels } from '../../volumes/kernels.js';
+import { describeWindow } from '../scene/grey-window.js';
 import type { Scene } from '../scene/scene.js';
-import { stageScene } from './kernel-frame.js';
 
 /** A ray that covers less of its pixel than this shows nothing. */
 const LEAST_OPACITY = 0.02;
@@ -25,10 +25,7 @@ export interface Hit {
 
 /** The depth of the first surface, or if there is only haze, of its middle. */
 function surfaceDepth(kernels: Kernels, fullDepthMm: number, aim: Aim): number {
-  const opacityTo = (depthMm: number): number => {
-    kernels.setDepth(depthMm);
-    return kernels.probeOpacity(...aim);
-  };
+  const opacityTo = (depthMm: number): number => kernels.pickOpacity(...aim, depthMm);
   const depthOf = (opacity: number, from = 0): number => {
     let [near, far] = [from, fullDepthMm];
     for (let halvings = Math.log2((far - near) / ENOUGH_MM); halvings > 0; halvings--) {
@@ -51,22 +48,20 @@ export const pickTask: Task<{ scene: Scene; aims: Aim[] }, Hit | null> = {
   name: 'pick',
   prepare({ scene, aims }, thread) {
     const { mode, camera, coding } = scene;
-    const kernels = stageScene({ ...scene, occlusion: undefined }, thread);
+    const kernels = kernelsFor(scene.storage, thread);
     const seeksPeak = mode === MAXIMUM || mode === MINIMUM;
     // The window would hide which of two values that both show as white is the higher.
-    if (seeksPeak && !scene.grey?.fades) {
-      const [low, high] = [coding.low - 1, coding.high + 1];
-      kernels.setWindow(low, high, (GREY_LEVELS - 1) / (high - low));
-    }
-    kernels.beginFrame(mode);
+    const greyWindow =
+      seeksPeak && !scene.fades ? describeWindow(mode, [coding.low - 1, coding.high + 1]) : scene.greyWindow;
+    kernels.beginFrame(kernels.describe('CameraFrame', { ...scene, greyWindow, occlusion: undefined }));
     return (item) => {
       const aim = aims[item]!;
       const depthMm =
         mode === COMPOSITE
           ? surfaceDepth(kernels, camera.depthMm, aim)
           : seeksPeak
-            ? kernels.probePeak(...aim)
-            : kernels.probeMiddle(...aim);
+            ? kernels.pickPeak(...aim)
+            : kernels.pickMiddle(...aim);
       if (Number.isNaN(depthMm)) return null;
       const at = ({ middle, perColumn, perRow }: PixelField, axis: 0 | 1 | 2): number =>
         middle[axis] + aim[0] * perColumn[axis] + aim[1] * perRow[axis];

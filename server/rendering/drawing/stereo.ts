@@ -9,12 +9,12 @@ import type { Scene } from '../scene/scene.js';
 /** The distance between the eyes, as a share of the scene's depth: the photographer's rule, and that of a separation of 1. */
 const AUTOMATIC_BASE = 1 / 30;
 const WIDEST_BASE = 1 / 5;
-const SOUNDINGS_PER_SIDE = 5;
+const RAYS_PER_SIDE = 5;
 
 /** The mean depth of what a scene shows, behind the projection plane or the eye. Near things count for more. */
 async function averageDepthMm(pool: ThreadPool, scene: Scene, work: Work): Promise<number> {
   const { width, height, camera } = scene;
-  const shares = Array.from({ length: SOUNDINGS_PER_SIDE }, (_, rank) => (rank + 1) / (SOUNDINGS_PER_SIDE + 1) - 0.5);
+  const shares = Array.from({ length: RAYS_PER_SIDE }, (_, index) => (index + 1) / (RAYS_PER_SIDE + 1) - 0.5);
   const aims = shares.flatMap((down) => shares.map((right): Aim => [right * width, down * height]));
   const depths = (await pick(pool, scene, aims, work)).flatMap((hit) => (hit ? [camera.nearMm + hit.depthMm] : []));
   if (depths.length === 0) return camera.nearMm + Math.max(camera.depthMm, 0) / 2;

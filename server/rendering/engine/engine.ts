@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { TransferTable } from '#description';
 import { VoxcastError } from '../../../shared/errors.js';
 import type { FrameRequest } from '../../../shared/frame.js';
 import type { WireFrame } from '../../../shared/protocol/indexed-frame.js';
@@ -22,7 +23,6 @@ import { Phases } from './phases.js';
 import { Polygons, type Placement } from '../polygons/polygons.js';
 import type { SceneOptions } from '../scene/scene.js';
 import { FrameJob } from './frame-job.js';
-import type { TransferTable } from '../scene/transfer-table.js';
 
 /** A frame whose `data` may lie in an image buffer. Call `free` once, when it has been sent. */
 export interface HeldFrame {

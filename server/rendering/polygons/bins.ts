@@ -98,8 +98,8 @@ class Binner {
     const { figure } = this;
     figure.load(part, primitive);
     let [left, right, top, bottom] = [Infinity, -Infinity, Infinity, -Infinity];
-    for (let rank = 0; rank < figure.count; rank++) {
-      const { column, row, depthMm } = figure.corners[rank]!;
+    for (let index = 0; index < figure.count; index++) {
+      const { column, row, depthMm } = figure.corners[index]!;
       const margin = isStroked ? figure.lineRadius(part, depthMm) + 0.5 : 0;
       left = Math.min(left, column - margin);
       right = Math.max(right, column + margin);

@@ -34,14 +34,14 @@ export class Figure {
     const first = isLine ? (element - part.triangleCount) * 2 : element * 3;
     let nearest = Infinity;
     this.count = isLine ? 2 : 3;
-    for (let rank = 0; rank < this.count; rank++) {
-      const at = (part.firstVertex + indices[first + rank]!) * 3;
-      const corner = this.corners[rank]!;
+    for (let index = 0; index < this.count; index++) {
+      const at = (part.firstVertex + indices[first + index]!) * 3;
+      const corner = this.corners[index]!;
       corner.column = this.points[at]!;
       corner.row = this.points[at + 1]!;
       corner.depthMm = this.points[at + 2]!;
-      corner.u = rank & 1;
-      corner.v = rank >> 1;
+      corner.u = index & 1;
+      corner.v = index >> 1;
       if (corner.depthMm < nearest) nearest = corner.depthMm;
     }
     if (this.scene.isPerspective && nearest < NEAR_MM) this.cut(NEAR_MM, 'beyond');
@@ -51,12 +51,12 @@ export class Figure {
   cut(depthMm: number, keep: 'before' | 'beyond' | 'crossings'): void {
     const { corners, spare, count } = this;
     let kept = 0;
-    for (let rank = 0; rank < count; rank++) {
-      const from = corners[rank]!;
-      const to = corners[(rank + 1) % count]!;
+    for (let index = 0; index < count; index++) {
+      const from = corners[index]!;
+      const to = corners[(index + 1) % count]!;
       const isBeyond = from.depthMm >= depthMm;
       if (keep === (isBeyond ? 'beyond' : 'before')) this.blend(from, from, 0, spare[kept++]!);
-      if (isBeyond === to.depthMm >= depthMm || (count === 2 && rank === 1)) continue;
+      if (isBeyond === to.depthMm >= depthMm || (count === 2 && index === 1)) continue;
       // Always from the nearer end, so that two triangles get the very same point on the edge that they share.
       const near = isBeyond ? to : from;
       const far = isBeyond ? from : to;

@@ -1,19 +1,19 @@
 import { MAX_TILE_SIDE } from '../../../native/constants.js';
 
 /** From one of a pixel's fragments to its next. It is padded: a power of two maps them all to one cache set. */
-export const RANK_STRIDE = MAX_TILE_SIDE ** 2 + 16;
+export const FRAGMENT_STRIDE = MAX_TILE_SIDE ** 2 + 16;
 /** Of more translucent surfaces on one ray, the farthest are left out. */
 const MAX_FRAGMENTS = 32;
-const ROOM = RANK_STRIDE * MAX_FRAGMENTS;
+const ROOM = FRAGMENT_STRIDE * MAX_FRAGMENTS;
 
 /**
  * What the ray of each pixel of a tile meets, nearest first, up to the first that is opaque. Nothing is shaded until
  * all are known, so hidden triangles cost little. A pixel's first fragment has the pixel's own number.
  */
 export class Fragments {
-  readonly counts = new Uint8Array(RANK_STRIDE);
+  readonly counts = new Uint8Array(FRAGMENT_STRIDE);
   /** Nothing shows from this depth on. */
-  readonly limitsMm = new Float32Array(RANK_STRIDE);
+  readonly limitsMm = new Float32Array(FRAGMENT_STRIDE);
 
   readonly depthsMm = new Float32Array(ROOM);
   readonly opacities = new Float32Array(ROOM);
@@ -32,15 +32,16 @@ export class Fragments {
   /** Takes in a fragment that is nearer than the pixel's limit, and gives its number. The caller fills in the rest. */
   insert(pixel: number, depthMm: number, opacity: number): number {
     let last = Math.min(this.counts[pixel]!, MAX_FRAGMENTS - 1);
-    let fragment = pixel + last * RANK_STRIDE;
-    for (; fragment !== pixel && this.depthsMm[fragment - RANK_STRIDE]! > depthMm; fragment -= RANK_STRIDE) {
-      if (opacity < 1) this.move(fragment - RANK_STRIDE, fragment);
+    let fragment = pixel + last * FRAGMENT_STRIDE;
+    for (; fragment !== pixel && this.depthsMm[fragment - FRAGMENT_STRIDE]! > depthMm; fragment -= FRAGMENT_STRIDE) {
+      if (opacity < 1) this.move(fragment - FRAGMENT_STRIDE, fragment);
       else last--;
     }
     this.depthsMm[fragment] = depthMm;
     this.opacities[fragment] = opacity;
     this.counts[pixel] = last + 1;
-    if (opacity >= 1 || last === MAX_FRAGMENTS - 1) this.limitsMm[pixel] = this.depthsMm[pixel + last * RANK_STRIDE]!;
+    if (opacity >= 1 || last === MAX_FRAGMENTS - 1)
+      this.limitsMm[pixel] = this.depthsMm[pixel + last * FRAGMENT_STRIDE]!;
     return fragment;
   }
 
@@ -49,11 +50,12 @@ export class Fragments {
    * `reachMm`, the more opaque stays. Tells whether that is the new one.
    */
   makeWayFor(pixel: number, stroke: number, depthMm: number, opacity: number, reachMm: number): boolean {
-    const end = pixel + this.counts[pixel]! * RANK_STRIDE;
-    for (let other = pixel; other < end; other += RANK_STRIDE) {
+    const end = pixel + this.counts[pixel]! * FRAGMENT_STRIDE;
+    for (let other = pixel; other < end; other += FRAGMENT_STRIDE) {
       if (this.strokes[other] !== stroke || Math.abs(this.depthsMm[other]! - depthMm) > reachMm) continue;
       if (this.opacities[other]! >= opacity) return false;
-      for (let next = other + RANK_STRIDE; next < end; next += RANK_STRIDE) this.move(next, next - RANK_STRIDE);
+      for (let next = other + FRAGMENT_STRIDE; next < end; next += FRAGMENT_STRIDE)
+        this.move(next, next - FRAGMENT_STRIDE);
       this.counts[pixel]!--;
       break;
     }

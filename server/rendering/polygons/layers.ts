@@ -1,16 +1,15 @@
-import { LAYER_FLOATS, MAX_LAYERS, MAX_TILE_SIDE, PACKETS_PER_ROW } from '../../../native/constants.js';
+import { MAX_LAYERS, MAX_TILE_SIDE, PACKETS_PER_ROW } from '../../../native/constants.js';
 import type { Thread } from '../../threads/task.js';
+import { layoutsOf } from '../../volumes/kernel-records.js';
 import type { Kernels } from '../../volumes/kernels.js';
 import { BinGrids } from './bin-grids.js';
 import type { BinnedPolygons } from './bins.js';
-import { Fragments, RANK_STRIDE } from './fragments.js';
+import { Fragments, FRAGMENT_STRIDE } from './fragments.js';
 import { Rasterizer } from './raster.js';
 import { partOf } from './scene.js';
 import { Shader } from './shader.js';
 
 const LANES = 4;
-/** Where the fields of native/lit/layers.ts's `Layer` are, in floats. Green and blue follow red. */
-const [DEPTH, OPACITY, RED] = [0, LANES, 2 * LANES];
 /** Once less light than this gets through, what lies behind cannot change a pixel. */
 const DARK = 1 / 1024;
 
@@ -25,26 +24,33 @@ export class LayerPainter {
   private readonly shader: Shader;
   private readonly layerCounts: Uint8Array;
   private readonly layers: Float32Array;
+  /** The size of a layer, and where its fields are, in floats. */
+  private readonly floats: { layer: number; depths: number; opacity: number; colors: number[] };
 
   constructor(
     private readonly binned: BinnedPolygons,
-    private readonly kernels: Kernels,
-    memory: WebAssembly.Memory,
+    kernels: Kernels,
     private readonly thread: Thread,
   ) {
     const packets = PACKETS_PER_ROW ** 2;
     this.grids = new BinGrids(binned.scene, binned.tileSide);
     this.rasterizer = new Rasterizer(binned.scene, binned, this.fragments);
     this.shader = new Shader(binned.scene, this.fragments);
-    this.layerCounts = new Uint8Array(memory.buffer, kernels.reserveLayerCounts() >>> 0, packets);
-    this.layers = new Float32Array(memory.buffer, kernels.reserveLayers() >>> 0, packets * MAX_LAYERS * LAYER_FLOATS);
+    const { bytes, fields } = layoutsOf(thread.kernels).Layer;
+    const floatsTo = (field: keyof typeof fields): number => fields[field].offset / Float32Array.BYTES_PER_ELEMENT;
+    this.floats = {
+      layer: bytes / Float32Array.BYTES_PER_ELEMENT,
+      depths: floatsTo('depths'),
+      opacity: floatsTo('opacity'),
+      colors: [floatsTo('red'), floatsTo('green'), floatsTo('blue')],
+    };
+    this.layerCounts = kernels.view(Uint8Array, kernels.layerCountsAt(), packets);
+    this.layers = kernels.view(Float32Array, kernels.layersAt(), packets * MAX_LAYERS * this.floats.layer);
   }
 
   /** False if no polygon is near the tile. */
   paint(left: number, top: number, columns: number, rows: number): boolean {
-    const isReached = this.rasterize(left, top, columns, rows);
-    this.kernels.useLayers(isReached);
-    if (!isReached) return false;
+    if (!this.rasterize(left, top, columns, rows)) return false;
     this.layerCounts.fill(0);
     for (let row = 0; row < rows; row++) {
       for (let column = 0; column < columns; column++) this.writePixel(column, row);
@@ -73,29 +79,32 @@ export class LayerPainter {
 
   /** Fragments past the last layer are blended into it. */
   private writePixel(column: number, row: number): void {
-    const { layers, shader } = this;
+    const { layers, shader, floats } = this;
     const pixel = row * MAX_TILE_SIDE + column;
     const packet = (row >> 1) * PACKETS_PER_ROW + (column >> 1);
     const lane = (row & 1) * 2 + (column & 1);
-    for (let rank = 0, clearness = 1; rank < this.fragments.counts[pixel]! && clearness > DARK; rank++) {
-      const fragment = pixel + rank * RANK_STRIDE;
-      const layer = Math.min(rank, MAX_LAYERS - 1);
-      const layerAt = (packet * MAX_LAYERS + layer) * LAYER_FLOATS;
+    for (let index = 0, transmittance = 1; index < this.fragments.counts[pixel]! && transmittance > DARK; index++) {
+      const fragment = pixel + index * FRAGMENT_STRIDE;
+      const layer = Math.min(index, MAX_LAYERS - 1);
+      const layerAt = (packet * MAX_LAYERS + layer) * floats.layer;
       if (layer === this.layerCounts[packet]) this.beginLayer(packet, layerAt);
       const at = layerAt + lane;
-      if (rank === layer) layers[at + DEPTH] = this.fragments.depthsMm[fragment]! - this.binned.scene.rayStartMm;
-      const share = this.fragments.opacities[fragment]! * (1 - layers[at + OPACITY]!);
+      if (index === layer)
+        layers[at + floats.depths] = this.fragments.depthsMm[fragment]! - this.binned.scene.rayStartMm;
+      const share = this.fragments.opacities[fragment]! * (1 - layers[at + floats.opacity]!);
       shader.shade(fragment);
       for (let channel = 0; channel < 3; channel++)
-        layers[at + RED + channel * LANES]! += shader.color[channel]! * share;
-      layers[at + OPACITY]! += share;
-      clearness *= 1 - this.fragments.opacities[fragment]!;
+        layers[at + floats.colors[channel]!]! += shader.color[channel]! * share;
+      layers[at + floats.opacity]! += share;
+      transmittance *= 1 - this.fragments.opacities[fragment]!;
     }
   }
 
   /** Lanes that have nothing in it keep it clear, and beyond all else. */
   private beginLayer(packet: number, at: number): void {
     this.layerCounts[packet]!++;
-    for (let field = 0; field < LAYER_FLOATS; field++) this.layers[at + field] = field < OPACITY ? Infinity : 0;
+    const { layers, floats } = this;
+    for (let float = 0; float < floats.layer; float++) layers[at + float] = 0;
+    for (let lane = 0; lane < LANES; lane++) layers[at + floats.depths + lane] = Infinity;
   }
 }

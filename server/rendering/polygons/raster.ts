@@ -40,8 +40,8 @@ export class Rasterizer {
     const { figure } = this;
     figure.load(part, primitive);
     const { corners } = figure;
-    for (let rank = 2; rank < figure.count; rank++)
-      this.fill(part, primitive, corners[0]!, corners[rank - 1]!, corners[rank]!);
+    for (let index = 2; index < figure.count; index++)
+      this.fill(part, primitive, corners[0]!, corners[index - 1]!, corners[index]!);
     if (Number.isNaN(this.scene.outlineMm)) return;
     figure.cut(this.scene.outlineMm, 'crossings');
     this.stroke(part, primitive, part.opacity);

@@ -6,7 +6,7 @@ import { RenderFlags } from '../../../shared/render-params/flags.js';
 import type { Color, ImageSize, RenderParams } from '../../../shared/render-params/schema.js';
 import type { Mesh } from '../../meshes/mesh.js';
 import type { Camera } from '../scene/camera.js';
-import { describeLighting, type Lighting } from '../scene/lighting.js';
+import { describeLighting } from '../scene/lighting.js';
 import { volumeFromGridOf } from '../../volumes/grid-space.js';
 import type { Placement } from './polygons.js';
 import { NEAR_MM } from './projection.js';
@@ -57,7 +57,7 @@ export interface PolygonScene extends ImageSize {
   rearShare: number;
   /** The depth of the plane in which surfaces are outlined; NaN for none. */
   outlineMm: number;
-  material: Lighting['material'];
+  material: [ambience: number, brightness: number, reflection: number, shininess: number];
   /** Unit vectors in volume space. */
   light: Vector3;
   halfway: Vector3;
@@ -133,7 +133,11 @@ export function describePolygons(
   const isGrey = !isPerspective && params.renderType !== 'parallel';
   // A slice has no thickness, and would show a line only where it lies exactly in it.
   const lineSlack = Math.max((Math.min(...volume.spacing) - slabMm) / 2, SLAB_SLACK_MM);
-  const { material, direction, halfway } = describeLighting(volume, params, camera.forward);
+  const { ambience, brightness, reflection, shininess, direction, halfway } = describeLighting(
+    volume,
+    params,
+    camera.forward,
+  );
   return {
     width,
     height,
@@ -149,7 +153,7 @@ export function describePolygons(
     frontShare: 1 - params.frontSlabPolygonTransparency / 255,
     rearShare: 1 - params.rearSlabPolygonTransparency / 255,
     outlineMm: isGrey && slabMm < Infinity ? slabMm / 2 + SLAB_SLACK_MM : NaN,
-    material,
+    material: [ambience, brightness, reflection, shininess],
     light: volumeFromGrid.mulDirection(direction),
     halfway: volumeFromGrid.mulDirection(halfway),
   };

@@ -1,3 +1,4 @@
+import type { Camera as KernelCamera, PixelField } from '#description';
 import { Matrix44 } from '../../../shared/geometry/matrix44.js';
 import { add, cross, dot, normalize, scale, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
 import { focalLengthPixels } from '../../../shared/geometry/views.js';
@@ -6,28 +7,10 @@ import { RenderFlags } from '../../../shared/render-params/flags.js';
 import type { ImageSize, RenderParams } from '../../../shared/render-params/schema.js';
 import { gridFromVolumeOf } from '../../volumes/grid-space.js';
 
-/** A vector that changes evenly over the picture: `middle + right · perColumn + down · perRow`, in pixels. */
-export interface PixelField {
-  middle: Vector3;
-  perColumn: Vector3;
-  perRow: Vector3;
-}
-
-/**
- * The rays of a frame, parallel or perspective alike: a ray is at `origin + depth · direction`, with depth in
- * millimetres along the view. Rays start where the volume does, which keeps their numbers small enough for floats.
- */
-export interface Camera {
-  /** In grid coordinates: voxels, counted from the corner of the border. */
-  origin: PixelField;
-  direction: PixelField;
-  /** The direction in volume space, whose length is the millimetres that a ray travels for each of depth. */
-  directionMm: PixelField;
-  /** How far behind the projection plane rays start, and how far the slab reaches: without one, to infinity. */
-  nearMm: number;
+/** With what the daemon alone needs. */
+export interface Camera extends KernelCamera {
+  /** How far behind the projection plane the slab reaches: without one, to infinity. */
   slabMm: number;
-  /** The depth at which rays end. It is 0 for a slice, and negative where the volume is out of reach. */
-  depthMm: number;
   /** The depths between which faded MIP goes from full to nothing. */
   fadeMm: [from: number, to: number];
   /** The unit view direction in volume space. */

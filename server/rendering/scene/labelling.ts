@@ -1,26 +1,15 @@
+import type { Labels as FrameLabels, TransferTable } from '#description';
 import { COMPOSITE, HIDDEN_BIT, SLICE } from '../../../native/constants.js';
 import type { RenderParams, RenderRange } from '../../../shared/render-params/schema.js';
 import { rangesOf } from '../../../shared/render-params/transfer-functions.js';
 import { ALL_LABELS, type Legend } from '../../volumes/labels/legend.js';
 import type { Labels, Segmentation } from '../../volumes/labels/segmentation.js';
-import type { LabelStorage } from '../../volumes/labels/storage.js';
-import { packPixel } from './palette.js';
+import { describeClassification } from './classification.js';
+import { packPixel } from './grey-window.js';
 import type { Scene } from './scene.js';
-import { buildTransferTable, type TransferTable } from './transfer-table.js';
+import { buildTransferTable } from './transfer-table.js';
 
-/** What labels do to one frame. native/labels/labels.ts explains the numbers. */
-export interface Labelling {
-  storage: LabelStorage;
-  bits: Uint8Array;
-  alikeUpTo: Uint8Array;
-  set: number;
-  /** For lit pictures: one for each bit. */
-  tables?: TransferTable[];
-  /** For slices: the RGBA of each label. */
-  overlayColors?: Uint32Array;
-}
-
-function withBits({ storage, legend }: Labels, bitOf: (label: number) => number): Labelling {
+function withBits(legend: Legend, bitOf: (label: number) => number): FrameLabels {
   const [bits, alikeUpTo] = [new Uint8Array(ALL_LABELS.length), new Uint8Array(ALL_LABELS.length)];
   let [set, later] = [0, -1];
   for (const label of legend.withVoxels.reverse()) {
@@ -29,7 +18,7 @@ function withBits({ storage, legend }: Labels, bitOf: (label: number) => number)
     set |= bits[label] || HIDDEN_BIT;
     later = label;
   }
-  return { storage, bits, alikeUpTo, set };
+  return { functionBits: bits, alikeUpTo, functions: set };
 }
 
 /** A slab of no thickness is drawn as a slice, but is a projection: it has no overlays, and hides what is hidden. */
@@ -65,34 +54,36 @@ export class Labeller {
   show<Result>(plain: Scene, params: RenderParams, use: (scene: Scene) => Promise<Result>): Promise<Result> {
     return this.segmentation.show(async (labels) => {
       const scene = this.label(plain, labels, params);
-      if (scene.labelling) await this.segmentation.ensureOctrees();
+      if (scene.labels) await this.segmentation.ensureOctrees();
       return use(scene);
     });
   }
 
   /** Labels that change nothing cost nothing: the scene then stays that of the volume. */
   private label(scene: Scene, labels: Labels, params: RenderParams): Scene {
-    const drawnWith = (labelling: Labelling): Scene => ({
+    const drawnWith = (described: FrameLabels): Scene => ({
       ...scene,
       storage: labels.storage,
       usesOctree: false,
-      labelling,
+      labels: described,
     });
     if (scene.mode === COMPOSITE) {
-      const labelling = this.lit(labels, params);
-      return labelling.set === 1 ? { ...scene, table: labelling.tables![0] } : drawnWith(labelling);
+      const { described, tables } = this.lit(labels, params);
+      const classification = describeClassification(tables);
+      if (described.functions === 1) return { ...scene, table: tables[0], classification };
+      return { ...drawnWith(described), classification };
     }
-    const labelling = withBits(labels, () => 1);
-    if (scene.mode !== SLICE) return labelling.set === 1 ? scene : drawnWith(labelling);
+    const described = withBits(labels.legend, () => 1);
+    if (scene.mode !== SLICE) return described.functions === 1 ? scene : drawnWith(described);
     const overlayColors = overlayColorsOf(labels.legend, params, scene.background);
-    const set = params.renderType === 'mpr' ? 1 : labelling.set;
-    return overlayColors.some(Boolean) ? drawnWith({ ...labelling, set, overlayColors }) : scene;
+    const functions = params.renderType === 'mpr' ? 1 : described.functions;
+    return overlayColors.some(Boolean) ? drawnWith({ ...described, functions, overlayColors }) : scene;
   }
 
   /** Functions that are the same array share a bit, so that there is no boundary between them. */
-  private lit(labels: Labels, params: RenderParams): Labelling {
+  private lit(labels: Labels, params: RenderParams): { described: FrameLabels; tables: TransferTable[] } {
     const used: RenderRange[][] = [];
-    const labelling = withBits(labels, (label) => {
+    const described = withBits(labels.legend, (label) => {
       const ranges = rangesOf(params, labels.legend.styleOf(label).transferFunction);
       return 1 << (used.includes(ranges) ? used.indexOf(ranges) : used.push(ranges) - 1);
     });
@@ -104,12 +95,6 @@ export class Labeller {
       this.tables.set(key, table);
       return table;
     });
-    if (!tables.some(({ unlitSums }) => unlitSums)) return { ...labelling, tables };
-    // The kernels look for an unlit share in all tables or in none.
-    const complete = (table: TransferTable): TransferTable => ({
-      ...table,
-      unlitSums: table.unlitSums ?? new Int32Array(table.sums.length),
-    });
-    return { ...labelling, tables: tables.map(complete) };
+    return { described, tables };
   }
 }

@@ -1,21 +1,13 @@
+import type { Lighting } from '#description';
 import { Matrix44 } from '../../../shared/geometry/matrix44.js';
-import { add, dot, length, normalize, type Vector3 } from '../../../shared/geometry/vector.js';
+import { add, dot, length, normalize, subtract, type Vector3 } from '../../../shared/geometry/vector.js';
 import { voxelFromVolume, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import type { RenderParams } from '../../../shared/render-params/schema.js';
 
 /** Shear below this share of a voxel is rounding in the files' direction cosines. */
 const NO_SHEAR = 1e-4;
-
-/** Gradients are sampled in the grid and lit in millimetres; these carry them across without forming the normal. */
-export interface Lighting {
-  material: [ambience: number, brightness: number, reflection: number, shininess: number];
-  /** The unit light direction, in grid coordinates. */
-  direction: Vector3;
-  /** Likewise, the direction halfway between the light and the view. */
-  halfway: Vector3;
-  /** The upper triangle of a matrix that takes a grid gradient to a vector of its true length. */
-  metric: [xx: number, xy: number, xz: number, yy: number, yz: number, zz: number];
-}
+/** The `gradInsenSlab` that means the cut faces themselves, from whatever side they are seen. */
+const FACES_ONLY = 1;
 
 export function describeLighting(volume: VolumeGeometry, params: RenderParams, forward: Vector3): Lighting {
   const { direction, attachment } = params.lightParams;
@@ -31,10 +23,21 @@ export function describeLighting(volume: VolumeGeometry, params: RenderParams, f
   const yz = (dot(y, z) - xy * xz) / yy;
   const zz = Math.sqrt(dot(z, z) - xz ** 2 - yz ** 2);
   const shear = (element: number, diagonal: number): number => (Math.abs(element) < NO_SHEAR * diagonal ? 0 : element);
+  const metricShear: Vector3 = [shear(xy, yy), shear(xz, zz), shear(yz, zz)];
+  const inGrid = gridFromVolume.mulDirection(light);
+  const halfway = gridFromVolume.mulDirection(length(between) > 1e-6 ? normalize(between) : forward);
+  const { ambience, brightness, reflection, shininess, gradInsenSlab } = params;
   return {
-    material: [params.ambience, params.brightness, params.reflection, params.shininess],
-    direction: gridFromVolume.mulDirection(light),
-    halfway: gridFromVolume.mulDirection(length(between) > 1e-6 ? normalize(between) : forward),
-    metric: [xx, shear(xy, yy), shear(xz, zz), yy, shear(yz, zz), zz],
+    ambience,
+    brightness,
+    reflection,
+    shininess,
+    direction: inGrid,
+    halfway,
+    isHeadlight: subtract(inGrid, halfway).reduce((sum, apart) => sum + Math.abs(apart), 0) < 1e-6,
+    metricDiagonal: [xx, yy, zz],
+    metricShear: metricShear.some(Boolean) ? metricShear : undefined,
+    unlitMm: gradInsenSlab,
+    isUnlitSquarely: gradInsenSlab === FACES_ONLY,
   };
 }

@@ -1,10 +1,10 @@
+import type { Lighting, Occlusion } from '#description';
 import { Matrix44 } from '../../../shared/geometry/matrix44.js';
 import { getPlaneEquation } from '../../../shared/geometry/planes.js';
-import { add, cross, dot, scale, type Vector3 } from '../../../shared/geometry/vector.js';
+import { add, cross, dot, scale } from '../../../shared/geometry/vector.js';
 import { voxelFromVolume, volumeFromVoxel, type VolumeGeometry } from '../../../shared/geometry/volume-space.js';
 import type { CutPlane, RenderParams, RenderQuality } from '../../../shared/render-params/schema.js';
 import type { Camera } from './camera.js';
-import type { Lighting } from './lighting.js';
 
 const AMBIENT_RAYS: Record<RenderQuality, number> = { low: 4, medium: 8, high: 16, best: 64 };
 /** The light is small, so fewer rays find how much of it is hidden. They are longer, too. */
@@ -15,12 +15,6 @@ const FACE_SLACK_MM = 1e-3;
 
 /** The numbers of rays, as shares of the usual, in the frames that a resting view gets one after another. */
 export const REFINEMENTS = [1 / 4, 1, 4];
-
-export interface Occlusion {
-  settings: [ambient: number, ambientRays: number, shadow: number, shadowRays: number, ...light: Vector3];
-  /** Of the matrix from volume space to the grid. */
-  rows: Vector3[];
-}
 
 export function isOccluded({ renderType, ambientOcclusion, shadows }: RenderParams): boolean {
   return (renderType === 'parallel' || renderType === 'perspective') && (ambientOcclusion > 0 || shadows > 0);
@@ -51,13 +45,13 @@ export function describeOcclusion(
   const shadow = (shadows * brightness) / (ambience + brightness || 1);
   const rows = voxelFromVolume(volume).transpose();
   return {
-    settings: [
-      ambientOcclusion,
-      ambientOcclusion > 0 ? Math.ceil(rays) : 0,
-      shadow,
-      shadow > 0 ? Math.ceil(rays * SHADOW_RAYS_PER_AMBIENT_RAY) : 0,
-      ...volumeFromVoxel(volume).mulDirection(lighting.direction),
-    ],
-    rows: [rows.getXVector(), rows.getYVector(), rows.getZVector()],
+    ambientStrength: ambientOcclusion,
+    ambientRays: ambientOcclusion > 0 ? Math.ceil(rays) : 0,
+    shadowStrength: shadow,
+    shadowRays: shadow > 0 ? Math.ceil(rays * SHADOW_RAYS_PER_AMBIENT_RAY) : 0,
+    towardLight: scale(volumeFromVoxel(volume).mulDirection(lighting.direction), -1),
+    gridRowX: rows.getXVector(),
+    gridRowY: rows.getYVector(),
+    gridRowZ: rows.getZVector(),
   };
 }

@@ -1,12 +1,13 @@
+import type { CameraFrame, Frame, TransferTable } from '#description';
 import {
   AVERAGE,
   COMPOSITE,
   CUBIC,
-  GREY_LEVELS,
   LINEAR,
   MAXIMUM,
   MINIMUM,
   NEAREST,
+  SAMPLES_PER_VALUE,
   SLICE,
 } from '../../../native/constants.js';
 import type { RenderParams, RenderType } from '../../../shared/render-params/schema.js';
@@ -14,63 +15,51 @@ import { storedValue, type Coding } from '../../volumes/coding.js';
 import type { Storage } from '../../volumes/layout.js';
 import type { Volume } from '../../volumes/volume.js';
 import { describeCamera, type Camera } from './camera.js';
-import { describeCuts, type Cuts } from './cuts.js';
-import { effortFor, type Effort, type Savings } from './effort.js';
-import type { Labelling } from './labelling.js';
-import { describeLighting, type Lighting } from './lighting.js';
-import { inRealValues } from '../presets/fitting.js';
-import { describeOcclusion, isOccluded, slabFaces, type Occlusion } from './occlusion.js';
-import { buildPalette, packPixel } from './palette.js';
-import { buildTransferTable, type TransferTable } from './transfer-table.js';
+import { describeClassification } from './classification.js';
+import { describeCuts } from './cuts.js';
+import { effortFor, type EffortTrial } from './effort.js';
+import { buildPalette, describeWindow, packPixel } from './grey-window.js';
+import { describeLighting } from './lighting.js';
+import { describeOcclusion, isOccluded, slabFaces } from './occlusion.js';
+import { buildTransferTable } from './transfer-table.js';
 
-/** All that the threads need to draw one frame. It never changes. */
-export interface Scene {
+/** All that the threads need to draw one frame: what the kernels are given, and the rest. It never changes. */
+export interface Scene extends CameraFrame {
+  camera: Camera;
   storage: Storage;
+  coding: Coding;
   width: number;
   height: number;
-  /** One of the modes of native/constants.ts. */
-  mode: number;
   usesOctree: boolean;
-  coding: Coding;
-  camera: Camera;
-  cuts: Cuts;
-  /** One of those of native/constants.ts. */
-  interpolation: number;
-  effort: Effort;
-  savings?: Savings;
-  background: number;
-  /** For lit ray casting. */
+  /** Where a lower effort may do. */
+  trial?: EffortTrial;
+  /** For lit pictures: that of `renderRanges`, to use again while they stay as they are. */
   table?: TransferTable;
-  lighting?: Lighting;
-  occlusion?: Occlusion;
-  labelling?: Labelling;
-  /** For slices and projections. */
-  grey?: GreyWindow;
+  /** For a faded MIP. */
+  fades?: boolean;
   /** Set where a pixel is drawn as one byte, an index into these colours. Otherwise it is RGBA. */
   indexedColors?: Uint32Array;
 }
 
-interface GreyWindow {
-  /** In stored values. */
-  window: [low: number, high: number, levelsPerValue: number];
-  palette: Uint32Array;
-  fades: boolean;
-}
-
 const INTERPOLATIONS = { nearest: NEAREST, linear: LINEAR, cubic: CUBIC };
 
-function modeOf(type: RenderType, { depthMm }: Camera): number {
-  if (type === 'parallel' || type === 'perspective') return COMPOSITE;
-  if (depthMm === 0) return SLICE;
+export function projectionOf(type: RenderType): number {
   return type.endsWith('minip') ? MINIMUM : type.endsWith('average') ? AVERAGE : MAXIMUM;
 }
 
-function describeGrey(params: RenderParams, coding: Coding, inverted = false): GreyWindow {
-  const [low, high] = [storedValue(coding, params.renderRangeMin), storedValue(coding, params.renderRangeMax)];
+function modeOf(type: RenderType, { depthMm }: Camera): number {
+  if (type === 'parallel' || type === 'perspective') return COMPOSITE;
+  return depthMm === 0 ? SLICE : projectionOf(type);
+}
+
+export function describeSampling(
+  coding: Coding,
+  interpolation: RenderParams['interpolation'],
+): Pick<Frame, 'interpolation' | 'lowestSample' | 'highestSample'> {
   return {
-    window: [low, high, (GREY_LEVELS - 1) / (high - low)],
-    palette: buildPalette(params.colorMap, inverted),
-    fades: params.renderType.endsWith('faded-mip'),
+    interpolation: INTERPOLATIONS[interpolation],
+    lowestSample: coding.low * SAMPLES_PER_VALUE,
+    highestSample: coding.high * SAMPLES_PER_VALUE,
   };
 }
 
@@ -83,43 +72,51 @@ export interface SceneOptions {
   refinement?: number;
 }
 
-export function describeScene(volume: Volume, given: RenderParams, options: SceneOptions = {}): Scene {
-  const { coarseness, table, refinement = 1 } = options;
-  const params = inRealValues(given, volume);
+/** `params` are in real values. */
+export function describeScene(volume: Volume, params: RenderParams, options: SceneOptions = {}): Scene {
+  const { coarseness, refinement = 1 } = options;
+  const { coding, params: geometry } = volume;
   const shrink = coarseness ?? 1;
   const width = Math.ceil(params.renderImageSize.width / shrink);
   const height = Math.ceil(params.renderImageSize.height / shrink);
-  const camera = describeCamera(volume.params, params, { width, height });
+  const camera = describeCamera(geometry, params, { width, height });
   const mode = modeOf(params.renderType, camera);
+  const hasShadows = coarseness === undefined && isOccluded(params);
   const scene: Scene = {
     storage: volume.storage,
+    coding,
     width,
     height,
     mode,
     usesOctree: mode !== SLICE && mode !== AVERAGE,
-    coding: volume.coding,
     camera,
-    cuts: describeCuts(volume.params, params),
-    interpolation: INTERPOLATIONS[params.interpolation],
+    cuts: describeCuts(geometry, [...params.cutPlanes, ...(hasShadows ? slabFaces(params, camera) : [])]),
+    ...describeSampling(coding, params.interpolation),
     ...effortFor(params, mode === COMPOSITE, coarseness === undefined ? 'final' : 'interactive'),
     background: packPixel(params.backColor),
   };
-  if (mode !== COMPOSITE) return { ...scene, grey: describeGrey(params, volume.coding, volume.params.inverted) };
-  const lighting = describeLighting(volume.params, params, camera.forward);
-  const lit = { ...scene, table: table ?? buildTransferTable(params.renderRanges, volume.coding), lighting };
-  if (coarseness !== undefined || !isOccluded(params)) return lit;
-  return {
-    ...lit,
-    cuts: describeCuts(volume.params, { ...params, cutPlanes: [...params.cutPlanes, ...slabFaces(params, camera)] }),
-    occlusion: describeOcclusion(volume.params, params, lighting, refinement),
-  };
+  if (mode !== COMPOSITE) {
+    const fades = params.renderType.endsWith('faded-mip');
+    const [low, high] = [storedValue(coding, params.renderRangeMin), storedValue(coding, params.renderRangeMax)];
+    const palette = buildPalette(params.colorMap, geometry.inverted ?? false);
+    return {
+      ...scene,
+      fades,
+      greyWindow: { ...describeWindow(mode, [low, high], fades ? camera.fadeMm : undefined), palette },
+    };
+  }
+  const table = options.table ?? buildTransferTable(params.renderRanges, coding);
+  const lighting = describeLighting(geometry, params, camera.forward);
+  const occlusion = hasShadows ? describeOcclusion(geometry, params, lighting, refinement) : undefined;
+  return { ...scene, table, classification: describeClassification([table]), lighting, occlusion };
 }
 
 /** The same picture at one byte a pixel, if its palette has all of its colours. */
 export function indexedIfPossible(scene: Scene): Scene {
-  const background = scene.grey?.palette.indexOf(scene.background) ?? -1;
-  if (!scene.grey || background < 0 || scene.labelling?.overlayColors) return scene;
-  return { ...scene, background, indexedColors: scene.grey.palette };
+  if (!scene.greyWindow || scene.labels?.overlayColors) return scene;
+  const { palette, ...greyWindow } = scene.greyWindow;
+  const background = palette?.indexOf(scene.background) ?? -1;
+  return background < 0 ? scene : { ...scene, background, greyWindow, indexedColors: palette };
 }
 
 export function bytesPerPixel(scene: Scene): number {

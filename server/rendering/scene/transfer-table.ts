@@ -1,3 +1,5 @@
+import type { SampleRanges, TransferTable } from '#description';
+import { SAMPLES_PER_VALUE } from '../../../native/constants.js';
 import type { RenderRange, RenderRangePoint } from '../../../shared/render-params/schema.js';
 import { realValue, storedValue, type Coding } from '../../volumes/coding.js';
 
@@ -21,36 +23,13 @@ const MAX_SUM = 2 ** 31 - 1024;
 const CHANNELS = 4;
 const EXTINCTION = 3;
 
-/**
- * A transfer function over the stored values where it shows. Bin n is centred on `firstValue + n / binsPerValue`.
- * The arrays have an entry for each edge between bins.
- */
-export interface TransferTable {
+/** A table covers the stored values where its function shows. Bin n is centred on `firstValue + n / binsPerValue`. */
+interface Bins {
   firstValue: number;
   binsPerValue: number;
   binCount: number;
-  /** The sums are integers, so that their differences are exact. This many stand for 1 per millimetre. */
-  sumsPerExtinction: number;
-  /** Over the bins before the edge: the sums of extinction times lit colour (0 to 1), and of all extinction. */
-  sums: Int32Array;
-  /** The same for the share that is not lit, if there is one. */
-  unlitSums?: Int32Array;
-  /** The highest extinction of the bins before the edge, and of those after it. */
-  peaksUpTo: Float32Array;
-  peaksFrom: Float32Array;
-  /** Some transparent bin lies between two that are not, which the peaks cannot tell. */
-  hasGaps: boolean;
-  /** All is transparent outside these stored values. */
-  shownRange: [low: number, high: number];
-  /** Those between which a structure one voxel thin is plain to see. */
-  denseRange: [low: number, high: number];
-  /** Some value within that range is not even solid. */
-  isHollow: boolean;
-  /** The least difference in stored values between where it turns solid and where it turns dense. */
-  tellingGap: number;
 }
 
-type Bins = Pick<TransferTable, 'firstValue' | 'binsPerValue' | 'binCount'>;
 type Piece = [from: RenderRangePoint, to: RenderRangePoint];
 
 function piecesOf({ points }: RenderRange): Piece[] {
@@ -122,7 +101,7 @@ function denseValuesOf(
   extinctions: Float64Array,
   bins: Bins,
   coding: Coding,
-): Pick<TransferTable, 'denseRange' | 'isHollow' | 'tellingGap'> {
+): Omit<SampleRanges, 'lowestShown' | 'highestShown'> {
   const most = extinctions.reduce((a, b) => Math.max(a, b));
   const binsAbove = (least: number): [number, number] => [
     extinctions.findIndex((extinction) => extinction >= least),
@@ -137,9 +116,12 @@ function denseValuesOf(
   // A side on which the volume has no further values cannot be come at.
   const hasTop = valueOf(last) < coding.high && lastSolid > last;
   return {
-    denseRange: [valueOf(first), valueOf(last)],
+    lowestDense: valueOf(first) * SAMPLES_PER_VALUE,
+    highestDense: valueOf(last) * SAMPLES_PER_VALUE,
+    hasClearTop: valueOf(last) < coding.high,
     isHollow: extinctions.subarray(first, last).some((extinction) => extinction < solid),
-    tellingGap: Math.min(first - firstSolid, hasTop ? lastSolid - last : Infinity) / bins.binsPerValue,
+    denseGap:
+      (Math.min(first - firstSolid, hasTop ? lastSolid - last : Infinity) / bins.binsPerValue) * SAMPLES_PER_VALUE,
   };
 }
 
@@ -164,12 +146,15 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
   const hasUnlit = ranges.some(({ points }) => points.some(({ lighting }) => lighting === false));
   const unlitSums = hasUnlit ? runningSums(unlit, scales, sumsPerExtinction) : undefined;
   return {
-    ...bins,
+    binCount,
+    binsPerSample: bins.binsPerValue / SAMPLES_PER_VALUE,
+    binOfZero: -bins.firstValue * bins.binsPerValue,
     sumsPerExtinction,
     sums: runningSums(lit, scales, sumsPerExtinction),
     unlitSums,
     peaksUpTo,
-    shownRange: [low - ROUNDING, high + ROUNDING],
+    lowestShown: (low - ROUNDING) * SAMPLES_PER_VALUE,
+    highestShown: (high + ROUNDING) * SAMPLES_PER_VALUE,
     ...denseValuesOf(
       scales.map((_, bin) => extinctionOf(bin)),
       bins,

@@ -1,19 +1,13 @@
 import { BORDER, LEAF_CELLS, LEAVES_OF_LABELS, LEAVES_OF_VISIBLE } from '../../../native/constants.js';
 import type { ThreadPool } from '../../threads/pool.js';
-import type { Task, Thread } from '../../threads/task.js';
-import { kernelsFor, type Kernels } from '../kernels.js';
+import type { Task } from '../../threads/task.js';
+import { kernelsFor } from '../kernels.js';
 import { octreeLevels } from '../layout.js';
 import { ALL_LABELS, type Legend } from './legend.js';
 import type { LabelStorage } from './storage.js';
 
 /** A leaf also bounds voxels outside it, though none as far as this. */
 const SPARE_LAYERS = 2;
-
-/** Tells the kernels of the labels. `bits` has each label's function as a bit, or 0 if it is hidden. */
-export function stageLabels(kernels: Kernels, { memory, layout }: LabelStorage, bits: Uint8Array, set = 0): void {
-  kernels.setLabels(layout.labelsAt, layout.labelOctreeAt - layout.octreeAt, set);
-  new Uint8Array(memory.buffer, kernels.reserveFunctionBits() >>> 0, bits.length).set(bits);
-}
 
 export interface OctreeLayers {
   storage: LabelStorage;
@@ -23,20 +17,14 @@ export interface OctreeLayers {
   firstLayer: number;
 }
 
-function kernelsToBuild({ storage, visible, of }: OctreeLayers, thread: Thread): Kernels {
-  const kernels = kernelsFor(storage, thread);
-  stageLabels(kernels, storage, visible);
-  if (of === 'labels') kernels.setOctree(storage.layout.labelOctreeAt);
-  kernels.setLeaves(of === 'labels' ? LEAVES_OF_LABELS : LEAVES_OF_VISIBLE);
-  return kernels;
-}
-
 /** An item is one layer of nodes. */
 export const labelOctreeTask: Task<OctreeLayers, void> = {
   name: 'build-label-octree',
-  prepare(input, thread) {
-    const kernels = kernelsToBuild(input, thread);
-    return (item) => kernels.buildOctreeLayer(input.level, input.firstLayer + item);
+  prepare({ storage, visible, of, level, firstLayer }, thread) {
+    const kernels = kernelsFor(storage, thread);
+    const leaves = of === 'labels' ? LEAVES_OF_LABELS : LEAVES_OF_VISIBLE;
+    const build = kernels.describe('OctreeBuild', { leaves, visible });
+    return (item) => kernels.buildOctreeLayer(build, level, firstLayer + item);
   },
 };
 

@@ -16,7 +16,6 @@ const SCRATCH_BYTES = 2 ** 23;
 
 /** A volume's layout, with a byte for each voxel and a second octree, of the lowest and highest label. */
 export interface LabelLayout extends Layout {
-  /** Labels have the border and the padding of the voxels, so a label's offset is half of its voxel's. */
   labelsAt: number;
   labelOctreeAt: number;
 }

@@ -1,0 +1,50 @@
+// The frame that an instance draws: the records of description.ts, which the kernels only read.
+// Each part has a global of its own, so that a file's imports show which parts it depends on, and so that a field is
+// one load nearer than by way of `frame`.
+import { HIDDEN_BIT } from './constants';
+import { Camera, CameraFrame, Classification, Effort, Frame, GreyWindow, Labels, Lighting, Occlusion } from './description';
+import { isGiven, none } from './records';
+
+export let frame = none<Frame>();
+export let greyWindow = none<GreyWindow>();
+export let labels = none<Labels>();
+export let camera = none<Camera>();
+export let effort = none<Effort>();
+export let classification = none<Classification>();
+export let lighting = none<Lighting>();
+export let occlusion = none<Occlusion>();
+
+export function useFrame(described: Frame): void {
+  frame = described;
+  greyWindow = described.greyWindow;
+  labels = described.labels;
+}
+
+export function useCameraFrame(described: CameraFrame): void {
+  useFrame(described);
+  camera = described.camera;
+  effort = described.effort;
+  classification = described.classification;
+  lighting = described.lighting;
+  occlusion = described.occlusion;
+}
+
+/** For trying several efforts on one frame. */
+export function useEffort(tried: Effort): void {
+  effort = tried;
+}
+
+@inline
+export function hasCuts(): bool {
+  return frame.cuts.first !== frame.cuts.end;
+}
+
+@inline
+export function hasLabels(): bool {
+  return isGiven(labels);
+}
+
+@inline
+export function hasHidden(): bool {
+  return hasLabels() && (labels.functions & HIDDEN_BIT) !== 0;
+}
