@@ -1,5 +1,5 @@
 import { serveTasks } from '../../dist/server/threads/worker-loop.js';
-import { UNFINISHED } from '../../dist/server/threads/task.js';
+import { Unfinished } from '../../dist/server/threads/task.js';
 import { threadId } from 'node:worker_threads';
 
 /** A module whose one function, `f`, is `unreachable`. */
@@ -18,7 +18,7 @@ const tasks = {
   /** Counts itself in at each turn, and goes on until the gate is open. */
   resumable({ cells }, thread) {
     Atomics.add(cells, 0, 1);
-    while (Atomics.wait(cells, 1, 0, 1) === 'timed-out') if (thread.isTurnOver()) return UNFINISHED;
+    while (Atomics.wait(cells, 1, 0, 1) === 'timed-out') if (thread.isTurnOver()) return new Unfinished();
     return 'done';
   },
   charge: (_input, thread) => thread.charge(2 ** 30),
