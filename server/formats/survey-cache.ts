@@ -110,6 +110,7 @@ export class SurveyCache {
       const lasting = loaders.length > 0 ? ['unsupported-format'] : ['unsupported-format', 'invalid-data'];
       const faults = [...survey.rejects, ...survey.series].flatMap(({ fault }) => fault ?? []);
       if (faults.every(({ code }) => lasting.includes(code))) this.remember(name, entry);
+      else pool.reclaimMemory(bytes);
       return entry;
     } finally {
       for (const end of endings) end();
@@ -120,18 +121,24 @@ export class SurveyCache {
   private remember(name: string, latest: Entry): void {
     const { remembered } = this;
     const isNew = remembered.get(name) !== latest;
+    if (isNew) this.forget(name);
     remembered.delete(name);
     remembered.set(name, latest);
     let total = [...remembered.values()].reduce((sum, { bytes }) => sum + bytes, 0);
     for (const [oldest, entry] of remembered) {
       if (oldest === name || (total <= REMEMBERED_BYTES && remembered.size <= REMEMBERED_PATHS)) break;
-      remembered.delete(oldest);
+      this.forget(oldest);
       total -= entry.bytes;
     }
-    if (isNew && latest.bytes > REMEMBERED_BYTES) forgetLater(remembered, name, new WeakRef(latest));
+    if (isNew && latest.bytes > REMEMBERED_BYTES) this.forgetLater(name, latest.fingerprint);
   }
-}
 
-function forgetLater(remembered: Map<string, Entry>, name: string, entry: WeakRef<Entry>): void {
-  setTimeout(() => remembered.get(name) === entry.deref() && remembered.delete(name), OVERSIZE_MS).unref();
+  private forgetLater(name: string, fingerprint: string): void {
+    setTimeout(() => this.remembered.get(name)?.fingerprint === fingerprint && this.forget(name), OVERSIZE_MS).unref();
+  }
+
+  private forget(name: string): void {
+    this.services.pool.reclaimMemory(this.remembered.get(name)?.bytes ?? 0);
+    this.remembered.delete(name);
+  }
 }

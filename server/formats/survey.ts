@@ -7,7 +7,7 @@ import type { UnpackedFiles } from './archives/unpacking.js';
 import { customSeriesOf, type CustomLoader } from './custom-loader.js';
 import type { Image } from './dicom/image.js';
 import type { Reject } from './dicom/read-header.js';
-import { dicomSeriesOf } from './dicom/series.js';
+import { DicomSorter } from './dicom/threaded-series.js';
 import { quote, unsupported } from './faults.js';
 import { fromPages } from './files/pages.js';
 import type { StoredFile } from './files/stored-file.js';
@@ -40,6 +40,13 @@ export interface Surveying {
   take(bytes: number): void;
 }
 
+/** A survey under way, with what is still to be sorted or opened. */
+interface Found extends Survey {
+  images: Image[];
+  stacks: TiffStack[];
+  archives: Archive[];
+}
+
 /** A batch comes back from a thread as one message, which the event loop takes in without a pause. */
 const FILES_PER_BATCH = 500;
 /** About what a file's record, and a frame's header, take on the heap while they are sorted. */
@@ -50,6 +57,14 @@ function rejectOf(name: string, error: unknown): Reject {
   const fault = toErrorInfo(error);
   if (fault.code === 'cancelled') throw error;
   return { name, fault, foreign: true };
+}
+
+/** Adds a series to a survey, or the reason why there is none. It says whether it added anything. */
+async function attempt(survey: Survey, name: string, make: () => Promise<Series | undefined>): Promise<boolean> {
+  const made = await make().catch((error) => rejectOf(name, error));
+  if (made && 'info' in made) survey.series.push(made);
+  else if (made) survey.rejects.push(made);
+  return made !== undefined;
 }
 
 const notFound: FileFinder = (name) => Promise.reject(new VoxcastError('not-found', `${quote(name)} is missing.`));
@@ -78,41 +93,32 @@ class Surveyor {
 
   /** `depth` counts the archives around the files. */
   async survey(files: StoredFile[], depth: number, work: Work): Promise<Survey> {
-    const { pool, loaders, findOutside, take } = this.context;
+    const { pool, findOutside } = this.context;
     const find = finderAmong(files, depth === 0 ? findOutside : notFound);
-    const pause = pausesOf(work);
-    const [others, unread, images]: [Series[], Reject[], Image[]] = [[], [], []];
-    const [stacks, archives]: [TiffStack[], Archive[]] = [[], []];
-    const attempt = async (name: string, make: () => Promise<Series | undefined>): Promise<boolean> => {
-      const made = await make().catch((error) => rejectOf(name, error));
-      if (made) void ('info' in made ? others.push(made) : unread.push(made));
-      return made !== undefined;
-    };
-    let isDicomdir = false;
+    const sorter = new DicomSorter(pool);
+    const found: Found = { series: [], rejects: [], stacks: [], archives: [], images: [], dicomdir: false };
     for (let first = 0; first < files.length; first += FILES_PER_BATCH) {
       const batch = files.slice(first, first + FILES_PER_BATCH);
-      const stage = stageOf(work, first / files.length, (first + batch.length) / files.length);
-      for (const [rank, found] of (await this.identify(batch, stage)).entries()) {
-        const [file, { head }] = [batch[rank]!, found];
+      const identities = await this.identify(
+        batch,
+        stageOf(work, first / files.length, (first + batch.length) / files.length),
+      );
+      const [pause, earlierRejects] = [pausesOf(work), found.rejects.length];
+      for (const [rank, identity] of identities.entries()) {
+        await this.note(found, batch[rank]!, identity, find, work);
         await pause();
-        if (head && (await attempt(file.name, () => customSeriesOf(loaders, file, head)))) continue;
-        const identity = found.packedTiff ? await this.identifyUnpacked(found.packedTiff, work) : found;
-        const { image, grid, tiff, archive, dicomdir, reject } = identity;
-        take(BYTES_PER_FILE + BYTES_PER_FRAME * (grid ? 1 : frameCountOf(identity)));
-        if (reject) unread.push(reject);
-        else if (image) images.push(image);
-        else if (grid) await attempt(file.name, () => gridSeriesOf(grid.file, grid.grid, find));
-        else if (tiff) stacks.push(...tiff);
-        else if (archive) archives.push(archive);
-        else if (dicomdir) isDicomdir = files.length === 1;
       }
+      sorter.add(found.images.splice(0), found.rejects.slice(earlierRejects));
     }
-    for (const { name, join } of groupStacks(stacks, unread)) {
+    const dicom = await sorter.sort(work);
+    const { series: others, archives, stacks } = found;
+    const own = { series: others, rejects: dicom.rejects, dicomdir: found.dicomdir && files.length === 1 };
+    const pause = pausesOf(work);
+    for (const { name, join } of groupStacks(stacks, found.rejects)) {
+      await attempt(own, name, async () => tiffSeriesOf(join(), pool, work));
       await pause();
-      await attempt(name, async () => tiffSeriesOf(join(), pool, work));
     }
-    const dicom = dicomSeriesOf(images, unread);
-    const own = { series: [...dicom.series, ...others], rejects: dicom.rejects, dicomdir: isDicomdir };
+    own.series = [...dicom.series, ...others];
     if (archives.length === 0) return own;
     const hasVolumes = dicom.series.length > 0 || others.some(({ incidental }) => !incidental);
     // A folder with volumes may also hold their archive, or a viewer's. An archive in an archive has no path of its own.
@@ -120,6 +126,21 @@ class Surveyor {
     const packed = await this.surveyArchives(archives, depth + 1, work);
     const inner = packed.series.map((series) => (hasVolumes ? { ...series, incidental: true } : series));
     return { series: [...own.series, ...inner], rejects: [...packed.rejects, ...own.rejects], dicomdir: false };
+  }
+
+  private async note(found: Found, file: StoredFile, first: Identity, find: FileFinder, work: Work): Promise<void> {
+    const { loaders, take } = this.context;
+    const { head, packedTiff } = first;
+    if (head && (await attempt(found, file.name, () => customSeriesOf(loaders, file, head)))) return;
+    const identity = packedTiff ? await this.identifyUnpacked(packedTiff, work) : first;
+    const { image, grid, tiff, archive, dicomdir, reject } = identity;
+    take(BYTES_PER_FILE + BYTES_PER_FRAME * (grid ? 1 : frameCountOf(identity)));
+    if (reject) found.rejects.push(reject);
+    else if (image) found.images.push(image);
+    else if (grid) await attempt(found, file.name, () => gridSeriesOf(grid.file, grid.grid, find));
+    else if (tiff) found.stacks.push(...tiff);
+    else if (archive) found.archives.push(archive);
+    else if (dicomdir) found.dicomdir = true;
   }
 
   private identify(files: StoredFile[], work: Work): Promise<Identity[]> {

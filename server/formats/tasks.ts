@@ -1,4 +1,5 @@
 import { listArchive } from './archives/list-archive.js';
+import { planDicom, sortDicom } from './dicom/threaded-series.js';
 import { describeMetadata } from './dicomweb/json.js';
 import { outlineMetadata } from './dicomweb/part10.js';
 import { listFolder } from './files/browse.js';
@@ -13,6 +14,8 @@ export const formatTasks = [
   listArchive,
   compareStamps,
   identifyFiles,
+  sortDicom,
+  planDicom,
   tryTiffPlane,
   describeMetadata,
   outlineMetadata,

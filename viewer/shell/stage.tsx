@@ -16,7 +16,7 @@ function Welcome(): VNode {
     <div class="welcome">
       <span class="logo" />
       <h2>Open a scan</h2>
-      <p class="note">Choose a series on the server, or drop DICOM, NIfTI, NRRD or MetaImage files here.</p>
+      <p class="note">Choose a series on the server, or drop DICOM, NIfTI, NRRD, MetaImage, MGZ or TIFF files here.</p>
       <div class="row">
         {openPanelId.value !== 'series' && (
           <Button icon={FolderOpen} onClick={() => (openPanelId.value = 'series')}>

@@ -27,7 +27,7 @@ function headerOf({ phases, geometry, seriesUid, fault, doubts, notes }: SortedV
   };
 }
 
-function open(volume: SortedVolume, { suv = false, strict }: Parameters<Series['open']>[0]): OpenSeries {
+export function openVolume(volume: SortedVolume, { suv = false, strict }: Parameters<Series['open']>[0]): OpenSeries {
   const { phases, labels, grid, fault } = volume;
   if (fault) throw fromErrorInfo(fault);
   const header = headerOf(volume);
@@ -51,18 +51,25 @@ function open(volume: SortedVolume, { suv = false, strict }: Parameters<Series['
   };
 }
 
-function seriesOf(volume: SortedVolume): Series {
-  const { phases, labels, seriesUid, memberUids, incidental, distinctions, doubts } = volume;
+/** All of a volume's series that is plain data. */
+export function summaryOf(volume: SortedVolume): Omit<Series, 'open'> {
+  const { phases, labels, seriesUid, memberUids, incidental, distinctions, doubts, fault } = volume;
   const { series } = middleOf(phases[0]!).image;
   const info = { ...series, ...infoOf(headerOf(volume), seriesUid, 'dicom', phases.length), phaseLabels: labels };
-  return { info, memberUids, incidental, distinctions, doubts, open: (options) => open(volume, options) };
+  return { info, memberUids, incidental, distinctions, doubts, fault };
+}
+
+export function inStudyOrder({ info: a }: Pick<Series, 'info'>, { info: b }: Pick<Series, 'info'>): number {
+  const byStudy = `${a.studyDate} ${a.studyUid}`.localeCompare(`${b.studyDate} ${b.studyUid}`);
+  return byStudy || (a.seriesNumber ?? 0) - (b.seriesNumber ?? 0);
 }
 
 /** The volumes of DICOM files, by study and series number. What makes none is among the `rejects`, with the reason. */
 export function dicomSeriesOf(images: Image[], unread: Reject[]): { series: Series[]; rejects: Reject[] } {
   const { volumes, rejects } = sortImages(images, unread);
-  const order = ({ info }: Series): string => `${info.studyDate} ${info.studyUid}`;
-  const series = volumes.map(seriesOf);
-  series.sort((a, b) => order(a).localeCompare(order(b)) || (a.info.seriesNumber ?? 0) - (b.info.seriesNumber ?? 0));
-  return { series, rejects };
+  const series = volumes.map((volume): Series => ({
+    ...summaryOf(volume),
+    open: (options) => openVolume(volume, options),
+  }));
+  return { series: series.sort(inStudyOrder), rejects };
 }

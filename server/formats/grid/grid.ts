@@ -29,6 +29,8 @@ export interface Grid {
   doubts: string[];
   notes?: Notes;
   phases: number;
+  /** The time of the first phase and between two, where the file gives it with its unit. */
+  timing?: { first: number; step: number; unit: string };
   /** As in `Series`. */
   incidental?: boolean;
   /** SPM may have put its true position in a .mat file beside it. */

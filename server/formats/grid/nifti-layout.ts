@@ -18,6 +18,7 @@ const FIELDS = {
   scl_slope: [[112, 'Float32'], [176, 'Float64']],
   scl_inter: [[116, 'Float32'], [184, 'Float64']],
   xyzt_units: [[123, 'Uint8'], [500, 'Int32']],
+  toffset: [[136, 'Float32'], [216, 'Float64']],
   cal_max: [[124, 'Float32'], [192, 'Float64']],
   cal_min: [[128, 'Float32'], [200, 'Float64']],
   qform_code: [[252, 'Int16'], [344, 'Int32']],

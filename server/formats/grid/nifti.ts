@@ -15,6 +15,8 @@ const CHANNELS = new Map([
 ]);
 /** The intent codes with which a fifth axis is a plain list of volumes: none, vector and time series. */
 const LIST_INTENTS = [0, 1007, 2001];
+/** By the high bits of xyzt_units. The fourth axis of a spectrum is in one of the last three. */
+const TIME_UNITS = ['', 's', 'ms', 'µs', 'Hz', 'ppm', 'rad/s'];
 /** Analyze's vox_units. */
 const UNIT_AT = 56;
 
@@ -93,6 +95,7 @@ export function parseNifti(name: string, head: Buffer): Grid {
   if (!Number.isSafeInteger(offset) || offset < 0) throw damaged(name, `its vox_offset is ${offset}`);
   const unit = magic ? '' : /^[a-z]*/i.exec(head.toString('latin1', UNIT_AT, UNIT_AT + 4))![0];
   if ((unitMm(unit) ?? 1) !== 1) doubts.push(notApplied(`vox_units ${quote(unit)}`, 'spacing'));
+  const timeUnit = magic && !hasComponents && TIME_UNITS[fields.get('xyzt_units') >> 3];
   const window: [number, number] = [fields.get('cal_min'), fields.get('cal_max')];
   const [description] = head.toString('utf8', descriptionAt, descriptionAt + DESCRIPTION_BYTES).split('\0');
   return {
@@ -107,6 +110,7 @@ export function parseNifti(name: string, head: Buffer): Grid {
     doubts,
     notes: readNotes(head, fields),
     phases,
+    timing: timeUnit ? { first: fields.get('toffset'), step: fields.get('pixdim', 4), unit: timeUnit } : undefined,
     incidental: hasComponents || samples.channels !== undefined,
     mayHaveMat: magic !== 'single' || phases > 1,
     samples,

@@ -56,6 +56,12 @@ function unappliedFields(fields: Fields, axes: number[]): string[] {
   ];
 }
 
+function timingOf(fields: Fields, timeAxis: number): Grid['timing'] {
+  const wordOf = (field: string): string | undefined => fields.text(field)?.match(/"[^"]*"|\S+/g)?.[timeAxis];
+  const unit = wordOf('units')?.replaceAll('"', '');
+  return unit ? { first: Number(wordOf('axis mins')) || 0, step: Number(wordOf('spacings')), unit } : undefined;
+}
+
 /** Which of four axes counts the phases. */
 function timeAxisOf(name: string, fields: Fields, sizes: number[]): number {
   const kinds = kindsOf(fields);
@@ -102,6 +108,7 @@ export function parseNrrd(name: string, head: Buffer): Grid {
     doubts,
     notes: [...pairs],
     phases,
+    timing: timingOf(fields, timeAxis),
     incidental: isRgb || undefined,
     interleaved: timeAxis === 0 && !isRgb,
     samples: { type, bigEndian: endian === 'big', slope: 1, intercept: 0, channels: isRgb ? sizes[0] : undefined },

@@ -2,7 +2,7 @@ import { toErrorInfo, VoxcastError } from '../../../shared/errors.js';
 import { quote, unsupported } from '../faults.js';
 import { fillWithVoxels, readUpTo, withBytes, type Bytes } from '../files/bytes.js';
 import type { StoredFile } from '../files/stored-file.js';
-import { checkLimit } from '../limits.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { infoOf, originOf, type OpenSeries, type Series } from '../series.js';
 import { sourceOf, type Source } from '../source.js';
 import { dataFilesOf, findBeside, openData, peek, stemOf, type DataFile, type FileFinder } from './data-files.js';
@@ -14,6 +14,12 @@ import { textReader, type TextRun } from './text-samples.js';
 /** Fewer bytes after the last sample are a line end, or padding. */
 const MIN_SURPLUS_BYTES = 8;
 const MAX_PROBED_PIXELS = 1 << 18;
+
+function phaseLabelsOf({ timing, phases }: Grid): string[] | undefined {
+  if (!timing || !(timing.step > 0 && Number.isFinite(timing.first + timing.step))) return undefined;
+  if (phases === 1 || phases > LIMITS.phases) return undefined;
+  return Array.from({ length: phases }, (_, n) => `${+(timing.first + n * timing.step).toPrecision(6)} ${timing.unit}`);
+}
 
 class OpenGrid implements OpenSeries {
   private readonly slicesPerFile: number;
@@ -39,7 +45,8 @@ class OpenGrid implements OpenSeries {
   }
 
   private voxelsOf(phase: number): Source {
-    const { header, samples, interleaved, phases, encoding } = this.grid;
+    const { samples, interleaved, phases, encoding } = this.grid;
+    const header = { ...this.grid.header, phaseLabel: phaseLabelsOf(this.grid)?.[phase] };
     const [columns, rows, slices] = header.dimension;
     const layout: SampleLayout = interleaved ? { ...samples, interleaved: { phases, phase } } : samples;
     const firstSlice = interleaved ? 0 : phase * slices;
@@ -135,7 +142,7 @@ export async function gridSeriesOf(file: StoredFile, grid: Grid, find: FileFinde
     const doubts = [...(await matDoubts(grid, file, find)), ...surplusDoubts(grid, dataFiles)];
     const header = { ...grid.header, warnings: [...grid.header.warnings, ...doubts] };
     return {
-      info: infoOf(header, file.name, format, phases),
+      info: { ...infoOf(header, file.name, format, phases), phaseLabels: phaseLabelsOf(grid) },
       incidental,
       doubts: [...grid.doubts, ...doubts],
       notes,

@@ -86,7 +86,7 @@ function Files({ study }: StudyProps): VNode {
   const labels = labelsOf(study);
   const disabled = labels.all.value.length === 0;
   const choose = (): void =>
-    void chooseFiles({ accept: '.nrrd,.nii,.gz,.mha' }).then(([file]) => file && labels.import(file));
+    void chooseFiles({ accept: '.nrrd,.nii,.gz,.mha,.mgz,.mgh' }).then(([file]) => file && labels.import(file));
   return (
     <Section title="Label files">
       <div class="row">

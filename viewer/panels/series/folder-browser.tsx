@@ -2,7 +2,7 @@ import { signal } from '@preact/signals';
 import { ChevronRight, File, Folder, Search } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import type { FolderEntry, ServerContext } from '../../../client-sdk/index.js';
+import type { FolderEntry, SeriesInfo, ServerContext } from '../../../client-sdk/index.js';
 import { Button } from '../../../ui-kit/buttons.js';
 import { Section } from '../../../ui-kit/fields.js';
 import { formatBytes } from '../../../ui-kit/numbers.js';
@@ -10,6 +10,7 @@ import { openPath, study } from '../../state/opening.js';
 import { Pending } from '../../ui/pending.js';
 import { useAnswer } from '../../ui/use-answer.js';
 import { SeriesList } from './series-list.js';
+import { UnreadableList } from './unreadable-list.js';
 
 const ENTRIES_AT_A_TIME = 100;
 
@@ -69,12 +70,14 @@ function Entries({ entries, goTo }: { entries: FolderEntry[]; goTo: FolderProps[
 }
 
 function FoundSeries({ server, path }: Omit<FolderProps, 'goTo'>): VNode {
-  const answer = useAnswer((signal) => server.scan(path || '.', { signal }), [server, path]);
+  const answer = useAnswer((signal) => server.scan(path || '.', { signal, unreadable: true }), [server, path]);
+  const series = answer.value?.filter((entry): entry is SeriesInfo => !('error' in entry));
   return (
     <>
       <Pending answer={answer}>Looking for series…</Pending>
       {answer.value?.length === 0 && <p class="note">There is no series here.</p>}
-      {answer.value && <SeriesList origin={{ name: path, path: path || '.' }} series={answer.value} />}
+      {series && <SeriesList origin={{ name: path, path: path || '.' }} series={series} />}
+      <UnreadableList found={answer.value} />
     </>
   );
 }
