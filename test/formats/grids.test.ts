@@ -18,6 +18,11 @@ const sliceFiles = (nameOf) =>
   Object.fromEntries([0, 1, 2, 3, 4, 5].map((k) => [nameOf(k), voxels.subarray(126 * k, 126 * (k + 1))]));
 const NONE = Buffer.alloc(0);
 
+function patched(file, offset, numbers, Type = Int16Array) {
+  bytesOf(numbers, Type).copy(file, offset);
+  return file;
+}
+
 describe('NIfTI', () => {
   const sheared = [[1, 0, 0], [0, 1.6, -1.2], [0, 0, 3]]; // prettier-ignore
   const flipped = [[1, 0, 0], [0, 2, 0], [0, 0, -3]]; // prettier-ignore
@@ -187,6 +192,7 @@ describe('phases', () => {
   const four = { NDims: 4, DimSize: '9 7 6 3', ElementSpacing: '1 2 3 1', Offset: `${ORIGIN.join(' ')} 0` };
   test.each([
     ['NIfTI', niftiOf({ phases: 3 }, series)],
+    ['NIfTI along its fifth axis', patched(niftiOf({}, series), 40, [5, 9, 7, 6, 1, 3])],
     ['gzipped NIfTI', gzipSync(niftiOf({ phases: 3 }, series))],
     ['NRRD', nrrdOf({ dimension: 4, sizes: '9 7 6 3', 'space directions': `${directions} none` }, series)],
     [
@@ -226,7 +232,8 @@ test.each([
   ['a NIfTI that is cut short', niftiOf().subarray(0, -1), 'invalid-data', 'truncated'],
   ['a gzipped NIfTI that is cut short', gzipSync(niftiOf()).subarray(0, -30), 'invalid-data', 'truncated'],
   ['a gzipped NIfTI with a wrong checksum', withBadChecksum(gzipSync(niftiOf())), 'invalid-data', 'corrupt'],
-  ['a colour NIfTI', niftiOf({ datatype: 128 }), 'unsupported-format', 'datatype 128'],
+  ['a colour NIfTI', niftiOf({ datatype: 128 }, Buffer.concat([voxels, voxels])), 'unsupported-format', 'colour'],
+  ['a complex NIfTI', niftiOf({ datatype: 32 }), 'unsupported-format', 'datatype 32'],
   ['a header that claims gigabytes', gzipSync(niftiOf({ size: [1000, 1000, 1000] })), 'invalid-data', 'truncated'],
   ['a header that claims vast slices', niftiOf({ size: [30000, 30000, 2] }), 'limit-exceeded', 'pixels a slice'],
   ['NRRD in bzip2', nrrdOf({ encoding: 'bzip2' }), 'unsupported-format', 'bzip2'],
@@ -245,6 +252,99 @@ test('a file with more voxels than its header describes gets a warning', async (
   expect((await load([nrrdOf({ type: 'uchar' })])).params.warnings).toEqual([
     expect.stringContaining('378 bytes more'),
   ]);
+});
+
+test('phases get their times from NIfTI', async () => {
+  const file = patched(niftiOf({ phases: 2, units: 2 | 8 }, Buffer.concat([voxels, voxels])), 92, [2.5], Float32Array);
+  expect((await server.scan(folderOf(data, [file])))[0].phaseLabels).toEqual(['0 s', '2.5 s']);
+});
+
+test('MGH is placed by its centre, gzipped or not', async () => {
+  const centre = oblique.reduce(
+    (point, step, axis) => point.map((mm, n) => mm + (step[n] * [9, 7, 6][axis]) / 2),
+    ORIGIN,
+  );
+  const directions = oblique.flatMap((step, axis) => ras(step).map((mm) => mm / (axis + 1)));
+  const fields = [
+    bytesOf([1, 9, 7, 6, 1, 4, 0], Int32Array, true),
+    bytesOf([1], Int16Array, true),
+    bytesOf([1, 2, 3, ...directions, ...ras(centre)], Float32Array, true),
+  ];
+  const file = Buffer.concat([
+    Buffer.concat(fields, 284),
+    bytesOf(volumeValues(oblique), Int16Array, true),
+    Buffer.alloc(20),
+  ]);
+  for (const own of [file, gzipSync(file)])
+    await expectPhantom(await load([own], { strict: true }), { steps: oblique });
+});
+
+test('grey that is stored as RGB is read, but not with a single voxel in colour', async () => {
+  const rgb = Buffer.from(values.flatMap((value) => Array(3).fill(value / 8)));
+  const kinds = { dimension: 4, sizes: '3 9 7 6', kinds: 'RGB-color space space space', type: 'uchar' };
+  for (const file of [
+    niftiOf({ datatype: 128 }, rgb),
+    nrrdOf({ ...kinds, 'space directions': 'none (1,0,0) (0,2,0) (0,0,3)' }, rgb),
+    metaImageOf({ ElementType: 'MET_UCHAR', ElementNumberOfChannels: 3 }, rgb),
+  ]) {
+    await expectPhantom(await load([file], { strict: true }), { value: (real) => real / 8 });
+    file[file.length - 1] ^= 1;
+    expect((await failureOf(load([file]))).message).toContain('colour');
+  }
+});
+
+describe('typed headers', () => {
+  const retyped = (file, from, to) => Buffer.from(file.toString('latin1').replace(from, to), 'latin1');
+  const origin = `space origin: (${ORIGIN})\n`;
+  const inCm = { DistanceUnits: 'cm', ElementSpacing: '.1 .2 .3', Offset: '-.4 .3 -.5' };
+  test.each([
+    ['NRRD fields after a blank line', [retyped(nrrdOf(), 'space origin', '\n# where\nspace origin')]],
+    [
+      'a detached origin after a blank line',
+      { h: nrrdOf({ 'space origin': undefined, 'data file': 'v' }, origin), v: voxels },
+    ],
+    ['a data file after a blank line', { h: nrrdOf({}, 'data file: v'), v: voxels }],
+    [
+      'a field after ElementDataFile',
+      [retyped(metaImageOf({ Offset: undefined }), 'LOCAL\n', `LOCAL\nOffset = ${ORIGIN.join(' ')}\n`)],
+    ],
+    ['DistanceUnits', [metaImageOf(inCm)]],
+    [
+      "keys of a writer's own",
+      [metaImageOf({ ITK_original_spacing: '1 1 1', '0020|0032': '0', qoffset_x: 4, Operator: 'x' })],
+    ],
+  ])('are applied with %s', async (_, files) => expectPhantom(await load(files, { strict: true })));
+
+  const analyze = () => niftiHeaderOf({ magic: '\0', sform: 0 }).fill(0, 252, 348);
+  test.each([
+    ['Ofset', [metaImageOf({ Offset: undefined, Ofset: '1 2 3' })]],
+    ['ByteOrderMSB', [metaImageOf({ ByteOrderMSB: 'True' })]],
+    ['RescaleSlope', [metaImageOf({ RescaleSlope: 2 })]],
+    ['Position', [metaImageOf({ Position: '1 2 3' })]],
+    ['AnatomicalOrientation', [metaImageOf({ AnatomicalOrientation: 'LPI' })]],
+    ['space orign', { h: nrrdOf({ 'data file': 'v' }, 'space orign: (1,2,3)'), v: voxels }],
+    ['space origin', [retyped(nrrdOf(), 'origin: ', 'origin:=')]],
+    ['spacings', [nrrdOf({ spacings: '1 2 4' })]],
+    ['old max', [nrrdOf({ 'old max': 7.5 })]],
+    ['bytes more', [nrrdOf({ type: 'uchar' })]],
+    ['qform', [niftiOf({ quaternion: [0, 0, 0] })]],
+    ['scl_inter', [niftiOf({ intercept: -1024 })]],
+    ['bitpix', [patched(niftiOf(), 72, [8])]],
+    ['xyzt_units', [niftiOf({ units: 5 })]],
+    ['originator', { 'a.hdr': patched(analyze(), 253, [4, 3, 2]), 'a.img': voxels }],
+    ['a.mat', { 'a.hdr': analyze(), 'a.img': voxels, 'a.mat': 'MATLAB 5.0 MAT-file' }],
+  ])('have %s named in a warning, which strict refuses', async (field, files) => {
+    const folder = folderOf(data, files);
+    expect((await server.loadVolume(folder)).params.warnings.join()).toContain(field);
+    expect((await failureOf(server.loadVolume(folder, { strict: true }))).message).toContain(field);
+  });
+
+  test('see a data file that changes beside them', async () => {
+    const folder = folderOf(data, { h: nrrdOf({ 'data file': 'v' }, NONE), v: Buffer.alloc(756) });
+    await server.loadVolume(`${folder}/h`);
+    writeFileSync(join(data, folder, 'v'), voxels);
+    await expectPhantom(await server.loadVolume(`${folder}/h`));
+  });
 });
 
 describe('RAW', () => {

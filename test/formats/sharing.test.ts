@@ -130,3 +130,38 @@ describe('a custom loader', () => {
     expect([code, message]).toEqual([expect.stringMatching(/^invalid/), expect.stringContaining(words)]);
   });
 });
+
+describe('files that others use at the same time', async () => {
+  const seen = { files: 0, onSlice: () => {} };
+  const loader = {
+    name: 'number',
+    canLoad: () => ++seen.files > 0,
+    open: ({ path }) => ({
+      dimension: [2, 2, 2],
+      spacing: [1, 1, 1],
+      readSlice(k) {
+        seen.onSlice(k, path);
+        return new Int16Array(4).fill(Number(readFileSync(path, 'latin1')));
+      },
+    }),
+  };
+  const { server, data } = await startDaemon({ loaders: [loader] });
+
+  test('are surveyed once for all, even if the first gives up', async () => {
+    const [folder, controller] = [folderOf(data, ['1', '2', '3']), new AbortController()];
+    seen.files = 0;
+    const scans = await Promise.all([1, 2, 3].map(() => server.scan(folder)));
+    expect([seen.files, scans.map(({ length }) => length)]).toEqual([3, [3, 3, 3]]);
+    const other = folderOf(data, ['1', '2']);
+    const both = [failureOf(server.scan(other, { signal: controller.signal })), server.scan(other)];
+    controller.abort();
+    expect(await Promise.all(both)).toMatchObject([{ code: 'cancelled' }, { length: 2 }]);
+  });
+
+  test('give the new version if they change during a load, and an error if they keep changing', async () => {
+    seen.onSlice = (k, path) => k === 1 && readFileSync(path, 'latin1') === '1' && writeFileSync(path, '20');
+    expect((await server.loadVolume(folderOf(data, ['1']))).params.valueRange).toEqual([20, 20]);
+    seen.onSlice = (_, path) => writeFileSync(path, '1', { flag: 'a' });
+    expect((await failureOf(server.loadVolume(folderOf(data, ['1'])))).code).toBe('unavailable');
+  });
+});

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
@@ -141,6 +141,39 @@ describe('saving', () => {
     await (await create(steps)).save('q.nii', { overwrite: true });
     const withoutSform = readFileSync(join(data, 'q.nii')).fill(0, 254, 256);
     await expectPhantom(await server.loadVolume(folderOf(data, [withoutSform]), { strict: true }), { steps });
+  });
+
+  test.each([
+    ['rounded positions', 0.003, 1, []],
+    ['a gantry tilt', 1, 0, [expect.stringMatching(/sheared by 18°.*NRRD/)]],
+  ])('gives a qform or a warning for %s', async (_, asideMm, qformCode, warnings) => {
+    const volume = await create(stepsOf().with(2, [0, asideMm, 3]));
+    expect(await volume.save('shear.nii', { overwrite: true })).toEqual({ warnings });
+    expect(readFileSync(join(data, 'shear.nii')).readInt16LE(252)).toBe(qformCode);
+    expect(await volume.save('shear.nrrd', { overwrite: true })).toEqual({ warnings: [] });
+    const [labels, told] = [await server.createSegmentation(volume), []];
+    await labels.export('nii.gz', { onWarning: (warning) => told.push(warning) });
+    expect(told).toEqual(warnings);
+  });
+
+  test('keeps the name of the source out of the header, and the mode of a file that it replaces', async () => {
+    const folder = folderOf(data, { 'Doe_Jane.nrrd': nrrdOf(), 'b.nii': '', 'b.nrrd': '' });
+    const source = await server.loadVolume(`${folder}/Doe_Jane.nrrd`);
+    const volume = await source.filter({ type: 'gaussian', sigmaMm: 1 });
+    for (const name of [`${folder}/b.nii`, `${folder}/b.nrrd`]) {
+      chmodSync(join(data, name), 0o640);
+      await volume.save(name, { overwrite: true });
+      expect([readFileSync(join(data, name)).includes('Doe'), statSync(join(data, name)).mode & 0o777]).toEqual([
+        false,
+        0o640,
+      ]);
+    }
+  });
+
+  test("gives Slicer each segment's extent", async () => {
+    const labels = await server.createSegmentation(await create());
+    await labels.threshold({ min: 1200, label: 3 });
+    expect(Buffer.from(await labels.export('nrrd')).toString()).toContain('Segment0_Extent:=0 8 0 6 0 5\n');
   });
 
   test('never replaces a file unasked, even in a race', async () => {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { wordsOf } from '../../pipelines/language/lines.js';
 import { defineAdaptor, defineBox, input, output, types } from '../../pipelines/index.js';
 import { STANDARD_PACKAGES } from '../../pipelines/packages/index.js';
 import { COMMANDS } from '../../pipelines/language/commands.js';
@@ -298,4 +299,15 @@ describe('docs/pipelines.md', () => {
       ]);
     expect(tableUnder('docs/pipelines.md', 'Boxes')).toEqual(rows);
   });
+});
+
+test.each([
+  [String.raw`"C:\data\" # folder`, ['C:\\data\\']],
+  [String.raw`"data\" // the "main" one`, ['data\\']],
+  [String.raw`"C:\a\" "D:\b\"`, ['C:\\a\\', 'D:\\b\\']],
+  [String.raw`"a 5\" # disk"`, ['a 5" # disk']],
+  [String.raw`"say \"hi\"`, ['say "hi"']],
+  [String.raw`"C:\x \"y\" # z"`, ['C:\\x "y" # z']],
+])('the words of %s tell a folder from an escaped quote', (line, words) => {
+  expect(wordsOf(line)).toEqual(words);
 });

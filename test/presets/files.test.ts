@@ -111,3 +111,9 @@ test('voxcast render takes the mode and the colours from a preset file', async (
   const { channels } = await sharp(output).stats();
   expect(channels.slice(0, 3).map(({ max }) => max)).toEqual([0, 255, 0]);
 });
+
+test('a preset may have a name', () => {
+  const json = '{"format":"voxcast-preset","version":1,"name":"My bone","params":{"ambience":5}}';
+  const xml = '<voxcast-preset version="1" name="My bone" ambience="5"/>';
+  expect([json, xml].map(readParams)).toEqual([{ ambience: 5 }, { ambience: 5 }]);
+});
