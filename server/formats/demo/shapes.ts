@@ -6,20 +6,27 @@ export interface Shape {
   /** Opposite corners of a box around it. */
   from: Vector3;
   to: Vector3;
-  /** Roughly the distance to its surface; negative inside. */
-  distance(x: number, y: number, z: number): number;
+  /** Replaces each x of a row with roughly the distance of that point from the surface; negative inside. */
+  measureRow(row: Float64Array, y: number, z: number): void;
 }
+
+const square = (number: number): number => number * number;
 
 export function ellipsoid(value: number, center: Vector3, radii: Vector3): Shape {
   return {
     value,
     from: subtract(center, radii),
     to: add(center, radii),
-    distance(x, y, z) {
-      const [u, v, w] = [(x - center[0]) / radii[0], (y - center[1]) / radii[1], (z - center[2]) / radii[2]];
-      const size = Math.sqrt(u * u + v * v + w * w);
-      const slope = Math.sqrt((u / radii[0]) ** 2 + (v / radii[1]) ** 2 + (w / radii[2]) ** 2);
-      return slope === 0 ? -Infinity : (size * (size - 1)) / slope;
+    measureRow(row, y, z) {
+      const v = (y - center[1]) / radii[1];
+      const w = (z - center[2]) / radii[2];
+      const [slopeY, slopeZ] = [square(v / radii[1]), square(w / radii[2])];
+      for (let at = 0; at < row.length; at++) {
+        const u = (row[at]! - center[0]) / radii[0];
+        const size = Math.sqrt(u * u + v * v + w * w);
+        const slope = Math.sqrt(square(u / radii[0]) + slopeY + slopeZ);
+        row[at] = slope === 0 ? -Infinity : (size * (size - 1)) / slope;
+      }
     },
   };
 }
@@ -30,9 +37,15 @@ export function column(value: number, center: Vector3, radii: Vector3, taper: (z
     value,
     from: subtract(center, radii),
     to: add(center, radii),
-    distance(x, y, z) {
-      const size = Math.sqrt(((x - center[0]) / radii[0]) ** 2 + ((y - center[1]) / radii[1]) ** 2);
-      return Math.max((size - taper(z)) * Math.min(radii[0], radii[1]), Math.abs(z - center[2]) - radii[2]);
+    measureRow(row, y, z) {
+      const girth = taper(z);
+      const across = square((y - center[1]) / radii[1]);
+      const radius = Math.min(radii[0], radii[1]);
+      const beyondEnd = Math.abs(z - center[2]) - radii[2];
+      for (let at = 0; at < row.length; at++) {
+        const size = Math.sqrt(square((row[at]! - center[0]) / radii[0]) + across);
+        row[at] = Math.max((size - girth) * radius, beyondEnd);
+      }
     },
   };
 }
@@ -44,10 +57,14 @@ function capsule(value: number, start: Vector3, end: Vector3, radius: number): S
     value,
     from: perAxis((at) => Math.min(start[at], end[at]) - radius),
     to: perAxis((at) => Math.max(start[at], end[at]) + radius),
-    distance(x, y, z) {
-      const [u, v, w] = [x - start[0], y - start[1], z - start[2]];
-      const along = Math.min(Math.max(u * perLength[0] + v * perLength[1] + w * perLength[2], 0), 1);
-      return Math.sqrt((u - along * axis[0]) ** 2 + (v - along * axis[1]) ** 2 + (w - along * axis[2]) ** 2) - radius;
+    measureRow(row, y, z) {
+      const v = y - start[1];
+      const w = z - start[2];
+      for (let at = 0; at < row.length; at++) {
+        const u = row[at]! - start[0];
+        const along = Math.min(Math.max(u * perLength[0] + v * perLength[1] + w * perLength[2], 0), 1);
+        row[at] = Math.sqrt(square(u - along * axis[0]) + square(v - along * axis[1]) + square(w - along * axis[2])) - radius;
+      }
     },
   };
 }

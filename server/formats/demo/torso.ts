@@ -9,6 +9,7 @@ export const TORSO_PATH = 'demo:torso';
 const DIMENSION: Vector3 = [256, 192, 240];
 const SPACING: Vector3 = [1.25, 1.25, 1.5];
 const FIRST_VOXEL = perAxis((axis) => ((1 - DIMENSION[axis]) / 2) * SPACING[axis]);
+const COLUMN_XS = Float64Array.from({ length: DIMENSION[0] }, (_, i) => FIRST_VOXEL[0] + i * SPACING[0]);
 /** Edges fade over this width, as a scanner blurs them. */
 const EDGE_MM = 3;
 const NOISE_HU = 20;
@@ -30,9 +31,13 @@ function paint({ values, covers }: Canvas, shape: Shape, z: number): void {
     Math.max(Math.ceil((shape.from[axis] - EDGE_MM - FIRST_VOXEL[axis]) / SPACING[axis]), 0),
     Math.min(Math.floor((shape.to[axis] + EDGE_MM - FIRST_VOXEL[axis]) / SPACING[axis]), DIMENSION[axis] - 1),
   ]) as [[number, number], [number, number]];
+  const xs = COLUMN_XS.subarray(firstI, lastI + 1);
+  const row = new Float64Array(xs.length);
   for (let j = firstJ; j <= lastJ; j++) {
+    row.set(xs);
+    shape.measureRow(row, FIRST_VOXEL[1] + j * SPACING[1], z);
     for (let i = firstI; i <= lastI; i++) {
-      const depth = 0.5 - shape.distance(FIRST_VOXEL[0] + i * SPACING[0], FIRST_VOXEL[1] + j * SPACING[1], z) / EDGE_MM;
+      const depth = 0.5 - row[i - firstI]! / EDGE_MM;
       if (depth <= 0) continue;
       const cover = depth >= 1 ? 1 : depth * depth * (3 - 2 * depth);
       const at = j * columns + i;
