@@ -1,6 +1,6 @@
 import { closeSync, ftruncateSync, openSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, onTestFinished, test } from 'vitest';
 import { countingAllocators } from '../support/allocators.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
 import { body, BONE, createPhantom, GRIDS, phantomOf, rendererOf, sized } from '../support/phantoms.js';
@@ -116,10 +116,10 @@ describe('allocators', () => {
     ['image', (length) => new Uint8Array(length), 'shared memory'],
   ])('an unfit %s block is handed back with the reason (%#)', async (purpose, alloc, reason) => {
     const freed = [];
-    const { server } = await startDaemon({
-      threads: 1,
+    const { server, daemon } = await startDaemon({
       allocators: { [purpose]: { alloc, free: (block) => freed.push(block) } },
     });
+    onTestFinished(() => daemon.close());
     const error = await failureOf(rendererOf(server, phantom).then((render) => render(sized(8))));
     expect(error).toMatchObject({ code: 'invalid-argument', message: expect.stringContaining(reason) });
     expect(freed).toHaveLength(1);

@@ -1,16 +1,9 @@
 import { gunzipSync } from 'node:zlib';
-
-/** The centre of a voxel in volume space, for a volume whose axes are the patient's. */
-const pointOf = (index, dimension, spacing) =>
-  index.map((at, axis) => (at - (dimension[axis] - 1) / 2) * spacing[axis]);
+import { phantomOf } from '../support/phantoms.js';
 
 /** What `at(x, y, z)` gives for every voxel, i running fastest. */
 export function sampled({ dimension, spacing = [1, 1, 1] }, at, Samples = Uint8Array) {
-  const [columns, rows, slices] = dimension;
-  return new Samples(columns * rows * slices).map((_, rank) => {
-    const index = [rank % columns, Math.floor(rank / columns) % rows, Math.floor(rank / columns / rows)];
-    return Number(at(...pointOf(index, dimension, spacing)));
-  });
+  return phantomOf({ dimension, spacing }, (x, y, z) => Math.trunc(at(x, y, z)), Samples).samples;
 }
 
 export async function phantom(server, grid, valueAt) {

@@ -1,9 +1,11 @@
-// The files of one worker share their modules. What a file has put in the place of the real thing ends with that file.
+// Runs before each file. The files of one worker share their modules, so whatever a file has started, or has put in
+// the place of the real thing, has to end with that file.
 import { afterAll, vi } from 'vitest';
+import { cleanUp } from './clean-up.js';
+import './equal-bytes.js';
 
-afterAll(() => {
+afterAll(async () => {
   vi.useRealTimers();
-  vi.unstubAllEnvs();
-  vi.unstubAllGlobals();
   vi.restoreAllMocks();
+  await cleanUp().finally(() => vi.unstubAllEnvs().unstubAllGlobals());
 });

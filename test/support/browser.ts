@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { afterAll, describe, expect, onTestFinished } from 'vitest';
+import { describe, expect, onTestFinished } from 'vitest';
+import { afterFile } from './clean-up.js';
 
 /** The first that is found is used. The headless shell takes far less time than a whole browser. */
 const NAMES = [
@@ -22,15 +23,18 @@ const executablePath = NAMES.flatMap((name) => folders.map((folder) => join(fold
 
 let launched;
 
-async function closeBrowser() {
-  const browser = launched;
-  launched = undefined;
-  await (await browser)?.close();
+/** One for the tests of a file. */
+function launch() {
+  const browser = chromium.launch({ executablePath, args: [...NO_WEBGL, ...NO_OUTSIDE_TRAFFIC] });
+  afterFile(async () => {
+    launched = undefined;
+    await (await browser.catch(() => undefined))?.close();
+  });
+  return browser;
 }
 
 /** `describe`, or a skip that says why where there is no browser. */
 export function describeInBrowser(name, body) {
-  afterAll(closeBrowser);
   if (executablePath) return describe(name, body);
   console.warn(`Skipping "${name}": there is no Chromium on PATH.`);
   describe.skip(`${name} (needs Chromium on PATH)`, body);
@@ -41,7 +45,7 @@ export function describeInBrowser(name, body) {
  * An uncaught error or a breach of the content security policy in the page fails the test.
  */
 export async function newPage(options = {}) {
-  launched ??= chromium.launch({ executablePath, args: [...NO_WEBGL, ...NO_OUTSIDE_TRAFFIC] });
+  launched ??= launch();
   const context = await (await launched).newContext({ viewport: { width: 1200, height: 760 }, ...options });
   const page = await context.newPage();
   const faults = [];

@@ -1,14 +1,14 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
 import { connect } from '../../client-sdk/index.js';
+import { afterFile } from './clean-up.js';
 import { createWarmServer } from './threads.js';
 
 /** A temporary folder that is removed after the file's tests. */
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'voxcast-test-'));
-  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  afterFile(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
 
@@ -16,7 +16,7 @@ export function scratchFolder() {
 export async function startDaemon(options = {}) {
   const data = options.data ?? scratchFolder();
   const daemon = createWarmServer({ port: 0, threads: 2, ...options, data });
-  afterAll(() => daemon.close());
+  afterFile(() => daemon.close());
   const address = await daemon.listen();
   const newClient = () => connect(address.url, { token: daemon.token });
   return { ...address, daemon, data, token: daemon.token, newClient, server: await newClient() };

@@ -8,7 +8,9 @@ export const middlePixel = (picture) => pixelAt(picture, picture.width >> 1, pic
 
 function errorsOf(picture, truth) {
   if (picture.width !== truth.width || picture.data.length !== truth.data.length) throw new Error('The sizes differ.');
-  return new Uint8Array(picture.data.length).map((_, at) => Math.abs(picture.data[at] - truth.data[at]));
+  const errors = new Uint8Array(picture.data.length);
+  for (let at = 0; at < errors.length; at++) errors[at] = Math.abs(picture.data[at] - truth.data[at]);
+  return errors;
 }
 
 /** The peak signal-to-noise ratio of the colours, in dB. */
@@ -62,6 +64,7 @@ function patchesOf({ data, width, height }, least) {
     return [-1, 0, 1].flatMap((right) => [-1, 0, 1].map((down) => [x + right, y + down]));
   };
   for (let at = 0; at < patches.length; at++) {
+    if (data[4 * at] < least) continue;
     for (const open = [[at % width, Math.floor(at / width)]]; open.length > 0;)
       open.push(...spread(...open.pop(), at + 1));
   }
@@ -71,8 +74,11 @@ function patchesOf({ data, width, height }, least) {
 /** For each bright patch of the true picture, but for lone pixels: in how many pieces a frame shows it. That is 0 if it is lost. */
 export function piecesOfPatches(frame, truth) {
   const [bright, shown] = [patchesOf(truth, 100), patchesOf(frame, 25)];
-  return [...new Set(bright.filter(Boolean))]
-    .map((patch) => shown.filter((_, at) => bright[at] === patch))
+  const pixelsOfPatch = new Map();
+  bright.forEach((patch, at) => {
+    if (patch > 0) (pixelsOfPatch.get(patch) ?? pixelsOfPatch.set(patch, []).get(patch)).push(shown[at]);
+  });
+  return [...pixelsOfPatch.values()]
     .filter((pixels) => pixels.length > 1)
     .map((pixels) => new Set(pixels.filter(Boolean)).size);
 }

@@ -4,15 +4,15 @@ import { createServer as createHttpServer, request } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { createServer } from '../../server/index.js';
 import { describeInBrowser } from '../support/browser.js';
 import { scratchFolder } from '../support/daemon.js';
+import { createWarmServer } from '../support/threads.js';
 import { blockNrrd, eventually, put, visit } from './support.js';
 
 const data = scratchFolder();
 
 async function start(options) {
-  const daemon = createServer({ port: 0, threads: 2, token: 'se+cret', ...options });
+  const daemon = createWarmServer({ port: 0, threads: 2, token: 'se+cret', ...options });
   onTestFinished(() => daemon.close());
   return { daemon, ...(await daemon.listen()) };
 }

@@ -64,14 +64,11 @@ function paneOf(page, id) {
         let [left, right, top, bottom, count] = [width, 0, height, 0, 0];
         for (let at = 0; at < width * height; at++) {
           if (Math.max(data[4 * at], data[4 * at + 1], data[4 * at + 2]) < 128) continue;
-          const [x, y] = [at % width, Math.floor(at / width)];
-          [left, right, top, bottom] = [
-            Math.min(left, x),
-            Math.max(right, x + 1),
-            Math.min(top, y),
-            Math.max(bottom, y + 1),
-          ];
-          for (const channel of [0, 1, 2]) sum[channel] += data[4 * at + channel];
+          left = Math.min(left, at % width);
+          right = Math.max(right, (at % width) + 1);
+          top = Math.min(top, Math.floor(at / width));
+          bottom = Math.floor(at / width) + 1;
+          for (let channel = 0; channel < 3; channel++) sum[channel] += data[4 * at + channel];
           count++;
         }
         const ratio = page.width / width;

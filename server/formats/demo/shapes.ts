@@ -63,7 +63,8 @@ function capsule(value: number, start: Vector3, end: Vector3, radius: number): S
       for (let at = 0; at < row.length; at++) {
         const u = row[at]! - start[0];
         const along = Math.min(Math.max(u * perLength[0] + v * perLength[1] + w * perLength[2], 0), 1);
-        row[at] = Math.sqrt(square(u - along * axis[0]) + square(v - along * axis[1]) + square(w - along * axis[2])) - radius;
+        row[at] =
+          Math.sqrt(square(u - along * axis[0]) + square(v - along * axis[1]) + square(w - along * axis[2])) - radius;
       }
     },
   };

@@ -1,4 +1,4 @@
-import { columnsOf, combine, dot, sum, unit } from './vectors.js';
+import { columnsOf, combine, dot, length, sum, unit } from './vectors.js';
 
 const MAX_EXTINCTION = 45;
 /** So little light cannot change a level. */
@@ -30,7 +30,7 @@ function shader({ transform, lightParams, ambience, brightness, reflection, shin
   const light = unit(attachment === 'camera' ? combine(camera, direction) : direction);
   const halfway = unit(sum(light, unit(camera[2])));
   return (gradient) => {
-    const size = Math.sqrt(dot(gradient, gradient));
+    const size = length(gradient);
     if (size < 1e-9) return { diffuse: (ambience + brightness * Math.SQRT1_2) / 255, white: 0 };
     const facing = (towards) => Math.abs(dot(gradient, towards)) / size;
     return { diffuse: (ambience + brightness * facing(light)) / 255, white: reflection * facing(halfway) ** shininess };
@@ -39,6 +39,7 @@ function shader({ transform, lightParams, ambience, brightness, reflection, shin
 
 /** Lit ray casting. It gives the way from a ray's steps to its colour. */
 export function compositor(field, params) {
+  const { valueAt, gradientAt } = field;
   const shade = shader(params);
   const lowest = Math.min(...params.renderRanges.map(({ points }) => points[0].value));
   const highest = Math.max(...params.renderRanges.map(({ points }) => points.at(-1).value));
@@ -46,13 +47,13 @@ export function compositor(field, params) {
     const levels = [0, 0, 0];
     let light = 1;
     eachStep((x, y, z, stepMm) => {
-      const value = field.valueAt(x, y, z);
+      const value = valueAt(x, y, z);
       if (value < lowest || value > highest) return false;
       const substances = substancesAt(params.renderRanges, value);
       const total = substances.reduce((all, { extinction }) => all + extinction, 0);
       if (total === 0) return false;
       const absorbed = light * (1 - Math.exp(-Math.min(total, MAX_EXTINCTION) * stepMm));
-      const { diffuse, white } = shade(field.gradientAt(x, y, z));
+      const { diffuse, white } = shade(gradientAt(x, y, z));
       for (const { extinction, color, litShare } of substances) {
         for (let channel = 0; channel < 3; channel++) {
           const shown = litShare * (color[channel] * diffuse + white) + (1 - litShare) * color[channel];

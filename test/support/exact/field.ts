@@ -9,7 +9,7 @@ export function gridOf({ dimension, spacing, orientation = UPRIGHT }) {
   const duals = edges.map((_, axis) => times(cross(edges[(axis + 1) % 3], edges[(axis + 2) % 3]), 1 / cellMm3));
   const middle = dimension.map((voxels) => (voxels - 1) / 2);
   const pointOf = (voxel) => combine(edges, [voxel[0] - middle[0], voxel[1] - middle[1], voxel[2] - middle[2]]);
-  const voxelsAlong = (direction) => duals.map((dual) => dot(dual, direction));
+  const voxelsAlong = (direction) => [dot(duals[0], direction), dot(duals[1], direction), dot(duals[2], direction)];
   const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((corner) =>
     pointOf(dimension.map((voxels, axis) => ((corner >> axis) & 1) * voxels - 0.5)),
   );

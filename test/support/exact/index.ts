@@ -15,7 +15,7 @@ export function renderExact(phantom, params, { size = params.renderImageSize, st
   const colorAlong = (isLit ? compositor : projector)(field, params);
   const rayThrough = raysOf(phantom, params);
   const { width, height } = size;
-  const data = new Uint8ClampedArray(width * height * 4);
+  const data = new Uint8ClampedArray(width * height * 4).fill(255);
   for (let row = 0; row < height; row++) {
     for (let column = 0; column < width; column++) {
       const right = ((column + 0.5) / width - 0.5) * params.renderImageSize.width;
@@ -23,7 +23,7 @@ export function renderExact(phantom, params, { size = params.renderImageSize, st
       const ray = rayThrough(right, down);
       const span = clip(field, params, ray);
       const color = span ? colorAlong((visit) => march(field, ray, span, stepsPerVoxel, visit)) : params.backColor;
-      data.set([...color, 255], (row * width + column) * 4);
+      for (let channel = 0; channel < 3; channel++) data[(row * width + column) * 4 + channel] = color[channel];
     }
   }
   return { width, height, data };

@@ -1,5 +1,5 @@
 import { RenderFlags } from '../../../client-sdk/index.js';
-import { columnsOf, combine, dot, sum, times, unit } from './vectors.js';
+import { columnsOf, combine, dot, length, sum, times, unit } from './vectors.js';
 
 /** How far behind the projection plane rays reach. */
 export function slabOf({ renderType, slabThickness, flags }) {
@@ -52,14 +52,12 @@ export function clip(field, params, { start, direction }) {
 /** Calls `visit(x, y, z, stepMm, depth)` in the middle of each step, at a position in voxels, until it returns true. */
 export function march(field, { start, direction }, [near, far], stepsPerVoxel, visit) {
   const [origin, along] = [field.voxelOf(start), field.voxelsAlong(direction)];
-  const steps = Math.max(Math.ceil((far - near) * Math.hypot(...along) * stepsPerVoxel), 1);
-  const stepMm = ((far - near) / steps) * Math.hypot(...direction);
+  const steps = Math.max(Math.ceil((far - near) * length(along) * stepsPerVoxel), 1);
+  const stepMm = ((far - near) / steps) * length(direction);
+  const [x, y, z] = origin;
+  const [dx, dy, dz] = along;
   for (let step = 0; step < steps; step++) {
     const depth = near + ((step + 0.5) / steps) * (far - near);
-    if (
-      visit(origin[0] + depth * along[0], origin[1] + depth * along[1], origin[2] + depth * along[2], stepMm, depth)
-    ) {
-      return;
-    }
+    if (visit(x + depth * dx, y + depth * dy, z + depth * dz, stepMm, depth)) return;
   }
 }

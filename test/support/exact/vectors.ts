@@ -4,7 +4,8 @@ export const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 export const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
 export const times = (vector, factor) => [vector[0] * factor, vector[1] * factor, vector[2] * factor];
 export const sum = (a, b) => [a[0] + b[0], a[1] + b[1], a[2] + b[2]];
-export const unit = (vector) => times(vector, 1 / Math.hypot(...vector));
+export const length = (vector) => Math.sqrt(dot(vector, vector));
+export const unit = (vector) => times(vector, 1 / length(vector));
 
 /** The sum of three vectors, each times its weight. */
 export const combine = (vectors, weights) => [
