@@ -3,10 +3,10 @@ import type { VNode } from 'preact';
 /** Red, green and blue, from 0 to 255. */
 export type Rgb = [number, number, number];
 
-const toHex = (color: readonly number[]): string =>
+export const hexOf = (color: readonly number[]): string =>
   `#${color.map((level) => Math.round(level).toString(16).padStart(2, '0')).join('')}`;
 
-const fromHex = (hex: string): Rgb => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)) as Rgb;
+export const colorOf = (hex: string): Rgb => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)) as Rgb;
 
 interface ColorFieldProps {
   label: string;
@@ -23,9 +23,9 @@ export function ColorField({ label, value, onChange, onCommit }: ColorFieldProps
       <span>{label}</span>
       <input
         type="color"
-        value={toHex(value)}
-        onInput={({ currentTarget }) => onChange?.(fromHex(currentTarget.value))}
-        onChange={({ currentTarget }) => onCommit?.(fromHex(currentTarget.value))}
+        value={hexOf(value)}
+        onInput={({ currentTarget }) => onChange?.(colorOf(currentTarget.value))}
+        onChange={({ currentTarget }) => onCommit?.(colorOf(currentTarget.value))}
       />
     </label>
   );

@@ -3,6 +3,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { LabelInfo } from '../../client-sdk/index.js';
 import { Button, IconButton } from '../../ui-kit/buttons.js';
+import { colorOf, hexOf } from '../../ui-kit/color-field.js';
 import { NumberField, Section, Slider } from '../../ui-kit/fields.js';
 import { chooseFiles } from '../../ui-kit/files.js';
 import { stepFor } from '../../ui-kit/numbers.js';
@@ -12,7 +13,6 @@ import type { Study } from '../state/study.js';
 import { surfacesOf, type Surface } from '../state/surfaces.js';
 import { formatValue } from '../ui/format.js';
 import type { Panel, StudyProps } from './panel.js';
-import { colorOf, hexOf } from './transfer/edits.js';
 
 const BONE_HU = 250;
 

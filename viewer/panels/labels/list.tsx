@@ -2,11 +2,11 @@ import { Eye, EyeOff, Trash2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { LabelInfo } from '../../../client-sdk/index.js';
 import { Button, IconButton } from '../../../ui-kit/buttons.js';
+import { ColorField, hexOf } from '../../../ui-kit/color-field.js';
 import { Checkbox, Section } from '../../../ui-kit/fields.js';
 import { formatNumber } from '../../../ui-kit/numbers.js';
 import { labelsOf, type Labels } from '../../state/labels.js';
 import type { StudyProps } from '../panel.js';
-import { colorOf, hexOf } from '../transfer/edits.js';
 
 interface LabelProps {
   labels: Labels;
@@ -56,14 +56,7 @@ function Details({ labels, info, radiusMm }: LabelProps & { radiusMm: number }):
             onChange={({ currentTarget }) => labels.setStyle(label, { name: currentTarget.value })}
           />
         </label>
-        <label class="field narrow">
-          <span>Colour</span>
-          <input
-            type="color"
-            value={hexOf(color)}
-            onChange={({ currentTarget }) => labels.setStyle(label, { color: colorOf(currentTarget.value) })}
-          />
-        </label>
+        <ColorField label="Colour" value={color} onCommit={(color) => labels.setStyle(label, { color })} />
       </div>
       {(transferFunction > 0 || freeTint) && (
         <Checkbox

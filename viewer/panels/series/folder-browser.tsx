@@ -1,8 +1,9 @@
 import { signal } from '@preact/signals';
-import { ChevronRight, File, Folder, Search } from 'lucide-preact';
+import { File, Folder, Search } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { FolderEntry, SeriesInfo, ServerContext } from '../../../client-sdk/index.js';
+import { Breadcrumbs } from '../../../ui-kit/breadcrumbs.js';
 import { Button } from '../../../ui-kit/buttons.js';
 import { Section } from '../../../ui-kit/fields.js';
 import { formatBytes } from '../../../ui-kit/numbers.js';
@@ -20,29 +21,6 @@ interface FolderProps {
   server: ServerContext;
   path: string;
   goTo: (path: string) => void;
-}
-
-function Crumbs({ path, goTo }: Omit<FolderProps, 'server'>): VNode {
-  const names = path.split('/');
-  return (
-    <nav class="crumbs" aria-label="Folder">
-      <button type="button" onClick={() => goTo('')}>
-        Top
-      </button>
-      {names.map((name, at) => (
-        <span key={at}>
-          <ChevronRight size={13} aria-hidden />
-          <button
-            type="button"
-            aria-current={at === names.length - 1}
-            onClick={() => goTo(names.slice(0, at + 1).join('/'))}
-          >
-            {name}
-          </button>
-        </span>
-      ))}
-    </nav>
-  );
 }
 
 function Entries({ entries, goTo }: { entries: FolderEntry[]; goTo: FolderProps['goTo'] }): VNode {
@@ -136,7 +114,7 @@ export function FolderBrowser({ server }: { server: ServerContext }): VNode {
   return (
     <Section title="On the server">
       <div class="stack" ref={box} tabIndex={-1}>
-        {path && <Crumbs {...{ path, goTo }} />}
+        {path && <Breadcrumbs top="Top" {...{ path, goTo }} />}
         <Contents key={path} {...{ server, path, goTo }} />
       </div>
     </Section>

@@ -64,11 +64,3 @@ export function newRange(value: number, halfWidth: number): RenderRange {
   });
   return { points: [-1, 0, 1].map(point) };
 }
-
-export function hexOf(color: Color): string {
-  return `#${color.map((level) => Math.round(level).toString(16).padStart(2, '0')).join('')}`;
-}
-
-export function colorOf(hex: string): Color {
-  return [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)) as Color;
-}

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { Histogram, RenderRange } from '../../../client-sdk/index.js';
+import { hexOf } from '../../../ui-kit/color-field.js';
 import { formatNumber, stepFor } from '../../../ui-kit/numbers.js';
 import { clamp } from '../../geometry/vector.js';
 import {
@@ -16,7 +17,7 @@ import {
   yOf,
   type Span,
 } from './axes.js';
-import { addPoint, changePoint, hexOf, MOST_POINTS, removePoint, shiftRange, type Selection } from './edits.js';
+import { addPoint, changePoint, MOST_POINTS, removePoint, shiftRange, type Selection } from './edits.js';
 
 const PADDING = 8;
 const AXIS_HEIGHT = 22;

@@ -2,9 +2,10 @@ import { Minus, Plus } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { RenderRange, RenderRangePoint, VolumeParams } from '../../../client-sdk/index.js';
 import { Button } from '../../../ui-kit/buttons.js';
+import { ColorField } from '../../../ui-kit/color-field.js';
 import { NumberField, Section } from '../../../ui-kit/fields.js';
 import { stepFor } from '../../../ui-kit/numbers.js';
-import { addPoint, changePoint, colorOf, hexOf, MOST_POINTS, removePoint, type Selection } from './edits.js';
+import { addPoint, changePoint, MOST_POINTS, removePoint, type Selection } from './edits.js';
 
 interface PointProps {
   volume: VolumeParams;
@@ -41,14 +42,7 @@ export function PointFields({ volume: { units, valueRange }, ranges, selection, 
           step={0.01}
           onChange={(percent) => change({ opacity: percent / 100 })}
         />
-        <label class="field narrow">
-          <span>Colour</span>
-          <input
-            type="color"
-            value={hexOf(point.color)}
-            onInput={({ currentTarget }) => change({ color: colorOf(currentTarget.value) })}
-          />
-        </label>
+        <ColorField label="Colour" value={point.color} onChange={(color) => change({ color })} />
       </div>
       <div class="row">
         <Button
