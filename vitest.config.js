@@ -1,5 +1,17 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
+
+/** These start compilers, commands or a browser, so they take long however short their files are. */
+const SLOW_FOLDERS = /\/test\/(package|cli|viewer|operations)\//;
+
+/** A slow file that began last would leave the other cores idle. */
+class SlowFoldersFirst extends BaseSequencer {
+  async sort(files) {
+    const isSlow = ({ moduleId }) => Number(SLOW_FOLDERS.test(moduleId));
+    return (await super.sort(files)).toSorted((a, b) => isSlow(b) - isSlow(a));
+  }
+}
 
 export default defineConfig({
   test: {
@@ -8,6 +20,7 @@ export default defineConfig({
     // Importing the server takes over a second, so each worker does it once and not for each file.
     isolate: false,
     setupFiles: ['test/support/between-files.ts'],
+    sequence: { sequencer: SlowFoldersFirst },
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // One file for each core, and no more than eight: each starts a daemon, and some a browser.

@@ -1,21 +1,24 @@
 // Installs and builds whatever is missing or out of date. Plain JavaScript: it runs before anything is installed.
-import { execSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 
-/** @typedef {{ name: string, inputs: string[], output: string, make: () => void }} Step */
+/** @typedef {{ name: string, inputs: string[], output: string, make: () => Promise<void> }} Step */
 
 const { values: flags } = parseArgs({ options: { rebuild: { type: 'boolean' }, 'no-install': { type: 'boolean' } } });
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 /** @param {string} command */
-function run(command) {
+async function run(command) {
   const PATH = resolve('node_modules/.bin') + delimiter + process.env.PATH;
   // All output goes to stderr: `npm pack` and `npm start` have their own use for stdout.
-  execSync(command, { stdio: ['ignore', 2, 2], env: { ...process.env, PATH } });
+  const child = spawn(command, { shell: true, stdio: ['ignore', 2, 2], env: { ...process.env, PATH } });
+  const [status] = await once(child, 'exit');
+  if (status !== 0) throw new Error(`Command failed: ${command}`);
 }
 
 /** @type {(path: string) => string[]} */
@@ -39,11 +42,11 @@ function markDone(step) {
 }
 
 /** @param {Step} step */
-function bringUpToDate(step) {
+async function bringUpToDate(step) {
   const stamp = existsSync(stampOf(step)) && readFileSync(stampOf(step), 'utf8');
   if (existsSync(step.output) && stamp === fingerprint(step.inputs)) return;
   console.error(`voxcast: preparing ${step.name}`);
-  step.make();
+  await step.make();
   markDone(step);
 }
 
@@ -56,7 +59,7 @@ const install = {
 };
 
 /** @type {Step[]} */
-const builds = [
+const nodeBuilds = [
   {
     name: 'kernels',
     inputs: ['native', 'scripts/kernel-transform.js', 'scripts/kernel-description.js', 'package-lock.json'],
@@ -80,12 +83,16 @@ const builds = [
       'package-lock.json',
     ],
     output: 'dist/server/cli/main.js',
-    make() {
+    async make() {
       if (!existsSync(this.output)) rmSync('build/typescript.tsbuildinfo', { force: true });
-      run('tsc');
+      await run('tsc');
       chmodSync(this.output, 0o755);
     },
   },
+];
+
+/** @type {Step[]} */
+const browserBuilds = [
   {
     name: 'browser-bundle',
     inputs: ['client-sdk', 'shared', 'scripts/client-bundle.config.js', 'package-lock.json'],
@@ -107,11 +114,17 @@ const builds = [
 ];
 
 try {
-  if (!flags['no-install']) bringUpToDate(install);
+  if (!flags['no-install']) await bringUpToDate(install);
   else if (process.env.npm_command !== 'pack' && existsSync(install.output)) markDone(install);
-  else if (!existsSync(install.output)) bringUpToDate(install);
+  else if (!existsSync(install.output)) await bringUpToDate(install);
   if (flags.rebuild) for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
-  builds.forEach(bringUpToDate);
+  // Neither list needs anything of the other, so they run side by side.
+  const outcomes = await Promise.allSettled(
+    [nodeBuilds, browserBuilds].map(async (steps) => {
+      for (const step of steps) await bringUpToDate(step);
+    }),
+  );
+  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
 } catch (error) {
   console.error(`voxcast: ${error instanceof Error ? error.message : error}`);
   process.exit(1);
