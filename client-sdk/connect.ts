@@ -10,6 +10,7 @@ import { openSocket } from './socket.js';
 /** A timer that is set for much longer than this fires at once. */
 const LONGEST_WAIT_MS = 2 ** 30;
 
+/** How `connect` is admitted, and how long it waits. */
 export interface ConnectOptions {
   /** A function is asked for a fresh token before the last one expires, and at each reconnection. */
   token?: string | (() => string | Promise<string>);

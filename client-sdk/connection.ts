@@ -14,14 +14,43 @@ export type { CallOptions };
 const PATIENCE_WITH_QUEUE_MS = 300_000;
 const PATIENCE_WITHOUT_MS = 15_000;
 
+/** What has become of a connection, as the `connection` event tells it. */
 export type ConnectionStatus =
-  /** `lost` is what could not be restored. Everything else works as before. */
-  | { state: 'connected'; lost: Loss[] }
-  | { state: 'reconnecting'; reason: VoxcastError }
-  | { state: 'closed'; reason: VoxcastError };
+  | {
+      /** The connection is back. */
+      state: 'connected';
+      /** What could not be restored. Everything else works as before. */
+      lost: Loss[];
+    }
+  | {
+      /** The SDK is trying to come back. */
+      state: 'reconnecting';
+      /** Why the connection was lost. */
+      reason: VoxcastError;
+    }
+  | {
+      /** The connection has ended for good. */
+      state: 'closed';
+      /** Why it ended. */
+      reason: VoxcastError;
+    };
 
 /** Whether work is kept in the daemon's state folder. It is `failing` while the folder is full or cannot be written. */
-export type Persistence = { state: 'on' } | { state: 'off' } | { state: 'failing'; reason: VoxcastError };
+export type Persistence =
+  | {
+      /** Work is being kept. */
+      state: 'on';
+    }
+  | {
+      /** Work is not kept, as on a daemon with no state folder. */
+      state: 'off';
+    }
+  | {
+      /** Recent work is only in the daemon's memory. */
+      state: 'failing';
+      /** Why the state folder cannot be written. */
+      reason: VoxcastError;
+    };
 
 /** What `server.on` tells of. */
 export interface ServerEvents {

@@ -10,7 +10,7 @@ export class Emitter<Events> {
     this.listeners = new Map(names.map((name) => [name, new Set()]));
   }
 
-  /** Returns the way to stop listening. */
+  /** Adds a listener, and returns a function that removes it. An unknown name throws `invalid-argument`. */
   on<Name extends keyof Events>(name: Name, listener: Listener<Events[Name]>): () => void {
     const listeners = this.listeners.get(name);
     if (!listeners || typeof listener !== 'function') {
@@ -21,6 +21,7 @@ export class Emitter<Events> {
     return () => this.off(name, listener);
   }
 
+  /** Removes a listener. One that is not listening is ignored. */
   off<Name extends keyof Events>(name: Name, listener: Listener<Events[Name]>): void {
     this.listeners.get(name)?.delete(listener);
   }

@@ -1,3 +1,8 @@
+/**
+ * The SDK, which is the same in browsers and Node. Begin with {@link connect}.
+ * @module voxcast/client
+ */
+
 export { VoxcastError, type ErrorCode } from '../shared/errors.js';
 export type { Compression, Frame, FrameRequest, RenderStage } from '../shared/frame.js';
 export { alignRenderParams } from '../shared/fusion/alignment.js';

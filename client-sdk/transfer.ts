@@ -6,8 +6,16 @@ import { UploadContext } from './contexts/upload-context.js';
 import { onlyRising } from './restore/pending-calls.js';
 
 /** A `File` from a file input or a drop, or bytes with a name such as `ct/1.dcm`. */
-export type UploadFile = File | { name: string; data: Blob | ArrayBuffer | Uint8Array };
+export type UploadFile =
+  | File
+  | {
+      /** Its path within the upload. */
+      name: string;
+      /** Its content. */
+      data: Blob | ArrayBuffer | Uint8Array;
+    };
 
+/** The arrays that `createVolume` takes. In them i runs fastest, then j, then k. */
 export type VolumeSamples =
   | Int8Array
   | Uint8Array

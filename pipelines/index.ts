@@ -1,3 +1,8 @@
+/**
+ * Scripts of boxes, run from a program, and boxes of your own. Begin with {@link Interpreter}.
+ * @module voxcast/pipelines
+ */
+
 export { defineAdaptor } from './graph/adaptors.js';
 export {
   defineBox,

@@ -13,6 +13,7 @@ import { Frame, Session } from './language/session.js';
 import { STANDARD_PACKAGES } from './packages/index.js';
 import { WidgetPage } from './widgets/widget-page.js';
 
+/** What an `Interpreter` works with, and where its output goes. */
 export interface InterpreterOptions {
   /** The daemon, or the way to get it when a box first needs one. It stays yours to close. */
   server?: ServerContext | (() => Promise<ServerContext>);
@@ -38,10 +39,25 @@ export interface InterpreterOptions {
   daemonPath?: (path: string) => string;
 }
 
+/** What `describeFile` finds in a script. */
 export interface ScriptInfo {
+  /** From its `description` command. */
   description?: string;
+  /** From its `author` command. */
   author?: string;
-  inputs: { name: string; type: string; description: string; initial?: string; required: boolean }[];
+  /** Those that it declares, which `runFile` can set. */
+  inputs: {
+    /** Its key in the `inputs` of `runFile`. */
+    name: string;
+    /** The name of its port's type. */
+    type: string;
+    /** What the script says of it, or else what its box says. */
+    description: string;
+    /** The value that it has unless one is given, as text. */
+    initial?: string;
+    /** Whether the script fails without a value for it. */
+    required: boolean;
+  }[];
   /** Its pipeline, as a Mermaid flowchart. */
   graph: string;
 }
@@ -58,6 +74,7 @@ export class Interpreter {
   private controller = new AbortController();
   private isClosed = false;
 
+  /** It starts nothing until a box needs it. Call {@link close} when you are done. */
   constructor(private readonly options: InterpreterOptions = {}) {
     const { print = console.log, packages = [], scriptFolders = ['.'] } = options;
     this.page = new WidgetPage({

@@ -1,3 +1,8 @@
+/**
+ * The daemon, inside your own Node process. Begin with {@link createServer}.
+ * @module voxcast/server
+ */
+
 export { VoxcastError, type ErrorCode } from '../shared/errors.js';
 export type { ServerOptions } from './api/options.js';
 export { createServer, type ServerAddress, type VoxcastServer } from './api/server.js';

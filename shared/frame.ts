@@ -9,19 +9,38 @@ export const frameRequestSchema = z.strictObject({
   quality: z.int().min(1).max(100).optional(),
 });
 
+/**
+ * How one frame is drawn and compressed.
+ * @interface
+ */
 export type FrameRequest = z.infer<typeof frameRequestSchema>;
+/**
+ * A `final` frame has full size and quality. An `interactive` one is quicker, and may be smaller.
+ * @useDeclaredType
+ */
 export type RenderStage = NonNullable<FrameRequest['stage']>;
+/**
+ * How a frame's `data` is coded. `none` is RGBA, with the top row first.
+ * @useDeclaredType
+ */
 export type Compression = NonNullable<FrameRequest['compression']>;
 
+/** One rendered picture. */
 export interface Frame {
+  /** In pixels. An interactive frame may be smaller than `renderImageSize`, and is to be stretched to it. */
   width: number;
+  /** In pixels. */
   height: number;
-  /** The caller's own: nothing writes to it later. */
+  /** RGBA with the top row first, or a whole JPEG, PNG or WebP file. Nothing writes to it later. */
   data: Uint8Array;
+  /** How `data` is coded. */
   compression: Compression;
+  /** Whether it was drawn for speed or at full quality. */
   stage: RenderStage;
   /** The time point shown; 0 for an ordinary volume. */
   phase: number;
+  /** How long the daemon took to draw it. */
   renderMs: number;
+  /** How long the daemon took to compress it. */
   encodeMs: number;
 }

@@ -10,9 +10,11 @@ export const labelSchema = z
   .max(LABEL_COUNT - 1);
 
 export const labelStyleSchema = z.strictObject({
+  /** Up to 128 characters; at first like `Label 3`. */
   name: z.string().max(MAX_LABEL_NAME_LENGTH),
   /** Of its overlay on slices. */
   color: colorSchema,
+  /** Of its overlay on slices, from 0 to 1; at first 0.4, and 0 for label 0. */
   overlayOpacity: z.number().min(0).max(1),
   /** Its voxels are left out of lit pictures and projections. Slices show them, without an overlay. */
   hidden: z.boolean(),
@@ -23,12 +25,19 @@ export const labelStyleSchema = z.strictObject({
     .max(TRANSFER_FUNCTION_COUNT - 1),
 });
 
-/** How the voxels of one label are shown. */
+/**
+ * How the voxels of one label are shown.
+ * @interface
+ */
 export type LabelStyle = z.infer<typeof labelStyleSchema>;
 
+/** A label, with its style and its size. */
 export interface LabelInfo extends LabelStyle {
+  /** Its number, 0 to 255. */
   label: number;
+  /** How many voxels have it. */
   voxels: number;
+  /** The volume of those voxels, in millilitres. */
   ml: number;
 }
 
@@ -36,15 +45,19 @@ export interface LabelInfo extends LabelStyle {
 export interface LabelChange {
   /** The label that it gave, if it gave only one. */
   label?: number;
-  /** How many voxels changed their label, and their volume. */
+  /** How many voxels changed their label. */
   voxels: number;
+  /** The volume of those voxels, in millilitres. */
   ml: number;
+  /** Reasons to doubt the result, or why nothing changed, in plain words. */
   warnings: string[];
 }
 
 /** The names of the operations that `undo` and `redo` would take, the next one first. */
 export interface LabelHistory {
+  /** What can be taken back, the latest first. */
   undo: string[];
+  /** What has been taken back and can be repeated, the next first. */
   redo: string[];
 }
 

@@ -9,30 +9,53 @@ export const MAX_LISTS_SHOWN = 1024;
 
 /** Both are millimetres along the patient's axes (LPS). Volume space has its origin at the centre of the volume. */
 export const meshSpaceSchema = z.enum(['volume', 'patient']);
+/**
+ * Both are millimetres along the patient's axes (LPS). `volume` has its origin at the centre of the volume that is
+ * shown.
+ * @useDeclaredType
+ */
 export type MeshSpace = z.infer<typeof meshSpaceSchema>;
 
 export const meshFormatSchema = z.enum(['stl', 'stl-ascii', 'obj']);
+/**
+ * `stl` is binary. Only `obj` holds lines and colours.
+ * @useDeclaredType
+ */
 export type MeshFormat = z.infer<typeof meshFormatSchema>;
 
 const count = z.int().nonnegative();
 
 export const meshShapeSchema = z.strictObject({
+  /** Where the origin of its positions lies. */
   space: meshSpaceSchema,
+  /** At most 2²⁵. */
   vertexCount: count,
+  /** At most 2²⁵. */
   triangleCount: count,
+  /** At most 2²⁵. */
   lineCount: count,
+  /** Without normals, triangles are shaded flat. */
   hasNormals: z.boolean(),
+  /** Whether each vertex has a colour of its own. */
   hasColors: z.boolean(),
 });
 
 export type MeshShape = z.infer<typeof meshShapeSchema>;
 
+/** What is known of a vertex call list without reading it back. */
 export interface MeshParams extends MeshShape {
   /** The box around the vertices; `null` if there are none. */
-  bounds: { min: Vector3; max: Vector3 } | null;
+  bounds: {
+    /** The corner with the lowest x, y and z. */
+    min: Vector3;
+    /** The corner with the highest. */
+    max: Vector3;
+  } | null;
 }
 
+/** The content of a vertex call list, in millimetres, as `getArrays` gives it. */
 export interface MeshArrays {
+  /** Where the origin of its positions lies. */
   space: MeshSpace;
   /** x, y and z of each vertex. */
   positions: Float32Array;

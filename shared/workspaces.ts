@@ -22,11 +22,24 @@ export const partIdSchema = z.string().regex(/^[0-9a-f]{32}$/);
 const filters = z.array(filterMethods.filterVolume.args.shape.filter).max(64).optional();
 
 export const volumeSourceSchema = z.union([
-  loadingMethods.loadVolume.args.extend({ dicom: z.boolean().optional(), filters }),
-  z.strictObject({ raw: loadingMethods.loadRawFiles.args, filters }),
+  loadingMethods.loadVolume.args.extend({
+    /** It was loaded with `loadDicomDirectory`. */
+    dicom: z.boolean().optional(),
+    /** Applied in order after the load. */
+    filters,
+  }),
+  z.strictObject({
+    /** What `loadRawFiles` was given. */
+    raw: loadingMethods.loadRawFiles.args,
+    /** Applied in order after the load. */
+    filters,
+  }),
 ]);
 
-/** How a volume is loaded again: the arguments of `loadVolume` or of `loadRawFiles`, and the filters that followed. */
+/**
+ * How a volume is loaded again: the arguments of `loadVolume` or of `loadRawFiles`, and the filters that followed.
+ * @useDeclaredType
+ */
 export type VolumeSource = z.infer<typeof volumeSourceSchema>;
 
 /** A list of things that an app has named, each by another key. */
@@ -72,11 +85,15 @@ export type Manifest = z.infer<typeof manifestSchema>;
 
 /** A volume of a saved workspace. */
 export interface WorkspaceVolume {
+  /** The key that it was saved under. */
   key: string;
   /** What `getIdentity` gave when it was saved. */
   identity: string;
+  /** A name for people to know it by. */
   description: string;
+  /** The series that it was loaded from, as `scan` names it. */
   seriesUid?: string;
+  /** The unit of the real values, such as `HU`. */
   units?: string;
   /** Without one, the workspace holds a copy of its voxels. */
   source?: VolumeSource;
@@ -84,6 +101,7 @@ export interface WorkspaceVolume {
 
 /** A saved workspace, as it is listed. */
 export interface WorkspaceInfo {
+  /** What `openWorkspace` takes. */
   name: string;
   /** Give it in `replaces` to save over this state and no other. */
   revision: string;
@@ -93,5 +111,6 @@ export interface WorkspaceInfo {
   savedAt: string;
   /** Of its labels, meshes, copies and JSON, as they are stored. */
   bytes: number;
+  /** The scans that it needs or holds. */
   volumes: WorkspaceVolume[];
 }

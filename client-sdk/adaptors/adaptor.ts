@@ -6,7 +6,9 @@ import type { RenderParams } from '../../shared/render-params/schema.js';
 
 /** What an adaptor steers: a `RenderQueue`, a `RenderEngineContext`, or an object of your own. */
 export interface RenderParamsReceiver {
+  /** The parameters as they stand, with every change that has been made so far. */
   getRenderParams(): RenderParams | Promise<RenderParams>;
+  /** Applies a change. If it gives a promise, the next change waits for it. */
   setRenderParams(params: RenderParamsUpdate): void | Promise<void>;
   /** Gives pixels their size in millimetres. Without it, a voxel counts as one millimetre. */
   getVolumeData?(): { params: VolumeGeometry } | null;
@@ -27,8 +29,12 @@ const underWay = new WeakMap<RenderParamsReceiver, Promise<unknown>>();
 export abstract class Adaptor {
   private last?: ScreenPoint;
 
+  /** Without a receiver, the adaptor gets the queue of the first `Viewport` that binds it. */
   constructor(private receiver?: RenderParamsReceiver) {}
 
+  /**
+   * Steers this receiver from now on. Until an adaptor has one, input that would change it fails with `invalid-state`.
+   */
   setRenderParamsReceiver(receiver: RenderParamsReceiver): void {
     this.receiver = receiver;
   }
@@ -38,6 +44,7 @@ export abstract class Adaptor {
     this.receiver ??= receiver;
   }
 
+  /** A button has gone down, which begins a drag. */
   mousePressed({ x, y }: ScreenPoint): Handled {
     this.last = { x, y };
   }
@@ -50,6 +57,7 @@ export abstract class Adaptor {
     if (from && (from.x !== x || from.y !== y)) return this.dragged(from, { x, y });
   }
 
+  /** The button has come up, which ends the drag. */
   mouseReleased(at?: ScreenPoint): Handled {
     this.last = undefined;
   }
@@ -60,8 +68,10 @@ export abstract class Adaptor {
   /** The pointer has moved with no button down. */
   mouseMoved(at: ScreenPoint): Handled {}
 
+  /** The pointer has come over the picture. */
   mouseEntered(at: ScreenPoint): Handled {}
 
+  /** The pointer has left the picture. */
   mouseExited(at: ScreenPoint): Handled {}
 
   /** The program has moved the pointer by this offset, say to wrap it round an edge. The drag goes on with no jump. */
@@ -81,6 +91,7 @@ export abstract class Adaptor {
     throw new VoxcastError('invalid-state', 'The adaptor steers nothing. Call setRenderParamsReceiver first.');
   }
 
+  /** Works out a change from the receiver's present parameters, and applies it. Changes keep their order. */
   protected adjust(adjustment: Adjustment): Handled {
     const receiver = this.requireReceiver();
     const apply = (params: RenderParams): Handled => {

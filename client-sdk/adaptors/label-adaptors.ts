@@ -17,16 +17,22 @@ const MIN_LOOP_PIXELS = 3;
 const DEFAULT_MARGIN_MM = 2;
 
 interface Listeners {
+  /** Told the result of each operation, once it has taken effect. */
   onChange?: (change: LabelChange) => void;
   /** Without it, a failure rejects the promise that the handler returns. */
   onError?: (error: VoxcastError) => void;
 }
 
+/** Which label a `FreehandCutAdaptor` gives to which voxels, and whom it tells. */
 export interface FreehandCutOptions extends Omit<CutParams, 'view' | 'polygon'>, Listeners {
   /** Told the loop as it grows, for drawing it. It is empty at the end. */
   onOutline?: (outline: readonly ScreenPoint[]) => void;
 }
 
+/**
+ * The options of `growRegion` but for its seeds, and whom a `ConnectivityAdaptor` tells.
+ * @interface
+ */
 export type ConnectivityOptions = Omit<GrowRegionParams, 'seeds'> & Listeners;
 
 function told(outcome: Promise<LabelChange | undefined>, { onChange, onError }: Listeners): Promise<void> {
@@ -37,9 +43,11 @@ function told(outcome: Promise<LabelChange | undefined>, { onChange, onError }: 
 export class FreehandCutAdaptor extends Adaptor {
   private outline: ScreenPoint[] = [];
 
+  /** The receiver has the view that is drawn on, and the segmentation gets the cut. */
   constructor(
     receiver: RenderParamsReceiver,
     private readonly segmentation: Pick<SegmentationContext, 'cut'>,
+    /** They can be changed between cuts. */
     public options: FreehandCutOptions = {},
   ) {
     super(receiver);
@@ -83,9 +91,11 @@ export class FreehandCutAdaptor extends Adaptor {
 
 /** A click takes the structure under the pointer: all that shows and is joined to it, unless a range is given. */
 export class ConnectivityAdaptor extends Adaptor {
+  /** Clicks are looked up in the receiver's picture, and the segmentation gets the region. */
   constructor(
     receiver: RenderQueue | RenderEngineContext,
     private readonly segmentation: Pick<SegmentationContext, 'growRegion'>,
+    /** They can be changed between clicks. */
     public options: ConnectivityOptions = {},
   ) {
     super(receiver);

@@ -18,6 +18,7 @@ export class RotateAdaptor extends Adaptor {
     this.center = validate(vectorSchema, point, 'setRotationCenter');
   }
 
+  /** The point that it turns about, in volume space. */
   getRotationCenter(): Vector3 {
     return [...this.center];
   }

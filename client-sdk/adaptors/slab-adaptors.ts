@@ -36,6 +36,7 @@ abstract class DepthAdaptor extends Adaptor {
 
 /** Moves the slice or the slab along the view. A slice, or the middle of a thin slab, does not leave the volume. */
 export class SlabPositionAdaptor extends DepthAdaptor {
+  /** The change that moves the slice this far along the view. */
   protected lengthen(byMm: number, params: RenderParams, volume?: VolumeGeometry): RenderParamsUpdate {
     let allowedMm = byMm;
     if (volume && (params.renderType === 'mpr' || isSlab(params))) {
@@ -50,6 +51,7 @@ export class SlabPositionAdaptor extends DepthAdaptor {
 
 /** Thickens the slab. A thin slab keeps its middle; in the thick and 3D modes the slab is turned on. */
 export class SlabThicknessAdaptor extends DepthAdaptor {
+  /** The change that makes the slab this much thicker. */
   protected lengthen(byMm: number, params: RenderParams): RenderParamsUpdate {
     const slabThickness = clamp(params.slabThickness + byMm, 0, Math.max(THICKEST_MM, params.slabThickness));
     if (isSlab(params)) {

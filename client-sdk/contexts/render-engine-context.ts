@@ -74,6 +74,7 @@ export class RenderEngineContext extends ResourceContext {
    * and another volume for the engine ends it.
    */
   setFusion(overlay: VolumeDataContext, options?: FusionOptions): Promise<FusionInfo>;
+  /** With `null`, it ends the fusion and gives `null`. */
   setFusion(overlay: VolumeDataContext | null, options?: FusionOptions): Promise<FusionInfo | null>;
   async setFusion(overlay: VolumeDataContext | null, options: FusionOptions = {}): Promise<FusionInfo | null> {
     const { connection, handle: engine } = this;
@@ -102,11 +103,13 @@ export class RenderEngineContext extends ResourceContext {
     return this.connection.call('findPath', args, { onProgress, signal });
   }
 
+  /** Starts {@link findPath} as a job, and gives the job's id. */
   startJobFindPath(start: ReadonlyVector3, end: ReadonlyVector3, params?: FindPathParams | null): Promise<number> {
     const args = { engine: this.handle, start: start as Vector3, end: end as Vector3, params: params ?? {} };
     return startJob(this.connection, 'findPath', args);
   }
 
+  /** Waits for the job of {@link startJobFindPath}, and ends as the plain call would. */
   finishJobFindPath(jobId: number): Promise<FindPathResult | null> {
     return finishJob(this.connection, 'findPath', jobId);
   }
@@ -127,10 +130,12 @@ export class RenderEngineContext extends ResourceContext {
     return new VolumeDataContext(connection, await connection.call('getCurvedReformat', args, { onProgress, signal }));
   }
 
+  /** Starts {@link getCurvedReformat} as a job, and gives the job's id. */
   async startJobGetCurvedReformat(planes: ReformatPlanes, options?: ReformatOptions): Promise<number> {
     return startJob(this.connection, 'getCurvedReformat', { engine: this.handle, planes: wireSlices(planes), options });
   }
 
+  /** Waits for the job of {@link startJobGetCurvedReformat}, and ends as the plain call would. */
   async finishJobGetCurvedReformat(jobId: number): Promise<VolumeDataContext> {
     return new VolumeDataContext(this.connection, await finishJob(this.connection, 'getCurvedReformat', jobId));
   }
@@ -148,6 +153,7 @@ export class RenderEngineContext extends ResourceContext {
     await this.setRenderParams(transferFunctionUpdate(index, ranges));
   }
 
+  /** The ranges of function 0 to 7. One that has not been set gives those of function 0. */
   async getTransferFunction(index: number): Promise<RenderRange[]> {
     return rangesOf(await this.getRenderParams(), index);
   }
@@ -164,6 +170,7 @@ export class RenderEngineContext extends ResourceContext {
     });
   }
 
+  /** Every parameter, with the fitted value of those that you have not set. */
   getRenderParams(): Promise<RenderParams>;
   /** Only the masked fields. */
   getRenderParams(mask: number): Promise<Partial<RenderParams>>;
@@ -176,6 +183,7 @@ export class RenderEngineContext extends ResourceContext {
     return this.connection.call('shootRay', { engine: this.handle, pixel: pixel as [number, number] });
   }
 
+  /** Draws one frame of the state at this call. It fails with `invalid-state` if the engine has no volume. */
   async render({ signal, ...request }: FrameRequest & { signal?: AbortSignal } = {}): Promise<Frame> {
     const reply = this.connection.call('render', { engine: this.handle, request }, { signal });
     // While the daemon draws, room is made for a frame like the last.
@@ -190,6 +198,7 @@ export class RenderEngineContext extends ResourceContext {
    * The next is rendered while the previous is encoded, sent and used.
    */
   renderStreamed(previous: true, params?: RenderParamsUpdate | null, next?: FrameRequest | null): Promise<Frame>;
+  /** Where `previous` is not true, no frame is collected and the result is `null`. */
   renderStreamed(
     previous: boolean | null,
     params?: RenderParamsUpdate | null,

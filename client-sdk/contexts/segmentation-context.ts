@@ -18,7 +18,9 @@ import { ResourceContext } from './resource-context.js';
 import { VertexCallListContext } from './vertex-call-list-context.js';
 import type { SaveOptions, VolumeDataContext } from './volume-data-context.js';
 
+/** What `segmentation.extractSurface` encloses. */
 export interface LabelSurfaceOptions {
+  /** The label whose voxels are inside, 0 to 255. */
   label: number;
   /** Rounds the steps between voxels. It also thins what is only one or two voxels thick. */
   smooth?: boolean;
@@ -32,6 +34,7 @@ type Params<Name extends Method> = Omit<ArgsOf<Name>, 'segmentation'>;
  * that they are made. An operation that fails or is cancelled changes nothing.
  */
 export class SegmentationContext extends ResourceContext {
+  /** The volume whose voxels are labelled. */
   readonly volume: VolumeDataContext;
 
   /** @internal */
@@ -60,10 +63,12 @@ export class SegmentationContext extends ResourceContext {
     return this.call('undoLabels', {});
   }
 
+  /** Repeats the operation that was last taken back. False if there is none. */
   redo(): Promise<boolean> {
     return this.call('redoLabels', {});
   }
 
+  /** The steps that can be undone and redone. At most 100 are kept. */
   getHistory(): Promise<LabelHistory> {
     return this.call('getLabelHistory', {});
   }
@@ -73,10 +78,12 @@ export class SegmentationContext extends ResourceContext {
     return this.call('labelByThreshold', params);
   }
 
+  /** Starts {@link threshold} as a job, and gives the job's id. */
   startJobThreshold(params: ThresholdParams): Promise<number> {
     return this.start('labelByThreshold', params);
   }
 
+  /** Waits for the job of {@link startJobThreshold}, and ends as the plain call would. */
   finishJobThreshold(jobId: number): Promise<LabelChange> {
     return finishJob(this.connection, 'labelByThreshold', jobId);
   }
@@ -86,10 +93,12 @@ export class SegmentationContext extends ResourceContext {
     return this.call('growRegion', params);
   }
 
+  /** Starts {@link growRegion} as a job, and gives the job's id. */
   startJobGrowRegion(params: GrowRegionParams): Promise<number> {
     return this.start('growRegion', params);
   }
 
+  /** Waits for the job of {@link startJobGrowRegion}, and ends as the plain call would. */
   finishJobGrowRegion(jobId: number): Promise<LabelChange> {
     return finishJob(this.connection, 'growRegion', jobId);
   }
@@ -99,10 +108,12 @@ export class SegmentationContext extends ResourceContext {
     return this.call('cutLabels', params);
   }
 
+  /** Starts {@link cut} as a job, and gives the job's id. */
   startJobCut(params: CutParams): Promise<number> {
     return this.start('cutLabels', params);
   }
 
+  /** Waits for the job of {@link startJobCut}, and ends as the plain call would. */
   finishJobCut(jobId: number): Promise<LabelChange> {
     return finishJob(this.connection, 'cutLabels', jobId);
   }
@@ -112,10 +123,12 @@ export class SegmentationContext extends ResourceContext {
     return this.call('dilateLabel', params);
   }
 
+  /** Starts {@link dilate} as a job, and gives the job's id. */
   startJobDilate(params: DilateParams): Promise<number> {
     return this.start('dilateLabel', params);
   }
 
+  /** Waits for the job of {@link startJobDilate}, and ends as the plain call would. */
   finishJobDilate(jobId: number): Promise<LabelChange> {
     return finishJob(this.connection, 'dilateLabel', jobId);
   }
@@ -125,10 +138,12 @@ export class SegmentationContext extends ResourceContext {
     return this.call('erodeLabel', params);
   }
 
+  /** Starts {@link erode} as a job, and gives the job's id. */
   startJobErode(params: ErodeParams): Promise<number> {
     return this.start('erodeLabel', params);
   }
 
+  /** Waits for the job of {@link startJobErode}, and ends as the plain call would. */
   finishJobErode(jobId: number): Promise<LabelChange> {
     return finishJob(this.connection, 'erodeLabel', jobId);
   }
@@ -138,10 +153,12 @@ export class SegmentationContext extends ResourceContext {
     return this.call('removeTable', params);
   }
 
+  /** Starts {@link removeTable} as a job, and gives the job's id. */
   startJobRemoveTable(params: RemoveTableParams = {}): Promise<number> {
     return this.start('removeTable', params);
   }
 
+  /** Waits for the job of {@link startJobRemoveTable}, and ends as the plain call would. */
   finishJobRemoveTable(jobId: number): Promise<LabelChange> {
     return finishJob(this.connection, 'removeTable', jobId);
   }
@@ -151,10 +168,12 @@ export class SegmentationContext extends ResourceContext {
     return this.call('clearLabels', params);
   }
 
+  /** Starts {@link clear} as a job, and gives the job's id. */
   startJobClear(params: { labels?: number[] } = {}): Promise<number> {
     return this.start('clearLabels', params);
   }
 
+  /** Waits for the job of {@link startJobClear}, and ends as the plain call would. */
   finishJobClear(jobId: number): Promise<LabelChange> {
     return finishJob(this.connection, 'clearLabels', jobId);
   }
@@ -164,10 +183,12 @@ export class SegmentationContext extends ResourceContext {
     return this.call('loadLabels', { ...options, path });
   }
 
+  /** Starts {@link load} as a job, and gives the job's id. */
   startJobLoad(path: string): Promise<number> {
     return this.start('loadLabels', { path });
   }
 
+  /** Waits for the job of {@link startJobLoad}, and ends as the plain call would. */
   finishJobLoad(jobId: number): Promise<LabelChange> {
     return finishJob(this.connection, 'loadLabels', jobId);
   }
@@ -177,10 +198,12 @@ export class SegmentationContext extends ResourceContext {
     return this.call('saveLabels', { ...options, path });
   }
 
+  /** Starts {@link save} as a job, and gives the job's id. */
   startJobSave(path: string, options?: SaveOptions): Promise<number> {
     return this.start('saveLabels', { ...options, path });
   }
 
+  /** Waits for the job of {@link startJobSave}, and ends as the plain call would. */
   finishJobSave(jobId: number): Promise<SavedFile> {
     return finishJob(this.connection, 'saveLabels', jobId);
   }
@@ -195,10 +218,12 @@ export class SegmentationContext extends ResourceContext {
     return data;
   }
 
+  /** Starts {@link export} as a job, and gives the job's id. */
   startJobExport(format: LabelFormat): Promise<number> {
     return this.start('exportLabels', { format });
   }
 
+  /** Waits for the job of {@link startJobExport}, and ends as the plain call would. */
   async finishJobExport(jobId: number): Promise<Uint8Array> {
     return (await finishJob(this.connection, 'exportLabels', jobId)).data;
   }
@@ -214,10 +239,12 @@ export class SegmentationContext extends ResourceContext {
     return new VertexCallListContext(this.connection, made);
   }
 
+  /** Starts {@link extractSurface} as a job, and gives the job's id. */
   startJobExtractSurface(options: LabelSurfaceOptions): Promise<number> {
     return startJob(this.connection, 'extractLabelSurface', { ...options, segmentation: this.handle });
   }
 
+  /** Waits for the job of {@link startJobExtractSurface}, and ends as the plain call would. */
   async finishJobExtractSurface(jobId: number): Promise<VertexCallListContext> {
     return new VertexCallListContext(this.connection, await finishJob(this.connection, 'extractLabelSurface', jobId));
   }

@@ -55,7 +55,7 @@ export class ServerContext {
     return this.connection.persistence;
   }
 
-  /** Listens for changes of the connection or of `persistence`. Returns the way to stop. */
+  /** Listens for changes of the connection or of `persistence`. It returns a function that stops listening. */
   on<Name extends keyof ServerEvents>(name: Name, listener: (value: ServerEvents[Name]) => void): () => void {
     return this.connection.events.on(name, listener);
   }
@@ -73,10 +73,12 @@ export class ServerContext {
     return this.connection.call('scan', options?.unreadable ? { path, unreadable: true } : { path }, options);
   }
 
+  /** Starts {@link scan} as a job, and gives the job's id. */
   startJobScan(path: string): Promise<number> {
     return startJob(this.connection, 'scan', { path });
   }
 
+  /** Waits for the job of {@link startJobScan}, and ends as the plain call would. */
   finishJobScan(jobId: number): Promise<SeriesInfo[]> {
     return finishJob(this.connection, 'scan', jobId) as Promise<SeriesInfo[]>;
   }
@@ -90,14 +92,17 @@ export class ServerContext {
     return new VolumeDataContext(this.connection, loaded);
   }
 
+  /** Starts {@link loadVolume} as a job, and gives the job's id. */
   startJobLoadVolume(path: string, choice?: VolumeChoice): Promise<number> {
     return startJob(this.connection, 'loadVolume', { ...choice, path });
   }
 
+  /** Waits for the job of {@link startJobLoadVolume}, and ends as the plain call would. */
   async finishJobLoadVolume(jobId: number): Promise<VolumeDataContext> {
     return new VolumeDataContext(this.connection, await finishJob(this.connection, 'loadVolume', jobId));
   }
 
+  /** As {@link loadVolume}, but it sees only DICOM files. */
   async loadDicomDirectory(
     path: string,
     { onProgress, signal, ...choice }: VolumeChoice & CallOptions = {},
@@ -106,10 +111,12 @@ export class ServerContext {
     return new VolumeDataContext(this.connection, loaded);
   }
 
+  /** Starts {@link loadDicomDirectory} as a job, and gives the job's id. */
   startJobLoadDicomDirectory(path: string, choice?: VolumeChoice): Promise<number> {
     return startJob(this.connection, 'loadDicomDirectory', { ...choice, path });
   }
 
+  /** Waits for the job of {@link startJobLoadDicomDirectory}, and ends as the plain call would. */
   async finishJobLoadDicomDirectory(jobId: number): Promise<VolumeDataContext> {
     return new VolumeDataContext(this.connection, await finishJob(this.connection, 'loadDicomDirectory', jobId));
   }
@@ -123,23 +130,28 @@ export class ServerContext {
     return phases.map((loaded) => new VolumeDataContext(this.connection, loaded));
   }
 
+  /** Starts {@link loadVolume4D} as a job, and gives the job's id. */
   startJobLoadVolume4D(path: string, choice?: SeriesChoice): Promise<number> {
     return startJob(this.connection, 'loadVolume4D', { ...choice, path });
   }
 
+  /** Waits for the job of {@link startJobLoadVolume4D}, and ends as the plain call would. */
   async finishJobLoadVolume4D(jobId: number): Promise<VolumeDataContext[]> {
     const phases = await finishJob(this.connection, 'loadVolume4D', jobId);
     return phases.map((loaded) => new VolumeDataContext(this.connection, loaded));
   }
 
+  /** Loads samples that have no header, from files whose layout you describe. */
   async loadRawFiles(dataset: RawDataset, options?: CallOptions): Promise<VolumeDataContext> {
     return new VolumeDataContext(this.connection, await this.connection.call('loadRawFiles', dataset, options));
   }
 
+  /** Starts {@link loadRawFiles} as a job, and gives the job's id. */
   startJobLoadRawFiles(dataset: RawDataset): Promise<number> {
     return startJob(this.connection, 'loadRawFiles', dataset);
   }
 
+  /** Waits for the job of {@link startJobLoadRawFiles}, and ends as the plain call would. */
   async finishJobLoadRawFiles(jobId: number): Promise<VolumeDataContext> {
     return new VolumeDataContext(this.connection, await finishJob(this.connection, 'loadRawFiles', jobId));
   }
@@ -164,10 +176,12 @@ export class ServerContext {
     return new VertexCallListContext(this.connection, await this.connection.call('loadMesh', { path }, options));
   }
 
+  /** Starts {@link loadVertexCallList} as a job, and gives the job's id. */
   startJobLoadVertexCallList(path: string): Promise<number> {
     return startJob(this.connection, 'loadMesh', { path });
   }
 
+  /** Waits for the job of {@link startJobLoadVertexCallList}, and ends as the plain call would. */
   async finishJobLoadVertexCallList(jobId: number): Promise<VertexCallListContext> {
     return new VertexCallListContext(this.connection, await finishJob(this.connection, 'loadMesh', jobId));
   }
@@ -181,10 +195,12 @@ export class ServerContext {
     return new ShareContext(connection, made);
   }
 
+  /** Opens the volume that another connection has offered with {@link share}. It is yours to release. */
   async openSharedVolume(ticket: string): Promise<VolumeDataContext> {
     return new VolumeDataContext(this.connection, await this.connection.call('openSharedVolume', { ticket }));
   }
 
+  /** Opens the list that another connection has offered with {@link share}. It is yours to release. */
   async openSharedVertexCallList(ticket: string): Promise<VertexCallListContext> {
     return new VertexCallListContext(this.connection, await this.connection.call('openSharedMesh', { ticket }));
   }
@@ -194,6 +210,7 @@ export class ServerContext {
     return this.connection.call('listPacs', {});
   }
 
+  /** One page of the studies that match, on a PACS that {@link listPacs} names. */
   searchStudies(pacs: string, { onProgress, signal, ...query }: StudyQuery & CallOptions = {}): Promise<StudyPage> {
     return this.connection.call('searchStudies', { ...query, pacs }, { onProgress, signal });
   }
@@ -209,10 +226,12 @@ export class ServerContext {
     return new OctreeContext(this.connection, octree);
   }
 
+  /** Starts {@link createOctree} as a job, and gives the job's id. */
   async startJobCreateOctree(volume: VolumeDataContext): Promise<number> {
     return startJob(this.connection, 'createOctree', this.naming(volume));
   }
 
+  /** Waits for the job of {@link startJobCreateOctree}, and ends as the plain call would. */
   async finishJobCreateOctree(jobId: number): Promise<OctreeContext> {
     return new OctreeContext(this.connection, (await finishJob(this.connection, 'createOctree', jobId)).octree);
   }
@@ -263,11 +282,13 @@ export class ServerContext {
     return this.connection.call('cancelJob', { job: jobId });
   }
 
+  /** Makes an engine with these parameters and no volume. It is yours to release. */
   async createRenderEngine(params: RenderParamsUpdate = {}): Promise<RenderEngineContext> {
     const { engine } = await this.connection.call('createRenderEngine', { params: maskedFields(params) });
     return new RenderEngineContext(this.connection, engine);
   }
 
+  /** The built-in presets, whose names {@link loadPreset} takes. */
   listPresets(): Promise<PresetInfo[]> {
     return this.connection.call('listPresets', {});
   }

@@ -6,6 +6,7 @@ import { fetchPieces, joinPieces } from '../polygons/pieces.js';
 import { handleOn, ResourceContext } from './resource-context.js';
 import type { SaveOptions, VolumeDataContext } from './volume-data-context.js';
 
+/** How a list is written as a file. */
 export interface MeshFileOptions {
   /** `stl` is binary. By default it is what a path ends in, or else `stl`. */
   format?: MeshFormat;
@@ -15,6 +16,7 @@ export interface MeshFileOptions {
 
 /** Triangles and lines on the daemon. They never change; colour, opacity and transform are set where they are shown. */
 export class VertexCallListContext extends ResourceContext {
+  /** Its space, its counts and its bounds. */
   readonly params: MeshParams;
   /** @internal */
   isReleased = false;
@@ -56,10 +58,12 @@ export class VertexCallListContext extends ResourceContext {
     await this.connection.call('saveMesh', { ...this.naming(options), path }, { onProgress, signal });
   }
 
+  /** Starts {@link save} as a job, and gives the job's id. */
   async startJobSave(path: string, options: MeshFileOptions & SaveOptions = {}): Promise<number> {
     return startJob(this.connection, 'saveMesh', { ...this.naming(options), path });
   }
 
+  /** Waits for the job of {@link startJobSave}, and ends as the plain call would. */
   finishJobSave(jobId: number): Promise<void> {
     return finishJob(this.connection, 'saveMesh', jobId);
   }

@@ -9,11 +9,13 @@ import { finishJob, startJob } from '../jobs.js';
 import { ResourceContext } from './resource-context.js';
 import { VertexCallListContext } from './vertex-call-list-context.js';
 
+/** What `volume.extractSurface` encloses. */
 export interface ThresholdSurfaceOptions {
   /** What is inside the surface: real values from this one up, or from `low` to `high`. Both ends count. */
   threshold: number | [low: number, high: number];
 }
 
+/** What a save may replace. */
 export interface SaveOptions {
   /** Without it, a file that exists is left alone, and the call fails with `already-exists`. */
   overwrite?: boolean;
@@ -66,10 +68,12 @@ export class VolumeDataContext extends ResourceContext {
     return new VolumeDataContext(this.connection, made);
   }
 
+  /** Starts {@link filter} as a job, and gives the job's id. */
   startJobFilter(filter: VolumeFilter): Promise<number> {
     return startJob(this.connection, 'filterVolume', { volume: this.handle, filter });
   }
 
+  /** Waits for the job of {@link startJobFilter}, and ends as the plain call would. */
   async finishJobFilter(jobId: number): Promise<VolumeDataContext> {
     return new VolumeDataContext(this.connection, await finishJob(this.connection, 'filterVolume', jobId));
   }
@@ -88,10 +92,12 @@ export class VolumeDataContext extends ResourceContext {
     return new VertexCallListContext(this.connection, made);
   }
 
+  /** Starts {@link extractSurface} as a job, and gives the job's id. */
   startJobExtractSurface(options: ThresholdSurfaceOptions): Promise<number> {
     return startJob(this.connection, 'extractSurface', { ...options, volume: this.handle });
   }
 
+  /** Waits for the job of {@link startJobExtractSurface}, and ends as the plain call would. */
   async finishJobExtractSurface(jobId: number): Promise<VertexCallListContext> {
     return new VertexCallListContext(this.connection, await finishJob(this.connection, 'extractSurface', jobId));
   }
@@ -101,10 +107,12 @@ export class VolumeDataContext extends ResourceContext {
     return this.connection.call('saveVolume', { ...options, volume: this.handle, path }, { onProgress, signal });
   }
 
+  /** Starts {@link save} as a job, and gives the job's id. */
   startJobSave(path: string, options?: SaveOptions): Promise<number> {
     return startJob(this.connection, 'saveVolume', { ...options, volume: this.handle, path });
   }
 
+  /** Waits for the job of {@link startJobSave}, and ends as the plain call would. */
   finishJobSave(jobId: number): Promise<SavedFile> {
     return finishJob(this.connection, 'saveVolume', jobId);
   }

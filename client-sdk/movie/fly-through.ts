@@ -19,6 +19,10 @@ const optionsSchema = z.strictObject({
   viewAngle: z.number().optional(),
 });
 
+/**
+ * The pace and the lens of `createFlyThrough`.
+ * @interface
+ */
 export type FlyThroughOptions = z.infer<typeof optionsSchema>;
 
 /** A flight at an even speed through the points of a path in volume space, with the look of `params`. It never rolls. */

@@ -19,12 +19,17 @@ export const keyFrameSchema = z.strictObject({
   params: renderParamsChangeSchema,
 });
 
+/**
+ * How a movie gets from one key frame to the next: in one `step`, at a `linear` pace, or `smooth` at both ends.
+ * @useDeclaredType
+ */
 export type InterpolationType = z.infer<typeof keyFrameSchema>['interpolation'];
 
 /** The render parameters at one moment of a movie, and the way from there to the next key frame. It never changes. */
 export class MovieMakerKeyFrame {
   /** Seconds to the next key frame. */
   readonly duration: number;
+  /** How the movie gets from here to the next key frame. */
   readonly interpolation: InterpolationType;
   /** For a 4D series. Beyond the last phase it goes round again. */
   readonly phase: number | undefined;
@@ -41,6 +46,7 @@ export class MovieMakerKeyFrame {
     Object.freeze(this);
   }
 
+  /** The fields that this key frame names. */
   getRenderParams(): Partial<RenderParams> {
     return structuredClone(this.params);
   }

@@ -21,6 +21,7 @@ const optionsSchema = frameRequestSchema.extend({
   totalFrames: z.int().min(1).max(MAX_FRAMES).optional(),
 });
 
+/** How many frames a `MovieMaker` renders, and at what size and quality. */
 export interface MovieOptions extends FrameRequest, CallOptions {
   /** By default the `renderImageSize` of the first key frame that has one, or else the engine's. */
   size?: ImageSize;
@@ -30,11 +31,13 @@ export interface MovieOptions extends FrameRequest, CallOptions {
   totalFrames?: number;
 }
 
+/** A frame, with its place in the movie. */
 export interface MovieFrame extends Frame {
   /** The parameters that the movie set for it. */
   params: Partial<RenderParams>;
   /** From 0 to `totalFrames`, less one. */
   index: number;
+  /** How many frames the whole movie has. */
   totalFrames: number;
   /** Its time in the movie. */
   seconds: number;
@@ -45,11 +48,15 @@ export type FrameCreatedListener = (frame: MovieFrame) => unknown;
 
 /** Renders movies on an engine, with its volumes and all else that is set on it. It leaves it at the last frame. */
 export class MovieMaker {
+  /** It renders with whatever is set on the engine, and leaves the engine at the movie's last frame. */
   constructor(private readonly engine: RenderEngineContext) {
     if (engine instanceof RenderEngineContext) return;
     throw new VoxcastError('invalid-argument', 'A MovieMaker takes an engine. Was an await left out?');
   }
 
+  /**
+   * Gives each frame to the listener, in order, and renders at most two ahead. What the listener throws ends the movie.
+   */
   async createMovie(movie: Movie, listener: FrameCreatedListener, options: MovieOptions = {}): Promise<void> {
     if (!(movie instanceof Movie) || typeof listener !== 'function') {
       throw new VoxcastError('invalid-argument', 'createMovie takes a Movie, then a function that gets each frame.');

@@ -26,6 +26,7 @@ export class Movie {
   private keyFrames: readonly MovieMakerKeyFrame[];
   private cached?: { keyFrames: readonly MovieMakerKeyFrame[]; timeline: Timeline };
 
+  /** Without `loop`, the movie ends on its last key frame. */
   constructor(keyFrames: Iterable<MovieMakerKeyFrame> = [], { loop = false }: { loop?: boolean } = {}) {
     this.keyFrames = [...keyFrames].map(checked);
     this.loop = loop;
@@ -41,29 +42,35 @@ export class Movie {
     return this.keyFrames.reduce((sum, { duration }) => sum + duration, 0);
   }
 
+  /** The key frames in order, as a new array. */
   getKeyFrames(): MovieMakerKeyFrame[] {
     return [...this.keyFrames];
   }
 
+  /** It throws `invalid-argument` for an index that the movie does not have. */
   getKeyFrame(index: number): MovieMakerKeyFrame {
     checkIndex(index, this.keyFrames.length);
     return this.keyFrames[index]!;
   }
 
+  /** Puts a key frame at the end. */
   addFrame(keyFrame: MovieMakerKeyFrame): void {
     this.insertFrame(this.keyFrames.length, keyFrame);
   }
 
+  /** Puts a key frame at `index`, and moves the later ones up. */
   insertFrame(index: number, keyFrame: MovieMakerKeyFrame): void {
     checkIndex(index, this.keyFrames.length + 1);
     this.keyFrames = this.keyFrames.toSpliced(index, 0, checked(keyFrame));
   }
 
+  /** Replaces the key frame at `index`. */
   setFrame(index: number, keyFrame: MovieMakerKeyFrame): void {
     checkIndex(index, this.keyFrames.length);
     this.keyFrames = this.keyFrames.with(index, checked(keyFrame));
   }
 
+  /** Takes the key frame at `index` out, and gives it. */
   removeFrame(index: number): MovieMakerKeyFrame {
     const removed = this.getKeyFrame(index);
     this.keyFrames = this.keyFrames.toSpliced(index, 1);

@@ -17,6 +17,7 @@ const optionsSchema = z.strictObject({
   axis: vectorSchema.optional(),
 });
 
+/** How `createTurntable` turns. */
 export interface TurntableOptions {
   /** For one turn; 6 by default. */
   seconds?: number;

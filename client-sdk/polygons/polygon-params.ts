@@ -8,6 +8,7 @@ import { VertexCallListContext } from '../contexts/vertex-call-list-context.js';
 
 /** One showing of a list. A list can be shown many times, by many engines. */
 export interface PolygonPlacement extends PolygonStyle {
+  /** One list can be shown many times, and by many engines. */
   list: VertexCallListContext;
   /** Moves, turns, scales or mirrors the list within its own space. */
   transform?: Matrix44Like;
@@ -15,6 +16,7 @@ export interface PolygonPlacement extends PolygonStyle {
 
 /** The polygons of a picture. They replace those set before; `{ lists: [] }` shows none. */
 export interface PolygonParams {
+  /** All that is shown from now on, up to 1024 entries. An empty array shows none. */
   lists: (VertexCallListContext | PolygonPlacement)[];
 }
 

@@ -22,9 +22,15 @@ import { ParamsCache } from './params-cache.js';
 /** Beyond this, changes are merged until the daemon has answered. It allows 120 a second at a round trip of 250 ms. */
 const MAX_CHANGES_IN_FLIGHT = 32;
 
+/**
+ * How often a queue's frames come, and how they are compressed.
+ * @interface
+ */
 export type RenderQueueOptions = StreamOptions;
 
+/** What `queue.on` tells of, by the name of the event. */
 export interface RenderQueueEvents {
+  /** A frame has arrived. An interactive one may be smaller than its `params.renderImageSize`. */
   frame: LiveFrame;
   /** The queue's parameters have changed. */
   change: void;
@@ -47,6 +53,7 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
   private detach?: () => void;
   private isReleased = false;
 
+  /** No frames come until {@link init}. Parameters can be set before that. */
   constructor(options: RenderQueueOptions = {}) {
     super(['frame', 'change', 'connection', 'error']);
     this.setOptions(options);
@@ -73,6 +80,7 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
     this.emit('change', undefined);
   }
 
+  /** Function 0 is `renderRanges`. Labels can choose 1 to 7, which follow it until they are set, and after `null`. */
   setTransferFunction(index: number, ranges: RenderRange[] | null): void {
     this.setRenderParams(transferFunctionUpdate(index, ranges));
   }
@@ -96,12 +104,14 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
 
   /** From the cache: no round trip, and changes still on their way are included. */
   getRenderParams(): RenderParams;
+  /** Only the fields that these `RenderParamsMask` bits choose. */
   getRenderParams(mask: number): Partial<RenderParams>;
   getRenderParams(mask?: number): Partial<RenderParams> {
     this.getRenderEngineContext();
     return structuredClone(maskedState({ ...this.cache.current }, mask));
   }
 
+  /** The ranges of function 0 to 7, from the cache. One that has not been set gives those of function 0. */
   getTransferFunction(index: number): RenderRange[] {
     return rangesOf(this.getRenderParams(), index);
   }
@@ -111,6 +121,7 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
     return this.engine?.getVolumeData() ?? null;
   }
 
+  /** The last frame that arrived, or `null` before the first. */
   getLatestFrame(): LiveFrame | null {
     return this.latest;
   }

@@ -8,6 +8,7 @@ import { RECIPES, SLOTS, type Recipe, type Slot } from './recipes.js';
 export interface Loss {
   /** The volume, segmentation, engine or other resource, as the app holds it. */
   resource: ResourceContext;
+  /** Why it could not be restored. */
   error: VoxcastError;
 }
 

@@ -12,6 +12,7 @@ import { followCanvasSize } from './canvas-size.js';
 import { PointerInput } from './pointer-input.js';
 import { listenToKeys, listenToWheel } from './step-input.js';
 
+/** How finely a `Viewport` draws. */
 export interface ViewportOptions {
   /** The most picture pixels to a CSS pixel; 2 by default. */
   maxPixelRatio?: number;
@@ -20,9 +21,11 @@ export interface ViewportOptions {
 /** Draws over the picture, in pixels of the frame's `renderImageSize`. `pixelRatio` of them make one CSS pixel. */
 export type Overlay = (context: CanvasRenderingContext2D, frame: LiveFrame, pixelRatio: number) => void;
 
+/** What `viewport.on` tells of, by the name of the event. */
 export interface ViewportEvents {
   /** A new frame is on the canvas. */
   frame: LiveFrame;
+  /** The canvas has a new size, in pixels of the picture. */
   resize: ImageSize;
 }
 
@@ -44,8 +47,13 @@ export class Viewport extends Emitter<ViewportEvents> {
   private waiting?: LiveFrame;
   private isDecoding = false;
 
+  /**
+   * Size the canvas with CSS, and give it no padding. The viewport keeps the queue's `renderImageSize` in step with it.
+   */
   constructor(
+    /** The canvas that it draws on and takes input from. */
     readonly canvas: HTMLCanvasElement,
+    /** The queue that it shows and steers. */
     readonly queue: RenderQueue,
     { maxPixelRatio = 2 }: ViewportOptions = {},
   ) {
@@ -87,7 +95,7 @@ export class Viewport extends Emitter<ViewportEvents> {
     this.bindings.bind(gesture, undefined);
   }
 
-  /** Returns the way to remove it. */
+  /** Draws over every frame from now on. It returns a function that removes the overlay. */
   addOverlay(overlay: Overlay): () => void {
     this.overlays.add(overlay);
     this.redraw();

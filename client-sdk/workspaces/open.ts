@@ -19,15 +19,27 @@ export interface OpenWorkspaceOptions extends CallOptions {
 
 /** An opened workspace, by the keys that it was saved with. Its volumes, segmentations and lists are yours to release. */
 export interface Workspace {
+  /** Its name, revision and times, as `listWorkspaces` gives them. */
   info: WorkspaceInfo;
+  /** Loaded again, and checked to be the scans that were saved. */
   volumes: Record<string, VolumeDataContext>;
+  /** With their labels and styles, and nothing to undo. Give them to `setSegmentation`. */
   segmentations: Record<string, SegmentationContext>;
+  /** For the second argument of `setRenderParams`. */
   lists: Record<string, VertexCallListContext>;
   /** For `setRenderParams`. */
   views: Record<string, Partial<RenderParams>>;
+  /** The app's own JSON, or `null` if none was saved. */
   data: unknown;
   /** What `partial` has left out. For a scan that has changed, `error.details.scanChanged` is true. */
-  missing: { kind: 'volumes' | 'segmentations' | 'lists'; key: string; error: VoxcastError }[];
+  missing: {
+    /** The record that would have held it. */
+    kind: 'volumes' | 'segmentations' | 'lists';
+    /** The key that it was saved under. */
+    key: string;
+    /** Why it could not be opened. */
+    error: VoxcastError;
+  }[];
 }
 
 type Kind = Workspace['missing'][number]['kind'];

@@ -16,6 +16,7 @@ export interface WorkspaceContent {
   volumes?: Record<string, VolumeDataContext>;
   /** Labels and styles, without undo. The volume of each has to be among `volumes`. */
   segmentations?: Record<string, SegmentationContext>;
+  /** Their vertices and polygons are copied. How they are shown is not saved, so put that in `data`. */
   lists?: Record<string, VertexCallListContext>;
   /** Their render parameters are saved. */
   views?: Record<string, RenderQueue | RenderEngineContext | RenderParamsUpdate>;

@@ -2,13 +2,17 @@ import { planeType, types, type PortType } from './types.js';
 
 /** Lets an output of one type be connected to an input of another. */
 export interface Adaptor<From = unknown, To = unknown> {
+  /** The type of the output. */
   from: PortType<From>;
+  /** The type of the input. */
   to: PortType<To>;
+  /** Gives the input's value for the output's. */
   convert(this: void, value: From): To;
 }
 
 export type Conversion = (value: unknown) => unknown;
 
+/** Lets outputs of one type be connected to inputs of another. List it in a package's `adaptors`. */
 export function defineAdaptor<From, To>(from: PortType<From>, to: PortType<To>, convert: (value: From) => To): Adaptor {
   return { from, to, convert };
 }

@@ -15,15 +15,17 @@ export interface InputPort<Value = unknown> extends OutputPort<Value> {
   optional?: boolean;
 }
 
-/** Without an initial value, it must be set or connected before the box runs. */
+/** An input of a box, for `defineBox`. Without an initial value, it must be set or connected before the box runs. */
 export function input<Value>(type: PortType<Value>, description: string, initial?: NoInfer<Value>): InputPort<Value> {
   return { type, description, initial };
 }
 
+/** An input that the box can run without. Its value is then `undefined`. */
 export function optional<Value>(type: PortType<Value>, description: string): InputPort<Value | undefined> {
   return { type, description, optional: true };
 }
 
+/** An output of a box, for `defineBox`. `help` shows the description. */
 export function output<Value>(type: PortType<Value>, description: string): OutputPort<Value> {
   return { type, description };
 }
@@ -52,6 +54,7 @@ export interface BoxContext {
   call: CallOptions;
   /** The daemon's name for a path that a script gives. */
   daemonPath(path: string): string;
+  /** Tells the user something, and lets the box go on. */
   warn(message: string): void;
   /** @internal */
   box: Box;
@@ -68,23 +71,30 @@ export interface BoxContext {
 export type Values<Ports> = { [Name in keyof Ports]: Ports[Name] extends OutputPort<infer Value> ? Value : never };
 
 interface Described {
+  /** What scripts write after `new`. */
   name: string;
+  /** What `help` says of it. */
   description: string;
+  /** Who wrote it, for `help`. */
   author?: string;
+  /** The subjects that it belongs to, for `help`. */
   categories?: string[];
 }
 
+/** A type of box: its ports, and the function from its inputs to its outputs. */
 export interface BoxDefinition<
   Inputs extends Record<string, InputPort> = Record<string, InputPort>,
   Outputs extends Record<string, OutputPort> = Record<string, OutputPort>,
 > extends Described {
+  /** By name, each made with `input` or `optional`. */
   inputs: Inputs;
+  /** By name, each made with `output`. */
   outputs: Outputs;
   /** Volumes and lists in the result are the pipeline's from then on, and are released once no output holds them. */
   process(inputs: Values<Inputs>, context: BoxContext): Values<Outputs> | Promise<Values<Outputs>>;
 }
 
-/** Checks `process` against the ports, at compile time. */
+/** Makes a type of box for a package. The compiler checks `process` against the ports. */
 export function defineBox<Inputs extends Record<string, InputPort>, Outputs extends Record<string, OutputPort>>(
   definition: BoxDefinition<Inputs, Outputs>,
 ): BoxDefinition {
@@ -98,10 +108,15 @@ export interface ComplexDefinition extends Described {
 
 export type BoxType = (BoxDefinition | ComplexDefinition) & { packageName: string };
 
+/** Types of box that a script gets with one `include`. */
 export interface BoxPackage {
+  /** What scripts write after `include`. */
   name: string;
+  /** What `help` says of it. */
   description: string;
+  /** Each made with `defineBox`. */
   boxes: BoxDefinition[];
+  /** Conversions between the types of ports, each made with `defineAdaptor`. */
   adaptors?: Adaptor[];
   /** Definitions of complex boxes, which `include` adds and `load` does not. */
   script?: string;

@@ -9,6 +9,7 @@ import { refuse } from '../faults.js';
 
 /** What a port carries. Ports of one type object connect; others need an adaptor. */
 export interface PortType<Value = unknown> {
+  /** What `help` and error messages call it. */
   name: string;
   /** Reads the text of a `set`, or throws. With it, any string can be connected too. */
   parse?(this: void, text: string): Value;
@@ -18,8 +19,11 @@ export interface PortType<Value = unknown> {
 
 /** Something to put in a picture: a volume with its look, polygons, or both. */
 export interface Actor {
+  /** The volume to draw. */
   volume?: VolumeDataContext;
+  /** The look that it is drawn with. */
   params?: Partial<RenderParams>;
+  /** The polygons to draw. */
   lists?: PolygonPlacement[];
 }
 
@@ -75,23 +79,37 @@ function parseColour(text: string): Vector3 {
 
 const typed = <Value>(type: PortType<Value>): PortType<Value> => type;
 
+/** The built-in types of port, for `input`, `optional` and `output`. */
 export const types = {
+  /** A finite number. */
   double: typed({ name: 'double', parse: parseDouble, format: formatNumber }),
+  /** A whole number. */
   int: typed({ name: 'int', parse: parseInteger, format: formatNumber }),
+  /** Written as `true`, `on` or `1`, and `false`, `off` or `0`. */
   bool: typed({
     name: 'bool',
     parse: (text) => TRUTHS.get(text.toLowerCase()) ?? refuse(`${JSON.stringify(text)} is neither true nor false.`),
     format: (value) => (value ? 'true' : 'false'),
   }),
+  /** Any text. */
   string: typed({ name: 'string', parse: (text) => text, format: (text) => text }),
+  /** Numbers, written with spaces between them. */
   doubles: listOf('doubles', parseDouble, formatNumber),
+  /** Whole numbers, written with spaces between them. */
   ints: listOf('ints', parseInteger, formatNumber),
+  /** Words, written with spaces between them. */
   strings: listOf('strings', String, String),
+  /** Red, green and blue, each from 0 to 1. */
   colour: typed({ name: 'colour', parse: parseColour, format: (levels) => levels.map(formatNumber).join(' ') }),
+  /** A box of voxels, as `{ index, size }`. */
   region: typed<Region>({ name: 'region' }),
+  /** A volume on the daemon. */
   image: typed<VolumeDataContext>({ name: 'image' }),
+  /** A vertex call list on the daemon. */
   mesh: typed<VertexCallListContext>({ name: 'mesh' }),
+  /** Something to put in a picture. An image or a mesh can be connected to it. */
   actor: typed<Actor>({ name: 'actor' }),
+  /** A line of `points`, in patient millimetres. */
   path: typed<Path>({ name: 'path' }),
 };
 

@@ -25,11 +25,15 @@ import { acceptWebSockets } from './transport/websocket.js';
 export interface ServerAddress {
   /** For `connect`: `ws://host:port`, or `wss:` with TLS. */
   url: string;
+  /** For the viewer and the HTTP routes: `http://host:port`, or `https:` with TLS. */
   httpUrl: string;
+  /** The port that was taken, also where 0 was asked for. */
   port: number;
 }
 
+/** A daemon in this process. Its threads keep the process alive until `close` or `drain`. */
 export interface VoxcastServer {
+  /** What clients must present: the one that was given, or the one that was made. */
   readonly token: string;
   /** Opens the port. */
   listen(): Promise<ServerAddress>;

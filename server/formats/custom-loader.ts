@@ -15,11 +15,13 @@ export interface LoaderFile {
   path: string;
   /** As the client knows it. */
   name: string;
+  /** In bytes. */
   size: number;
   /** Its first 1024 bytes. */
   head: Uint8Array;
 }
 
+/** What a custom loader has found in a file, and how its voxels are read. */
 export interface CustomVolume extends VolumeDescription {
   /** Time points; 1 by default. */
   phases?: number;
@@ -35,6 +37,7 @@ export interface CustomVolume extends VolumeDescription {
 export interface CustomLoader {
   /** What `scan` gives as the `format`. */
   name: string;
+  /** Whether the file is of this format. It is asked about every file, before the built-in formats are. */
   canLoad(file: LoaderFile): boolean | Promise<boolean>;
   /** Reads the header only: `scan` calls it too. */
   open(file: LoaderFile): CustomVolume | Promise<CustomVolume>;

@@ -47,7 +47,10 @@ export interface Origin {
   key: string;
 }
 
-/** A volume that has been found and understood, but whose voxels are not yet read. */
+/**
+ * A volume that has been found and understood, but whose voxels are not yet read.
+ * @useDeclaredType
+ */
 export interface VolumeSource extends Parts {
   header: VolumeHeader;
   origin?: Origin;

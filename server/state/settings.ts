@@ -1,6 +1,7 @@
 import { z } from 'zod';
 
 export const stateSettingsSchema = z.strictObject({
+  /** Its path. It is made if it is missing. */
   folder: z.string().min(1),
   /** The most that the folder may hold. */
   bytes: z

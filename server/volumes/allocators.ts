@@ -5,6 +5,7 @@ const WASM_PAGE_BYTES = 65536;
 
 /** Room inside a shared `WebAssembly.Memory`, the only kind that the kernels can address. It need not be zeroed. */
 export interface MemoryBlock {
+  /** It must have been made with `shared: true`. */
   memory: WebAssembly.Memory;
   /** A multiple of 16. */
   byteOffset: number;
@@ -12,19 +13,25 @@ export interface MemoryBlock {
 
 /** Serves a volume's voxels, its octree and the threads' scratch space, as one block. `null` refuses. */
 export interface GeneralAllocator {
+  /** A block of at least this size. With `null`, the call that needs it fails with `limit-exceeded`. */
   alloc(byteLength: number): MemoryBlock | null;
+  /** Called once, with the same object, when no thread uses the block any more. */
   free(block: MemoryBlock): void;
 }
 
 /** Serves volumes that are read from files, in place of the general allocator, and is told which files. */
 export interface MemoryMappedAllocator {
+  /** A block of at least this size, or `null` to refuse. `files` are absolute paths. */
   allocEx(byteLength: number, files: string[]): MemoryBlock | null;
+  /** Called once, with the same object, when no thread uses the block any more. */
   free(block: MemoryBlock): void;
 }
 
 /** Serves the buffers that frames are rendered into: views of a `SharedArrayBuffer`, at a multiple of 16. */
 export interface ImageAllocator {
+  /** A view of at least this size. With `null`, the frame fails with `limit-exceeded`. */
   alloc(byteLength: number): Uint8Array | null;
+  /** Called once, with the same object, when no thread uses the block any more. */
   free(block: Uint8Array): void;
 }
 

@@ -20,14 +20,21 @@ export const blendingSchema = z.strictObject({
 /** docs/fusion.md describes every field. */
 export const fusionOptionsSchema = blendingSchema
   .extend({
+    /** The overlay's colours, spread evenly over `window`. */
     colorMap: colorMap.unwrap(),
+    /** The real values at the ends of the colour map; by default the overlay's automatic window. */
     window: z.tuple([value, value]).refine(([min, max]) => min < max, { message: 'give the lower value first' }),
+    /** The overlay's transfer function in 3D, in real values; by default translucent, in the colours of the map. */
     renderRanges,
     registration: frameSchema.refine(isRigid, { message: 'it may turn and move, but not scale or shear' }),
   })
   .partial();
 
 export type Blending = z.infer<typeof blendingSchema>;
+/**
+ * `mix` fades from one picture to the other, `over` tints only where the overlay shows, and `add` sums them.
+ * @useDeclaredType
+ */
 export type BlendMode = Blending['mode'];
 export type WireFusionOptions = z.infer<typeof fusionOptionsSchema>;
 

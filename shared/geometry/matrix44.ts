@@ -17,28 +17,48 @@ type Sixteen = [
  * As a camera, its columns are screen right (X), screen down (Y), the view direction (Z) and the position (offset).
  */
 export class Matrix44 implements Iterable<number> {
+  /** Row 1 of the X vector. */
   m11 = 1;
+  /** Row 2 of the X vector. */
   m21 = 0;
+  /** Row 3 of the X vector. */
   m31 = 0;
+  /** 0 in an affine transform. */
   m41 = 0;
+  /** Row 1 of the Y vector. */
   m12 = 0;
+  /** Row 2 of the Y vector. */
   m22 = 1;
+  /** Row 3 of the Y vector. */
   m32 = 0;
+  /** 0 in an affine transform. */
   m42 = 0;
+  /** Row 1 of the Z vector. */
   m13 = 0;
+  /** Row 2 of the Z vector. */
   m23 = 0;
+  /** Row 3 of the Z vector. */
   m33 = 1;
+  /** 0 in an affine transform. */
   m43 = 0;
+  /** Row 1 of the offset. */
   m14 = 0;
+  /** Row 2 of the offset. */
   m24 = 0;
+  /** Row 3 of the offset. */
   m34 = 0;
+  /** 1 in an affine transform. */
   m44 = 1;
 
   /** The identity. */
   constructor();
+  /** A copy of a matrix, or of 16 numbers in gl-matrix order. */
   constructor(copy: Matrix44Like);
+  /** From its three axes and its offset. */
   constructor(x: ReadonlyVector3, y: ReadonlyVector3, z: ReadonlyVector3, offset: ReadonlyVector3);
+  /** From 16 numbers, column by column. */
   constructor(...columnByColumn: Sixteen);
+  /** From 16 numbers, row by row, and then `true`. */
   constructor(...rowByRow: [...Sixteen, transposed: true]);
   constructor(...given: unknown[]) {
     if (given.length === 1) {
@@ -60,22 +80,27 @@ export class Matrix44 implements Iterable<number> {
     return computed((out) => mat4.fromRotation(out, radians, direction));
   }
 
+  /** A rotation about the x axis, which turns y towards z. */
   static createRotateXMatrix(radians: number): Matrix44 {
     return computed((out) => mat4.fromXRotation(out, radians));
   }
 
+  /** A rotation about the y axis, which turns z towards x. */
   static createRotateYMatrix(radians: number): Matrix44 {
     return computed((out) => mat4.fromYRotation(out, radians));
   }
 
+  /** A rotation about the z axis, which turns x towards y. */
   static createRotateZMatrix(radians: number): Matrix44 {
     return computed((out) => mat4.fromZRotation(out, radians));
   }
 
+  /** A scaling about the origin, by one factor for each axis. */
   static createScaleMatrix(...factors: VectorArguments): Matrix44 {
     return computed((out) => mat4.fromScaling(out, toVector(factors)));
   }
 
+  /** A move by this offset. */
   static createTranslateMatrix(...offset: VectorArguments): Matrix44 {
     return computed((out) => mat4.fromTranslation(out, toVector(offset)));
   }
@@ -102,46 +127,56 @@ export class Matrix44 implements Iterable<number> {
     );
   }
 
+  /** Makes this matrix the identity, in place. */
   setIdentity(): this {
     return this.assign(...(new Matrix44().toArray() as Sixteen));
   }
 
+  /** The first column: of a camera, screen right. */
   getXVector(): Vector3 {
     return [this.m11, this.m21, this.m31];
   }
 
+  /** The second column: of a camera, screen down. */
   getYVector(): Vector3 {
     return [this.m12, this.m22, this.m32];
   }
 
+  /** The third column: of a camera, the view direction. */
   getZVector(): Vector3 {
     return [this.m13, this.m23, this.m33];
   }
 
+  /** The fourth column: of a camera, its position in millimetres. */
   getOffsetVector(): Vector3 {
     return [this.m14, this.m24, this.m34];
   }
 
+  /** Sets the first column, in place. */
   setXVector(...vector: VectorArguments): this {
     [this.m11, this.m21, this.m31] = toVector(vector);
     return this;
   }
 
+  /** Sets the second column, in place. */
   setYVector(...vector: VectorArguments): this {
     [this.m12, this.m22, this.m32] = toVector(vector);
     return this;
   }
 
+  /** Sets the third column, in place. */
   setZVector(...vector: VectorArguments): this {
     [this.m13, this.m23, this.m33] = toVector(vector);
     return this;
   }
 
+  /** Sets the fourth column, in place. */
   setOffsetVector(...vector: VectorArguments): this {
     [this.m14, this.m24, this.m34] = toVector(vector);
     return this;
   }
 
+  /** The sum, element by element, as a new matrix. */
   add(other: Matrix44Like): Matrix44 {
     return computed((out) => mat4.add(out, this.toArray(), new Matrix44(other).toArray()));
   }
@@ -162,10 +197,12 @@ export class Matrix44 implements Iterable<number> {
     return new Matrix44(this).setOffsetVector(0, 0, 0).mul(direction);
   }
 
+  /** A new matrix with rows and columns swapped. */
   transpose(): Matrix44 {
     return computed((out) => mat4.transpose(out, this.toArray()));
   }
 
+  /** A new matrix that undoes this one. It throws `invalid-argument` if there is none. */
   inverse(): Matrix44 {
     return computed((out) => {
       if (!mat4.invert(out, this.toArray())) throw new VoxcastError('invalid-argument', 'The matrix has no inverse.');
@@ -187,6 +224,7 @@ export class Matrix44 implements Iterable<number> {
     ];
   }
 
+  /** Has `JSON.stringify` write the 16 numbers in gl-matrix order. */
   toJSON(): number[] {
     return this.toArray();
   }
@@ -197,6 +235,7 @@ export class Matrix44 implements Iterable<number> {
     return [0, 4, 8, 12].map((start) => rows.slice(start, start + 4).join(' ')).join('\n');
   }
 
+  /** The 16 numbers in gl-matrix order. */
   [Symbol.iterator](): Iterator<number> {
     return this.toArray()[Symbol.iterator]();
   }

@@ -25,7 +25,15 @@ const planeOptionsSchema = z.strictObject({
   curvedAxis: z.enum(['x', 'y']).optional(),
 });
 
+/**
+ * How `getPathCameras` holds the camera.
+ * @interface
+ */
 export type PathCameraOptions = z.infer<typeof cameraOptionsSchema>;
+/**
+ * How `getCurvedMPRPlanes` lays the path out in the picture.
+ * @interface
+ */
 export type CurvedPlaneOptions = z.infer<typeof planeOptionsSchema>;
 
 function checkedPath(path: Polyline, subject: string): Vector3[] {

@@ -6,7 +6,9 @@ import type { VolumeGeometry } from './volume-space.js';
 
 /** Pixels of `renderImageSize` from the top left corner. The centre of the first pixel is at (0.5, 0.5). */
 export interface ScreenPoint {
+  /** Pixels from the left edge. */
   x: number;
+  /** Pixels from the top edge. */
   y: number;
 }
 

@@ -1,3 +1,4 @@
+/** A point, a direction, or one number for each axis. Points are in volume space unless they are said not to be. */
 export type Vector3 = [x: number, y: number, z: number];
 export type ReadonlyVector3 = Readonly<Vector3>;
 

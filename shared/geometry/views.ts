@@ -28,6 +28,10 @@ const VIEWS = {
   sagittal: left,
 };
 
+/**
+ * The side of the patient that faces you. `axial` is `inferior`, `coronal` is `anterior`, and `sagittal` is `left`.
+ * @useDeclaredType
+ */
 export type StandardView = keyof typeof VIEWS;
 export const STANDARD_VIEWS = Object.keys(VIEWS) as StandardView[];
 
@@ -51,21 +55,27 @@ export function acquisitionView({ orientation }: VolumeGeometry): Matrix44 {
   return new Matrix44(right, cross(forward, right), forward, [0, 0, 0]);
 }
 
+/** The scale of a parallel picture at a zoom. `spacingX` is the volume's `spacing[0]`. */
 export function getPixelsPerMillimeter(spacingX: number, zoom: number): number {
   return zoom / spacingX;
 }
 
+/** The zoom that gives a parallel picture this scale. `spacingX` is the volume's `spacing[0]`. */
 export function getZoomForPixelsPerMillimeter(spacingX: number, pixelsPerMillimeter: number): number {
   return pixelsPerMillimeter * spacingX;
 }
 
+/** The picture that `fitView` fits a volume into. */
 export interface FitOptions {
+  /** In pixels. */
   renderImageSize: ImageSize;
   /** A standard view, or a camera whose direction is kept. Anterior by default. */
   view?: StandardView | Matrix44Like;
   /** Parallel by default. */
   renderType?: RenderType;
+  /** The vertical field of view in perspective; 30 degrees by default. */
   viewAngle?: number;
+  /** Of a `thin-` type, in millimetres, so that the slab can be centred; 0 by default. */
   slabThickness?: number;
 }
 

@@ -12,7 +12,12 @@ const STOPS = {
   copper: [0x000000, 0x4a2814, 0x94552c, 0xd68d52, 0xfac896, 0xfff6e8],
 };
 
+/**
+ * A built-in colour map, for `getColorMap` and `setFusion`.
+ * @useDeclaredType
+ */
 export type ColorMapName = keyof typeof STOPS;
+/** Every name that `getColorMap` takes. */
 export const COLOR_MAP_NAMES = Object.freeze(Object.keys(STOPS) as ColorMapName[]);
 
 /** A named colour map, for the render parameter `colorMap`. */

@@ -12,6 +12,7 @@ const MAX_PRESET_BYTES = 1 << 19;
 /** The content of a preset file: its text, or its bytes in UTF-8 or UTF-16. */
 export type PresetSource = string | Uint8Array | ArrayBuffer;
 
+/** What a preset file holds besides the look. */
 export interface WritePresetOptions {
   /** Also saves `transform`, `zoom`, `viewAngle` and `cutPlanes`, so that the preset moves the camera. */
   camera?: boolean;

@@ -4,6 +4,7 @@ export interface Channel {
   send(message: Uint8Array, sent?: () => void): void;
   /** Sends one message from two pieces without joining them, where the channel can. */
   sendPieces?(head: Uint8Array, tail: Uint8Array, sent?: () => void): void;
+  /** Ends the link, for both ends. */
   close(): void;
   /** Called once. The listener owns the messages that it is given. */
   listen(listener: ChannelListener): void;

@@ -4,32 +4,59 @@ import type { RenderParams } from './schema.js';
 
 /** Chooses fields of the render parameters. Combine with `|`. */
 export const RenderParamsMask = {
+  /** `renderType`. */
   RenderType: 1 << 0,
+  /** `transform`. */
   Transform: 1 << 1,
+  /** `zoom`. */
   Zoom: 1 << 2,
+  /** `viewAngle`. */
   ViewAngle: 1 << 3,
+  /** `renderImageSize`. */
   RenderImageSize: 1 << 4,
+  /** `slabThickness`. */
   SlabThickness: 1 << 5,
+  /** `renderRangeMin` and `renderRangeMax`. */
   RenderRangeMinMax: 1 << 6,
+  /** `renderRanges`. */
   RenderRanges: 1 << 7,
+  /** `ambience`, `brightness`, `reflection` and `shininess`. */
   PhongParameters: 1 << 8,
+  /** `backColor`. */
   BackColor: 1 << 9,
+  /** `flags` and `flagsMask`. */
   Flags: 1 << 10,
+  /** `quality`. */
   Quality: 1 << 11,
+  /** `raycastingPrecision`. */
   RaycastingPrecision: 1 << 12,
+  /** `desiredFps`. */
   DesiredFps: 1 << 13,
+  /** `minQualityBias`. */
   MinQualityBias: 1 << 14,
+  /** `colorMap`. */
   ColorMap: 1 << 15,
+  /** `lightParams`. */
   LightParams: 1 << 16,
+  /** `autoNav`. */
   AutoNav: 1 << 17,
+  /** `autoNavSpeed`. */
   AutoNavSpeed: 1 << 18,
+  /** `frontSlabPolygonTransparency`. */
   FrontSlabPolygonTransparency: 1 << 19,
+  /** `rearSlabPolygonTransparency`. */
   RearSlabPolygonTransparency: 1 << 20,
+  /** `transferFunctions`. */
   TransferFunctions: 1 << 21,
+  /** `cutPlanes`. */
   CutPlanes: 1 << 22,
+  /** `gradInsenSlab`. */
   GradInsenSlab: 1 << 23,
+  /** `interpolation`. */
   Interpolation: 1 << 24,
+  /** `stereoMode` and `stereoSeparation`. */
   StereoMode: 1 << 25,
+  /** `ambientOcclusion` and `shadows`. */
   Shadows: 1 << 26,
   /** Every field, those of later releases too. */
   All: 0x7fffffff,
@@ -74,7 +101,9 @@ const BIT_OF_FIELD: Record<keyof RenderParams, number> = {
 
 /** What `setRenderParams` takes: any of the fields. With a `mask`, only the masked ones apply. */
 export interface RenderParamsUpdate extends Partial<Omit<RenderParams, 'transform'>> {
+  /** The camera. Its columns are screen right, screen down, the view direction and the position. */
   transform?: Matrix44Like;
+  /** `RenderParamsMask` bits. Without it, every field that is present applies. */
   mask?: number;
 }
 

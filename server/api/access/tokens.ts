@@ -33,10 +33,13 @@ export const jwtSchema = z
   .strictObject({
     /** Shared with whoever issues tokens. */
     secret: z.string().optional(),
+    /** A file that holds the secret, in place of `secret`. */
     secretFile: z.string().optional(),
     /** The issuer's public keys: an https address, or a file. */
     jwks: z.string().refine(isTrustworthy, 'keys must come over https, or from a file').optional(),
+    /** What a token's `aud` claim must name; `voxcast` by default. */
     audience: z.string().min(1).default('voxcast'),
+    /** What a token's `iss` claim must be. Without it, the claim is not checked. */
     issuer: z.string().min(1).optional(),
   })
   .refine(({ secret, secretFile, jwks }) => (secret ?? secretFile ?? jwks) !== undefined, 'give a secret or jwks')

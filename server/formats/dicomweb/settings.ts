@@ -12,14 +12,19 @@ function isProxyUrl(text: string): boolean {
 export const tokenSchema = z.string().regex(/^[!-~]+$/);
 
 const oauthSchema = z.strictObject({
+  /** Where the token service gives out tokens. */
   tokenUrl: z
     .string()
     .refine((text) => isBaseUrl(text.split('?')[0]!), { message: 'expected an http(s) address without credentials' }),
+  /** The daemon's name at the token service. */
   clientId: z.string().min(1),
+  /** The daemon's password at the token service. */
   clientSecret: z.string().min(1),
   /** These three go to the token service as they are. Which it wants is its own choice. */
   scope: z.string().optional(),
+  /** Goes to the token service as it is. */
   audience: z.string().optional(),
+  /** Goes to the token service as it is. */
   resource: z.string().optional(),
 });
 
@@ -29,6 +34,7 @@ const serverSchema = z
     url: z.string().refine(isBaseUrl, { message: 'expected an http(s) address without credentials or query' }),
     /** With `password`, for HTTP Basic. */
     username: z.string().optional(),
+    /** With `username`, for HTTP Basic. */
     password: z.string().optional(),
     /** Sent as a bearer token. */
     token: tokenSchema.optional(),

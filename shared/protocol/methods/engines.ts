@@ -9,7 +9,9 @@ import { handleSchema, method } from '../method.js';
 
 /** What a pixel shows: a point in volume space, and the real value there. */
 export interface RayHit {
+  /** In volume space. */
   position: Vector3;
+  /** The real value there, such as HU. */
   value: number;
 }
 

@@ -2,8 +2,11 @@ import { z } from 'zod';
 import type { RenderParams } from '../../render-params/schema.js';
 import { handleSchema, method } from '../method.js';
 
+/** A built-in preset, as `listPresets` gives it. */
 export interface PresetInfo {
+  /** For `loadPreset`, such as `ct-bone`. */
   name: string;
+  /** A short name to show in a menu. */
   title: string;
   /** One line on what it shows. */
   description: string;

@@ -23,7 +23,12 @@ const painting = {
   side: z.enum(['inside', 'outside']).optional(),
 };
 /** Real values, both included. An end that is left out is open. */
-const range = { min: z.number().optional(), max: z.number().optional() };
+const range = {
+  /** The lowest real value that is chosen. Without it, the range is open below. */
+  min: z.number().optional(),
+  /** The highest real value that is chosen. Without it, the range is open above. */
+  max: z.number().optional(),
+};
 
 const thresholdSchema = z.strictObject({ ...painting, ...range });
 const growSchema = z.strictObject({
@@ -45,18 +50,29 @@ const cutSchema = z.strictObject({
   ),
   /** In pixels of `renderImageSize`. It closes by itself. */
   polygon: z
-    .array(z.object({ x: pixels, y: pixels }))
+    .array(
+      z.object({
+        /** Pixels from the left edge. */
+        x: pixels,
+        /** Pixels from the top edge. */
+        y: pixels,
+      }),
+    )
     .min(3)
     .max(MAX_POLYGON_POINTS),
 });
 const dilateSchema = z.strictObject({
+  /** The label that grows. */
   label: labelSchema,
+  /** Up to 50, measured between voxel centres. */
   radiusMm,
   /** The labels that it may grow over; `[0]` by default. */
   within: labels.optional(),
 });
 const erodeSchema = z.strictObject({
+  /** The label that shrinks. */
   label: labelSchema,
+  /** Up to 50, measured between voxel centres. */
   radiusMm,
   /** The label that its rim gets; 0 by default. */
   into: labelSchema.optional(),
@@ -67,12 +83,40 @@ const tableSchema = z.strictObject({
 });
 const labelFormatSchema = z.enum(['nrrd', 'nii.gz']);
 
+/**
+ * Which values `threshold` chooses, and the label that it gives.
+ * @interface
+ */
 export type ThresholdParams = z.infer<typeof thresholdSchema>;
+/**
+ * Where `growRegion` starts, which values it grows through, and the label that it gives.
+ * @interface
+ */
 export type GrowRegionParams = z.infer<typeof growSchema>;
+/**
+ * The outline that `cut` cuts along, and the label that it gives.
+ * @interface
+ */
 export type CutParams = z.infer<typeof cutSchema>;
+/**
+ * Which label `dilate` grows, and how far.
+ * @interface
+ */
 export type DilateParams = z.infer<typeof dilateSchema>;
+/**
+ * Which label `erode` shrinks, and how far.
+ * @interface
+ */
 export type ErodeParams = z.infer<typeof erodeSchema>;
+/**
+ * The label that `removeTable` gives.
+ * @interface
+ */
 export type RemoveTableParams = z.infer<typeof tableSchema>;
+/**
+ * The files that `segmentation.export` makes. Both have one byte a voxel, and hold the styles.
+ * @useDeclaredType
+ */
 export type LabelFormat = z.infer<typeof labelFormatSchema>;
 
 export const segmentationMethods = {

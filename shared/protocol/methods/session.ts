@@ -2,10 +2,13 @@ import { z } from 'zod';
 import type { ErrorInfo } from '../../errors.js';
 import { handleSchema, method } from '../method.js';
 
+/** How a job stands, as `getJobInfo` gives it. */
 export interface JobInfo {
   /** From 0 to 100. It is 100 only when the job is done. */
   progress: number;
+  /** Once it is not `running`, the job's `finishJob…` call answers without waiting. */
   state: 'running' | 'done' | 'failed' | 'cancelled';
+  /** Why it failed. */
   error?: ErrorInfo;
 }
 

@@ -23,8 +23,13 @@ const findPathParamsSchema = z.strictObject({
   completionDistance: z.number().positive().optional(),
 });
 
+/**
+ * What `findPath` takes for lumen, and where it gives up.
+ * @interface
+ */
 export type FindPathParams = z.infer<typeof findPathParamsSchema>;
 
+/** The centre line of a vessel or an airway, with its width. */
 export interface FindPathResult {
   /** The centre line in volume space, from start to end. Points are evenly spaced, at most 1 mm apart. */
   path: Vector3[];
@@ -45,8 +50,9 @@ const curveOptionsSchema = z.strictObject({
 });
 
 const reformatOptionsSchema = curveOptionsSchema.extend({
-  /** In voxels. The curve spans its axis from end to end. By default that is as fine as the scan, and the other is 65. */
+  /** In voxels. By default it is as fine as the scan along the curve, and 65 across it. */
   width: voxels.optional(),
+  /** In voxels. By default it is as fine as the scan along the curve, and 65 across it. */
   height: voxels.optional(),
   /** New voxels for each of the scan's, across the curve. At -1, the default, they are as wide as they are long. */
   zoom: z.union([z.literal(-1), z.number().min(MIN_ZOOM).max(MAX_ZOOM)]).optional(),
@@ -58,7 +64,15 @@ const reformatOptionsSchema = curveOptionsSchema.extend({
   sliceSpacing: z.number().min(1e-4).max(1e4).optional(),
 });
 
+/**
+ * How a curved MPR follows its planes.
+ * @interface
+ */
 export type CurveOptions = z.infer<typeof curveOptionsSchema>;
+/**
+ * The grid of the volume that `getCurvedReformat` makes.
+ * @interface
+ */
 export type ReformatOptions = z.infer<typeof reformatOptionsSchema>;
 
 /** Counted before any plane is checked, which takes the daemon's main thread. */
