@@ -26,7 +26,7 @@ function boundaryOf(contentType: string): string | undefined {
  * Splits a multipart body (RFC 2046) as it arrives, holding no more than a chunk.
  * A body without its closing boundary is an error.
  */
-async function* partsOf(name: string, body: AsyncIterable<Uint8Array>, boundary: string): AsyncGenerator<Piece> {
+export async function* partsOf(name: string, body: AsyncIterable<Uint8Array>, boundary: string): AsyncGenerator<Piece> {
   const delimiter = Buffer.from(`\r\n--${boundary}`);
   // The first boundary has no line before it.
   let rest = Buffer.from('\r\n');
