@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { LinkProxy } from '../../bench/link-proxy.js';
 import { connect } from '../../client-sdk/index.js';
-import { createServer } from '../../server/index.js';
 import { next, writeCube } from '../live/support.js';
 import { labelsOf } from '../segmentation/support.js';
 import { scratchFolder } from '../support/daemon.js';
+import { createWarmServer } from '../support/threads.js';
 
 export const TOKEN = 'a-token-for-tests';
 export const data = scratchFolder();
@@ -40,7 +40,15 @@ export async function behindProxy(options = {}) {
     url,
     /** Starts another daemon, to which new connections go. */
     async start(more = {}) {
-      const daemon = createServer({ port: 0, threads: 1, data, token: TOKEN, logLevel: 'error', ...options, ...more });
+      const daemon = createWarmServer({
+        port: 0,
+        threads: 1,
+        data,
+        token: TOKEN,
+        logLevel: 'error',
+        ...options,
+        ...more,
+      });
       onTestFinished(() => daemon.close());
       const { port, url: direct, httpUrl } = await daemon.listen();
       proxy.targetPort = port;
