@@ -56,6 +56,8 @@ export const bandsTask: Task<{ storage: Storage; slices: SliceCoding[]; near: nu
       const bands: Bands = new Map();
       const bulk: Band = { min: Infinity, max: -Infinity, count: 0, isStructure: true };
       const [slice, voxels] = [slices[k]!, views[k]!];
+      const range = rangeOf([slice]);
+      if (Math.max(-range.min, range.max) <= near) return bands.set(0, { ...bulk, ...range });
       for (let j = 0; j < rows; j++) {
         const rowAt = indexInSlice(layout, 0, j);
         for (let i = 0; i < columns; i++) {

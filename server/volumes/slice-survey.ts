@@ -16,7 +16,10 @@ export interface SliceSurvey extends Range {
 
 /** Gives nothing where too many different samples lie beyond `limit`. */
 function surveyWithin(samples: Samples, limit: number): SliceSurvey | undefined {
-  let [min, max, whole, hasBlanks] = [Infinity, -Infinity, true, false];
+  let min = Infinity;
+  let max = -Infinity;
+  let whole = true;
+  let hasBlanks = false;
   let extremes: Map<number, number> | undefined;
   for (let at = 0; at < samples.length; at++) {
     const sample = samples[at]!;

@@ -106,7 +106,7 @@ export class SliceWriter {
       const rowAt = indexInSlice(layout, 0, j);
       for (let i = 0; i < columns; i++) {
         const sample = samples[j * columns + i]!;
-        if (sample >= min && sample <= max) voxels[rowAt + i] = Math.floor((sample - min) / scale + 0.5) + low;
+        if (sample >= min && sample <= max) voxels[rowAt + i] = (((sample - min) / scale + 0.5) | 0) + low;
         else voxels[rowAt + i] = Number.isFinite(sample) ? high + 1 + extremes!.get(sample)! : STORED_MIN;
       }
     }

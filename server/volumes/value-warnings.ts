@@ -3,7 +3,7 @@ import { overlaps, rangeOf, type Coding, type SliceCoding } from './coding.js';
 import { valuesOf, type Clipping } from './outliers.js';
 
 /** With fewer steps across most of the values, a grey picture shows bands and a measurement is off by percents. */
-const FEWEST_STEPS = 32;
+const FEWEST_STEPS = 128;
 const COARSE = 'Values are rounded to steps of';
 
 const short = (value: number): string => (Math.abs(value) < 1e6 ? `${+value.toPrecision(4)}` : value.toExponential(2));

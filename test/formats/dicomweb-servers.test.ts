@@ -99,6 +99,7 @@ describe('retrieving', () => {
   test.each([
     ['a series', { instances, whole: (response) => multipart(response, files.slice(1)) }],
     ['a series with a copy', { metadata, whole: (response) => multipart(response, files.with(0, files[1])) }],
+    ['a series with a message', { instances, whole: (response) => multipart(response, files.with(0, 'Not online')) }],
     ['instances', { instances, instance: unlessFirst((response, rank) => multipart(response, [files[rank]])) }],
     ['frames', { metadata, frames: unlessFirst((response, rank) => response.end(slices[rank].PixelData)) }],
   ])('%s, short of the outermost slice: a warning, though the search gave no count', async (_, routes) => {
@@ -178,6 +179,12 @@ describe('searching', () => {
     // So far the whole archive has never been listed.
     expect(pacs.requests.filter(({ url }) => url.includes('offset=200'))).toEqual([]);
     expect(await found({ patientId: 'P23?', studyDescription: 'Chest' })).toEqual([231, 233, 235, 237, 239]);
+  });
+
+  test('that finds nothing is no failure where wider queries are refused', async () => {
+    pacs.answer = ({ searchParams }, response) =>
+      response.writeHead(searchParams.get('PatientName') === 'Doe^X*' ? 204 : 400).end();
+    expect(await found({ patientName: 'Doe^X*' })).toEqual([]);
   });
 
   test('where offset is ignored, gives each study once', async () => {

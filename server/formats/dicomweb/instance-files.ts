@@ -44,7 +44,8 @@ export class InstanceFiles {
       await current.file.close();
       current = undefined;
       this.hasCompressed ||= !UNCOMPRESSED_SYNTAX.test(head);
-      this.onFile(this.hashes.add(hash.digest('base64')).size);
+      // A part that holds a message in place of an instance must not make up the count.
+      if (/DICM|1\.2\.840\.10008\./.test(head)) this.onFile(this.hashes.add(hash.digest('base64')).size);
       [hash, head] = [createHash('sha256'), ''];
     };
     try {

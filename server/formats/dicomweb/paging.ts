@@ -4,7 +4,7 @@ import { jsonKey, parseDataSets, type JsonAttributes } from './json.js';
 
 /** The most that Azure's service takes. */
 const PAGE_SIZE = 200;
-const MAX_PAGE_BYTES = 64 << 20;
+const MAX_PAGE_BYTES = 16 << 20;
 
 export interface Search {
   resource: string;

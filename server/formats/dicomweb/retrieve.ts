@@ -48,13 +48,14 @@ export class Retrieval {
 
   /** Gives the warnings about what did not come. */
   async into(files: InstanceFiles): Promise<string[]> {
-    let firstFailure: unknown;
+    let failure: unknown;
     for (const way of [this.whole.bind(this), this.byInstances.bind(this), this.byFrames.bind(this)]) {
       try {
         await way(files);
       } catch (error) {
         if (files.count > 0 || !(isNotOffered(error) || OVERTAXED.includes(statusOf(error) ?? 0))) throw error;
-        firstFailure ??= error;
+        // That a way is not there says less than why another failed.
+        if (!failure || statusOf(failure) === 404) failure = error;
         continue;
       }
       if (files.count < (this.expected ?? 0)) {
@@ -62,7 +63,7 @@ export class Retrieval {
       }
       return this.warnings;
     }
-    throw firstFailure;
+    throw failure;
   }
 
   private async whole(files: InstanceFiles): Promise<void> {

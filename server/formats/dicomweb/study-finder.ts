@@ -17,6 +17,12 @@ const ignoredFilters = new WeakMap<PacsHttp, Set<Keyword>>();
 /** The first word of a name, as far as it is spelt out. */
 const firstWord = (name: string): string => name.split(/[*?^ ,=]/)[0]!;
 
+/** A PACS may refuse a query that is wider than the user's. That is no failure of the user's search. */
+function unlessRefused(error: unknown): undefined {
+  if (![400, 403, 413, 500].includes(statusOf(error) ?? 0)) throw error;
+  return undefined;
+}
+
 /** Finds the studies that meet some filters. What a PACS cannot match itself, it is asked more widely for and sifted here. */
 export class StudyFinder {
   constructor(
@@ -38,7 +44,7 @@ export class StudyFinder {
       wider = await this.withoutWildcards(common);
     }
     if (found.length > 0 && (await this.ignoresFilters(found))) wider = await this.askForAll(filters);
-    if (found.length === 0) wider ??= await this.workAround();
+    if (found.length === 0) wider ??= await this.workAround().catch(unlessRefused);
     if (!wider) return found;
     return wider.filter((study) => filters.every((filter) => meets(study, filter))).slice(offset, offset + count);
   }
@@ -61,12 +67,7 @@ export class StudyFinder {
 
   /** The first match of a query that only tests the PACS, which may refuse it. */
   private async probe(filters: Filter[], more?: string[]): Promise<JsonAttributes | undefined> {
-    try {
-      return (await this.ask(filters, 1, 0, more))[0];
-    } catch (error) {
-      if (statusOf(error) !== 400) throw error;
-      return undefined;
-    }
+    return (await this.ask(filters, 1, 0, more).catch(unlessRefused))?.[0];
   }
 
   /** Static files answer every query alike. A PACS that only matches loosely finds nothing for a value that no study has. */
