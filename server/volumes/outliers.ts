@@ -14,7 +14,9 @@ const SMALLEST_FILL_VALUE = 9999;
 const BACKGROUND_SHARE = 0.1;
 /** Nothing is clipped unless that makes the steps this many times finer. */
 const LEAST_GAIN = 8;
-/** Their peaks are what they are taken for. */
+/** Makes the binary exponent of any double positive. */
+const EXPONENT_BIAS = 2048;
+/** The modalities in which a peak is a finding, however small it is. */
 const WITH_HOT_SPOTS = ['PT', 'NM', 'RTDOSE'];
 
 /** The voxels of one sign whose magnitudes lie between two powers of two. */
@@ -54,27 +56,33 @@ export const bandsTask: Task<{ storage: Storage; slices: SliceCoding[]; near: nu
 
     return (k) => {
       const bands: Bands = new Map();
-      const bulk: Band = { min: Infinity, max: -Infinity, count: 0, isStructure: true };
       const [slice, voxels] = [slices[k]!, views[k]!];
+      const addBulk = (range: Range): Bands => bands.set(0, { ...range, count: 0, isStructure: true });
       const range = rangeOf([slice]);
-      if (Math.max(-range.min, range.max) <= near) return bands.set(0, { ...bulk, ...range });
+      if (Math.max(-range.min, range.max) <= near) return addBulk(range);
+      const addFar = (value: number, i: number, j: number): void => {
+        const rank = Math.sign(value) * (Math.floor(Math.log2(Math.abs(value))) + EXPONENT_BIAS);
+        const isStructure = bands.get(rank)?.isStructure || hasNeighbours(value, i, j, k);
+        addBand(bands, rank, { min: value, max: value, count: 1, isStructure });
+      };
+      const { scale, offset, low, high } = slice;
+      let min = Infinity;
+      let max = -Infinity;
       for (let j = 0; j < rows; j++) {
         const rowAt = indexInSlice(layout, 0, j);
         for (let i = 0; i < columns; i++) {
-          const value = decode(slice, voxels[rowAt + i]!);
-          let band = bulk;
+          const stored = voxels[rowAt + i]!;
+          if (stored < low) continue;
+          const value = stored > high ? slice.extremes![stored - high - 1]! : stored * scale + offset;
           if (Math.abs(value) > near) {
-            const rank = Math.sign(value) * (Math.floor(Math.log2(Math.abs(value))) + 2048);
-            if (!bands.has(rank)) bands.set(rank, { min: value, max: value, count: 0, isStructure: false });
-            band = bands.get(rank)!;
-            band.count++;
-            band.isStructure ||= hasNeighbours(value, i, j, k);
+            addFar(value, i, j);
+            continue;
           }
-          if (value < band.min) band.min = value;
-          if (value > band.max) band.max = value;
+          if (value < min) min = value;
+          if (value > max) max = value;
         }
       }
-      return bands.set(0, bulk);
+      return addBulk({ min, max });
     };
   },
 };

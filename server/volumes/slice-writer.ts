@@ -2,7 +2,7 @@ import { VoxcastError } from '../../shared/errors.js';
 import type { Samples, Slice } from '../formats/source.js';
 import type { Thread } from '../threads/task.js';
 import { sampleOf } from './bulk.js';
-import { decode, STORED_MAX, STORED_MIN, storedValue, type Coding, type SliceCoding } from './coding.js';
+import { STORED_MAX, STORED_MIN, type Coding, type SliceCoding } from './coding.js';
 import { kernelsFor, type Kernels } from './kernels.js';
 import { indexInSlice, sliceView, type Storage } from './layout.js';
 import type { Clipping } from './outliers.js';
@@ -52,25 +52,20 @@ export class SliceWriter {
   /** Moves a slice from its own coding to the volume's. */
   recode(from: SliceCoding, to: Coding, clipping?: Clipping): void {
     const voxels = sliceView(this.storage, from.index);
-    if (from.extremes || clipping) {
-      const blankAbove = clipping?.blanksAbove ? clipping.max : Infinity;
-      for (let at = 0; at < voxels.length; at++) {
-        const value = decode(from, voxels[at]!);
-        const recoded = value <= blankAbove ? Math.floor(storedValue(to, value) + 0.5) : to.low;
-        voxels[at] = Math.min(Math.max(recoded, to.low), to.high);
-      }
-      return;
-    }
-    const [gain, shift] = [from.scale / to.scale, (from.offset - to.offset) / to.scale];
-    if (gain === 1 && shift === 0) {
+    const { scale, offset, low, high, extremes } = from;
+    const { offset: toOffset, low: toLow, high: toHigh } = to;
+    if (scale === to.scale && offset === toOffset && !extremes && !clipping) {
       // Only blanks change, as in a CT with padding around its field of view.
-      for (let at = 0; at < voxels.length; at++) if (voxels[at]! < from.low) voxels[at] = to.low;
+      for (let at = 0; at < voxels.length; at++) if (voxels[at]! < low) voxels[at] = toLow;
       return;
     }
+    const stepsPerUnit = 1 / to.scale;
+    const above = clipping?.blanksAbove ? toLow : toHigh;
     for (let at = 0; at < voxels.length; at++) {
       const stored = voxels[at]!;
-      const recoded = from.hasBlanks && stored < from.low ? to.low : Math.floor(stored * gain + shift + 0.5);
-      voxels[at] = Math.min(Math.max(recoded, to.low), to.high);
+      const value = stored > high ? extremes![stored - high - 1]! : stored * scale + offset;
+      const recoded = Math.floor((value - toOffset) * stepsPerUnit + 0.5);
+      voxels[at] = stored < low || recoded < toLow ? toLow : recoded > toHigh ? above : recoded;
     }
   }
 
