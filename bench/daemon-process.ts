@@ -11,6 +11,8 @@ import { connect, type ServerContext } from '../client-sdk/index.js';
 const CLI = fileURLToPath(new URL('../server/cli/main.js', import.meta.url));
 
 export interface DaemonProcess {
+  url: string;
+  token: string;
   httpUrl: string;
   connect(): Promise<ServerContext>;
   metric(name: string): Promise<number>;
@@ -36,7 +38,7 @@ export async function withDaemonProcess<Result>(
       const response = await fetch(`${httpUrl}/metrics`, { headers: { authorization: `Bearer ${token}` } });
       return Number(new RegExp(`^${name} (.+)$`, 'm').exec(await response.text())?.[1]);
     };
-    return await action({ httpUrl, connect: () => connect(url, { token }), metric });
+    return await action({ url, token, httpUrl, connect: () => connect(url, { token }), metric });
   } finally {
     child.kill('SIGINT');
     await exited;

@@ -1,5 +1,7 @@
 // How long one client's interactive frames take beside each kind of heavy work by another.
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
 import type { RenderParamsUpdate, ServerContext, Vector3, VolumeDataContext } from '../client-sdk/index.js';
 import { withDaemonProcess } from './daemon-process.js';
 import { median } from './median.js';
@@ -7,9 +9,8 @@ import { median } from './median.js';
 /** Work that would take longer is cancelled. */
 const LONGEST_MS = 2000;
 /** Memory is collected shortly after it is released, which is part of what the work costs others. */
-const AFTERMATH_MS = 200;
+const AFTERMATH_MS = 300;
 const NOISE: Vector3 = [512, 512, 64];
-const WATCHED = { desiredFps: 0, renderImageSize: { width: 256, height: 256 } };
 
 type Measure = <Result>(name: string, work: (signal: AbortSignal) => Promise<Result>) => Promise<Result | undefined>;
 
@@ -75,43 +76,35 @@ async function onScan(server: ServerContext, volume: VolumeDataContext, measure:
 /** For each kind of work: its seconds, and the count, the median and the longest time of the frames beside it. */
 export function benchWaits(data?: string, path = 'demo:torso'): Promise<Record<string, Record<string, number>>> {
   return withDaemonProcess(data, async (daemon) => {
-    const [watcher, worker] = [await daemon.connect(), await daemon.connect()];
-    const engine = await watcher.createRenderEngine(WATCHED);
-    await engine.setVolumeData(await watcher.loadVolume('demo:torso'));
+    const worker = await daemon.connect();
+    const workerData = { url: daemon.url, token: daemon.token };
+    const watcher = new Worker(new URL('watcher.js', import.meta.url), { workerData });
+    const takeTimes = async (): Promise<number[]> => {
+      watcher.postMessage(null);
+      return (await once(watcher, 'message'))[0] as number[];
+    };
     const figures: Record<string, Record<string, number>> = {};
 
     const measure: Measure = async (name, work) => {
-      const [started, signal, times] = [performance.now(), AbortSignal.timeout(LONGEST_MS), [] as number[]];
-      const outcome = work(signal).catch((error: Error) => (signal.aborted ? undefined : Promise.reject(error)));
-      let [seconds, isOver] = [0, false];
-      void Promise.allSettled([outcome]).then(async () => {
-        seconds = (performance.now() - started) / 1000;
-        isOver = await sleep(AFTERMATH_MS, true);
-      });
-      while (!isOver) {
-        const asked = performance.now();
-        await engine.render({ stage: 'interactive', compression: 'jpeg' });
-        times.push(performance.now() - asked);
-      }
+      await takeTimes();
+      const [started, signal] = [performance.now(), AbortSignal.timeout(LONGEST_MS)];
+      const outcome = await work(signal).catch((error: Error) => (signal.aborted ? undefined : Promise.reject(error)));
+      const seconds = +((performance.now() - started) / 1000).toFixed(1);
+      await sleep(AFTERMATH_MS);
+      const times = await takeTimes();
       const [typical, longest] = [Math.round(median(times)), Math.round(Math.max(...times))];
-      figures[name] = {
-        seconds: +seconds.toFixed(1),
-        frames: times.length,
-        'median ms': typical,
-        'longest ms': longest,
-      };
+      figures[name] = { seconds, frames: times.length, 'median ms': typical, 'longest ms': longest };
       return outcome;
     };
 
     try {
-      await engine.render({ stage: 'interactive', compression: 'jpeg' });
       await measure('nothing, while the daemon warms up', () => sleep(2500));
       await measure('nothing', () => sleep(1000));
       await onScan(worker, (await measure('load the scan', () => worker.loadVolume(path)))!, measure);
       await onNoise(worker, measure);
       return figures;
     } finally {
-      await Promise.all([watcher.close(), worker.close()]);
+      await Promise.all([watcher.terminate(), worker.close()]);
     }
   });
 }

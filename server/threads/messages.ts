@@ -55,4 +55,5 @@ export interface TurnReport {
   trapped?: boolean;
 }
 
+/** A thread is `ready` when it has started, and when it has collected its garbage. */
 export type WorkerMessage = { type: 'ready' } | { type: 'charge'; bytes: number } | ({ type: 'report' } & TurnReport);

@@ -17,7 +17,7 @@ export class PoolWorker {
   batch?: Batch;
   /** How many of its threads have died, or have been ended for a fault. */
   failures = 0;
-  private state: 'stopped' | 'starting' | 'ready' | 'broken' | 'closed' = 'stopped';
+  private state: 'stopped' | 'starting' | 'ready' | 'collecting' | 'broken' | 'closed' = 'stopped';
   private thread?: Worker;
   private readonly setup: WorkerSetup;
   /** When its present turn began, and when it is to end now that others wait, by `performance.now()`. */
@@ -25,7 +25,8 @@ export class PoolWorker {
   private turnEnd?: number;
   /** The batches whose data the thread has kept. */
   private readonly kept = new Set<Batch>();
-  private isCollectionOwed = false;
+  /** Whether the thread has let go of a batch since it last collected its garbage, and whether it is to do so now. */
+  private garbage: 'none' | 'some' | 'due' = 'none';
   /** The report of a turn that ends with its thread. */
   private finalReport?: TurnReport;
 
@@ -42,8 +43,13 @@ export class PoolWorker {
     return !this.batch && (this.state === 'ready' || this.state === 'broken');
   }
 
+  get isCollecting(): boolean {
+    return this.state === 'collecting';
+  }
+
   /** From when it counts as held, unless it ends its turn by then. One that replaces a dead thread is held at once. */
   get heldFrom(): number {
+    if (this.isCollecting) return this.turnStart + GRACE_MS;
     if (!this.batch) return this.state === 'starting' && this.failures > 0 ? 0 : Infinity;
     return (this.turnEnd ?? Infinity) + GRACE_MS;
   }
@@ -79,7 +85,9 @@ export class PoolWorker {
   }
 
   forget(batch: Batch): void {
-    if (this.kept.delete(batch)) this.send({ type: 'forget', id: batch.id });
+    if (!this.kept.delete(batch)) return;
+    this.send({ type: 'forget', id: batch.id });
+    if (this.garbage === 'none') this.garbage = 'some';
   }
 
   /** Ends the thread. Its turn lasts until it has gone, as it may be writing to the batch's memory till then. */
@@ -88,10 +96,15 @@ export class PoolWorker {
     void this.thread?.terminate();
   }
 
-  /** Has the thread collect its garbage, at once or at the end of its turn. */
-  collect(): void {
-    this.isCollectionOwed = this.batch !== undefined;
-    if (!this.batch) this.send({ type: 'collect-garbage' });
+  requestCollection(): void {
+    if (this.batch || this.garbage === 'some') this.garbage = 'due';
+  }
+
+  /** Begins a collection that has been requested, if the thread is free. */
+  collectIfDue(): void {
+    if (this.garbage !== 'due' || this.batch || this.state !== 'ready') return;
+    [this.garbage, this.state, this.turnStart] = ['none', 'collecting', performance.now()];
+    this.send({ type: 'collect-garbage' });
   }
 
   async close(): Promise<void> {
@@ -105,7 +118,7 @@ export class PoolWorker {
 
   private receive(message: WorkerMessage): void {
     if (message.type === 'ready') {
-      if (this.state === 'starting') this.state = 'ready';
+      if (this.state !== 'closed') this.state = 'ready';
       this.events.onReady();
     } else if (message.type === 'charge') {
       this.batch?.charge(message.bytes);
@@ -122,7 +135,7 @@ export class PoolWorker {
     this.thread = this.finalReport = undefined;
     this.kept.clear();
     this.failures++;
-    if (this.state === 'ready') this.start();
+    if (this.state === 'ready' || this.isCollecting) this.start();
     else if (this.state === 'starting') this.state = 'broken';
     if (this.batch) this.endTurn(report);
     else this.events.onReady();
@@ -132,7 +145,7 @@ export class PoolWorker {
     const batch = this.batch!;
     this.batch = undefined;
     if (report.keepsData) this.kept.add(batch);
-    if (this.isCollectionOwed) this.collect();
+    if (this.garbage === 'none') this.garbage = 'some';
     this.events.onTurnEnd(batch, report);
   }
 }

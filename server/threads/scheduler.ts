@@ -10,7 +10,7 @@ import { SPARE_PRIORITIES, type Priority } from './task.js';
 
 /** Releases come in bursts, as when a client leaves; one collection serves the burst. */
 const COLLECT_DELAY_MS = 100;
-/** A collection stalls every thread, so small buffers wait for one until they add up to this. */
+/** A collection pauses every thread, so small buffers wait for one until they add up to this. */
 const BYTES_WORTH_COLLECTING = 16 * 2 ** 20;
 /** A thread that is still on a failed or cancelled batch after this long is taken to hang. */
 const HANG_MS = 30_000;
@@ -80,8 +80,10 @@ export class Scheduler {
     this.timers.collect ??= setTimeout(() => {
       this.timers.collect = undefined;
       this.droppedBytes = 0;
-      for (const worker of this.allWorkers) worker.collect();
       collectGarbage();
+      for (const worker of this.allWorkers) worker.requestCollection();
+      // Messages that came during the pause go first.
+      this.assignLater(0);
     }, COLLECT_DELAY_MS).unref();
   }
 
@@ -100,6 +102,7 @@ export class Scheduler {
   }
 
   private assignThreads(): void {
+    this.collectInTurn();
     const started = performance.now();
     for (const worker of this.workers) {
       const batch = worker.isFree ? this.queue.next((next) => this.mayRun(next)) : undefined;
@@ -113,6 +116,16 @@ export class Scheduler {
     Atomics.store(this.contended, 0, Number(waiting !== undefined));
     if (waiting) for (const worker of busy) worker.expectTurnToEnd();
     this.assignSpares();
+  }
+
+  /** Only a quarter of the threads collect at once, so that frames go on meanwhile. */
+  private collectInTurn(): void {
+    let collecting = this.allWorkers.filter(({ isCollecting }) => isCollecting).length;
+    for (const worker of this.allWorkers) {
+      if (worker.isCollecting || collecting >= this.size / 4) continue;
+      worker.collectIfDue();
+      if (worker.isCollecting) collecting++;
+    }
   }
 
   /** Tasks that keep their thread to the end leave half of the threads to all other work. */

@@ -127,7 +127,10 @@ export function serveTasks(tasks: AnyTask[]): void {
   parentPort!.on('message', (request: WorkerRequest) => {
     if (request.type === 'turn') void takeTurn(request);
     else if (request.type === 'forget') kept.delete(request.id);
-    else collectGarbage();
+    else {
+      collectGarbage();
+      send({ type: 'ready' });
+    }
   });
   send({ type: 'ready' });
 }

@@ -123,6 +123,19 @@ test('a thread charges the budget until its batch ends, and is refused what does
   expect((await failureOf(run('charge', { charge }))).details).toMatchObject({ bytesNeeded: 2 ** 30 });
 });
 
+test('every thread that has seen a buffer lets go of it, and work goes on meanwhile', async () => {
+  const { pool, cells, run, held, open } = poolOf(2);
+  const watching = [run('watch'), run('watch')];
+  await held(2);
+  open();
+  await Promise.all(watching);
+  pool.reclaimMemory(2 ** 30);
+  await eventually(async () => {
+    await run('rank');
+    expect(cells[0]).toBe(0);
+  });
+});
+
 test.each(['hoard', 'allocate'])('a thread that is made to %s without end fails its own request', async (fault) => {
   const { run } = poolOf(1);
   const [failure, after] = await Promise.all([failureOf(run(fault)), run('rank')]);

@@ -5,6 +5,8 @@ import { threadId } from 'node:worker_threads';
 /** A module whose one function, `f`, is `unreachable`. */
 const TRAP = Buffer.from('0061736d0100000001040160000003020100070501016600000a05010300000b', 'hex');
 
+const collected = new FinalizationRegistry((cells) => Atomics.sub(cells, 0, 1));
+
 /** The items of each task. `cells` is shared with the test. */
 const tasks = {
   identify: () => threadId,
@@ -20,6 +22,11 @@ const tasks = {
     Atomics.add(cells, 0, 1);
     while (Atomics.wait(cells, 1, 0, 1) === 'timed-out') if (thread.isTurnOver()) return new Unfinished();
     return 'done';
+  },
+  /** Holds its thread like `hold`, and counts itself out when its input has been collected. */
+  watch(input) {
+    collected.register(input, input.cells);
+    tasks.hold(input);
   },
   charge: (_input, thread) => thread.charge(2 ** 30),
   /** Left alone, this can end the process. */
