@@ -45,7 +45,7 @@ export function setInput(input: Input, reference: string, text: string): boolean
 }
 
 /** A box and all that can be reached from it, nearest first, each with the box that led to it. */
-export function* walk(start: Box, next: (box: Box) => Box[]): Generator<[box: Box, before: Box | undefined]> {
+export function* walk(start: Box, next: (box: Box) => Box[]): Generator<[box: Box, before: Box | undefined], void> {
   const reached = new Map<Box, Box | undefined>([[start, undefined]]);
   for (const entry of reached) {
     yield entry;

@@ -22,8 +22,10 @@ const REPORT_MS = 50;
 /** Smaller amounts are added up, as each charge waits for the event loop. */
 const CHARGE_STEP_BYTES = 4 * 2 ** 20;
 
+type DoItem = (item: number, state?: never) => unknown;
+
 interface AnyTask extends Omit<Task<never, unknown>, 'prepare'> {
-  prepare(input: never, thread: Thread): (item: number, state?: never) => unknown;
+  prepare(input: never, thread: Thread): DoItem;
 }
 
 const setup = workerData as WorkerSetup;
@@ -78,7 +80,7 @@ class Assignment {
   }
 
   /** It runs at every turn, as other batches use the same scratch space in between. */
-  private prepare(): ReturnType<AnyTask['prepare']> {
+  private prepare(): DoItem {
     this.isPreparingAgain = this.hasPrepared;
     const doItem = this.task.prepare(this.data.input as never, this.thread);
     [this.hasPrepared, this.isPreparingAgain] = [true, false];
