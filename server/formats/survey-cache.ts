@@ -19,6 +19,9 @@ const OVERSIZE_MS = 60_000;
 /** An ordinary scan needs less, and works even while volumes fill the budget. */
 const UNCHARGED_BYTES = 8 << 20;
 
+/** A thread holds the headers as objects, beside the bytes that they come and go as. */
+const COPIES_WHILE_SORTING = 2;
+
 export interface SurveyServices {
   pool: ThreadPool;
   loaders: CustomLoader[];
@@ -98,7 +101,7 @@ export class SurveyCache {
     const take = (more: number): void => {
       if ((bytes += more) <= covered) return;
       const step = bytes - covered + (1 << 20);
-      endings.push(budget.charge(step));
+      endings.push(budget.charge(COPIES_WHILE_SORTING * step));
       covered += step;
     };
     let entry: Entry | undefined;

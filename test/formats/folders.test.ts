@@ -162,6 +162,6 @@ test('scan lists what cannot be opened only when asked, each cause once', async 
 });
 
 test('a large folder is browsed whole and in order', async () => {
-  const names = Array.from({ length: 1100 }, (_, n) => `IM${n}`);
+  const names = Array.from({ length: 2003 }, (_, n) => `IM${n}`);
   expect((await server.browse(folderOf(data, names))).map(({ name }) => name)).toEqual(names);
 });

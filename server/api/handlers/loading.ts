@@ -11,6 +11,7 @@ import { unreadableIn } from '../../formats/unreadable.js';
 import { stageOf, type Work } from '../../threads/task.js';
 import type { Call, Handlers } from '../calls/call.js';
 import { resolvePath } from '../calls/paths.js';
+import { encodeAhead } from '../transport/pieces.js';
 
 /** The share of a load's progress that finding and reading headers takes. */
 const OPENING = 0.2;
@@ -124,7 +125,8 @@ export const loadingHandlers: Handlers<keyof typeof loadingMethods> = {
   async browse({ path }, call) {
     const { catalog, within, prefix } = await resolvePath(call, path);
     const entries = await catalog.browse(within, { ...call.work, priority: 'final' });
-    return entries.map((entry) => ({ ...entry, path: prefix + entry.path }));
+    for (const entry of entries) entry.path = prefix + entry.path;
+    return encodeAhead(entries);
   },
 
   async scan({ path, unreadable }, call) {
@@ -135,7 +137,7 @@ export const loadingHandlers: Handlers<keyof typeof loadingMethods> = {
     const listed = contents.series
       .filter(({ fault }) => !(unreadable && fault))
       .map(({ info }) => ({ ...info, warnings: [...new Set([...info.warnings, ...remarks])] }));
-    return unreadable ? [...listed, ...unreadableIn(contents)] : listed;
+    return encodeAhead(unreadable ? [...listed, ...unreadableIn(contents)] : listed);
   },
 
   loadVolume: async ({ path, phase, ...choice }, call) => (await load(call, path, choice, phase))[0]!,

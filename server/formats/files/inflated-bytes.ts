@@ -4,7 +4,7 @@ import { VoxcastError } from '../../../shared/errors.js';
 import { damaged, truncated } from '../faults.js';
 import { checkLimit } from '../limits.js';
 import type { Bytes } from './bytes.js';
-import { createInflate64 } from './deflate64.js';
+import { Inflate64 } from './deflate64.js';
 import type { ArchiveEntry } from './stored-file.js';
 
 /** What surrounds a deflate stream: a gzip or zlib wrapper, nothing, or the facts from a zip archive's directory. */
@@ -22,7 +22,7 @@ export function isGzip(head: Uint8Array): boolean {
 }
 
 function inflaterFor(wrapping: Wrapping): Duplex {
-  if (typeof wrapping === 'object' && wrapping.method === 'deflate64') return createInflate64(wrapping);
+  if (typeof wrapping === 'object' && wrapping.method === 'deflate64') return new Inflate64(wrapping);
   const create = wrapping === 'bare' ? createInflateRaw : wrapping === 'gzip-or-zlib' ? createUnzip : createGunzip;
   return create({ chunkSize: CHUNK_BYTES });
 }
