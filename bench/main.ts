@@ -11,6 +11,7 @@ import { benchLabels } from './labels.js';
 import { benchLinks, printLinkFigures } from './link.js';
 import { benchPhaseChange } from './phases.js';
 import { benchPolygons } from './polygons.js';
+import { benchState } from './state.js';
 import { benchVessels } from './vessels.js';
 import { benchWaits } from './waits.js';
 
@@ -34,6 +35,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   costs: async () => console.table(await benchCosts(data, path)),
   scale: async () => console.table(await benchScale()),
   labels: async () => console.table(await benchLabels(data, path)),
+  state: async () => console.table(await benchState(data, path)),
   polygons: async () => console.table(await benchPolygons(data, path)),
   async vessels() {
     console.table(

@@ -11,9 +11,11 @@ COPY --from=build /source/package.json /source/LICENSE ./
 COPY --from=build /source/node_modules node_modules
 COPY --from=build /source/build/kernels.wasm build/
 COPY --from=build /source/dist dist
-RUN mkdir /data && chown node /data
+RUN mkdir /data && mkdir -m 700 /state && chown node /data /state
+# Users' work is kept here. It holds patient data.
+VOLUME /state
 
-ENV VOXCAST_HOST=0.0.0.0 VOXCAST_DATA=/data UV_THREADPOOL_SIZE=8 MALLOC_ARENA_MAX=2
+ENV VOXCAST_HOST=0.0.0.0 VOXCAST_DATA=/data VOXCAST_STATE=/state UV_THREADPOOL_SIZE=8 MALLOC_ARENA_MAX=2
 USER 1000
 EXPOSE 8088
 ENTRYPOINT ["node", "/opt/voxcast/dist/server/cli/main.js"]

@@ -51,11 +51,15 @@ spec:
             capabilities: { drop: [ALL] }
           volumeMounts:
             - { name: scans, mountPath: /data }
+            - { name: state, mountPath: /state }
             - { name: secrets, mountPath: /secrets, readOnly: true }
             - { name: temporary, mountPath: /tmp }
       volumes:
         - name: scans
           persistentVolumeClaim: { claimName: scans }
+        # All daemons share it, and so take over each other's clients. It holds patient data.
+        - name: state
+          persistentVolumeClaim: { claimName: state }
         - name: secrets
           secret: { secretName: jwt }
         - name: temporary

@@ -8,6 +8,7 @@ import { readConfig } from '../../server/cli/config.js';
 import { nrrdOf } from '../formats/support/grids.js';
 import { freePort } from '../formats/support/orthanc.js';
 import { next, RAW_FRAMES } from '../live/support.js';
+import { contentsOf, newStateFolder } from '../state/support.js';
 import { scratchFolder } from '../support/daemon.js';
 import { eventually, hasOpenssl, makeCertificate, ROOT, serve, writeFiles } from './support.js';
 
@@ -21,7 +22,8 @@ const shipped = (name) => readFileSync(join(ROOT, 'deploy', name), 'utf8');
 
 /** Two daemons behind the shipped configuration, of which only the addresses and the certificate are changed. */
 async function startCluster() {
-  const daemons = await Promise.all([serve(['--data', folder]), serve(['--data', folder])]);
+  const args = ['--data', folder, '--state', newStateFolder()];
+  const daemons = await Promise.all([serve(args), serve(args)]);
   const address = `127.0.0.1:${await freePort()}`;
   const servers = daemons.map(({ url }, rank) => `  server daemon${rank} ${new URL(url).host}`);
   const config = shipped('haproxy.cfg')
@@ -67,15 +69,22 @@ describe.skipIf(!HAPROXY)('behind HAProxy', () => {
   });
 
   test.each(['SIGKILL', 'SIGTERM'])(
-    'after %s in mid-stream the other daemon goes on with the same picture',
+    'after %s in mid-stream the other daemon goes on with the same picture, labels and undo',
     async (signal) => {
       const { daemons, newViewer, each } = await startCluster();
       const server = await newViewer(STUDIES[0]);
       const queue = new RenderQueue(RAW_FRAMES);
       queue.setRenderParams({ renderType: 'thick-mip', renderImageSize: { width: 64, height: 64 }, zoom: 4 });
-      await queue.init(server, await server.loadVolume(STUDIES[0]));
+      const volume = await server.loadVolume(STUDIES[0]);
+      await queue.init(server, volume);
+      const unlabelled = await queue.renderFinal();
+      const segmentation = await server.createSegmentation(volume);
+      await queue.getRenderEngineContext().setSegmentation(segmentation);
+      await segmentation.threshold({ min: 0.1 * volume.params.valueRange[0] + 0.9 * volume.params.valueRange[1] });
+      const labels = await contentsOf(segmentation);
       const before = await queue.renderFinal();
       expect(new Set(before.data).size).toBeGreaterThan(20);
+      expect(before.data).not.toEqual(unlabelled.data);
       const serving = (await each('voxcast_connections')).indexOf(1);
 
       const drag = setInterval(() => queue.setRenderParams({ zoom: 2 + (performance.now() % 1000) / 1000 }), 5);
@@ -89,6 +98,9 @@ describe.skipIf(!HAPROXY)('behind HAProxy', () => {
       clearInterval(drag);
       queue.setRenderParams({ zoom: 4 });
       expect((await queue.renderFinal()).data).toEqual(before.data);
+      expect(await contentsOf(segmentation)).toEqual(labels);
+      await segmentation.undo();
+      expect((await queue.renderFinal()).data).toEqual(unlabelled.data);
       expect(await daemons[1 - serving].metric('voxcast_connections')).toBe(1);
     },
   );

@@ -5,13 +5,12 @@ import { LinkProxy } from '../../bench/link-proxy.js';
 import { connect } from '../../client-sdk/index.js';
 import { next, writeCube } from '../live/support.js';
 import { labelsOf } from '../segmentation/support.js';
-import { scratchFolder } from '../support/daemon.js';
 import { createWarmServer } from '../support/threads.js';
 
 export const TOKEN = 'a-token-for-tests';
-export const data = scratchFolder();
-const states = scratchFolder();
-export const newStateFolder = () => mkdtempSync(join(states, 'state-'));
+/** In the temporary state home, which goes with the run. */
+export const newStateFolder = () => mkdtempSync(join(process.env.XDG_STATE_HOME, 'test-'));
+export const data = newStateFolder();
 
 /** Values rise from 0 at the centre, by 10 a millimetre. */
 export const CUBE = writeCube(data, 'cube.raw', (x, y, z) => 10 * Math.hypot(x, y, z));

@@ -1,4 +1,4 @@
-/** After a transfer, its client gets this long to make the call that the transfer was for. */
+/** After a transfer, its client gets this long to begin the next, or the call that the transfer was for. */
 const LINGER_MS = 1000;
 
 interface Fields {
@@ -8,11 +8,12 @@ interface Fields {
   handle?: number;
   piece?: number;
   pieceCount?: number;
+  part?: string;
 }
 
 /** Follows the uploads and exports that take several calls, so that a drain does not cut them between two. */
 export class Transfers {
-  private readonly open = new Set<number | undefined>();
+  private readonly open = new Set<number | string | undefined>();
   private endedAt = -Infinity;
 
   get areUnderWay(): boolean {
@@ -25,12 +26,14 @@ export class Transfers {
     if (method.startsWith('begin')) this.open.add(got.upload ?? got.incoming);
     else if (method.startsWith('finish')) this.end(given.upload ?? given.incoming);
     else if (method === 'release') this.end(given.handle);
-    else if (got.pieceCount === undefined) return;
-    else if (given.piece! < got.pieceCount - 1) this.open.add(given.list ?? given.handle);
-    else this.end(given.list ?? given.handle);
+    else if (got.pieceCount !== undefined || method === 'exportWorkspace') {
+      const source = given.list ?? given.part;
+      this.open.add(source);
+      if (!(given.piece! + 1 < got.pieceCount!)) this.end(source);
+    }
   }
 
-  private end(handle: number | undefined): void {
-    if (this.open.delete(handle)) this.endedAt = performance.now();
+  private end(source: number | string | undefined): void {
+    if (this.open.delete(source)) this.endedAt = performance.now();
   }
 }
