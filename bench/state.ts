@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { connect, type SegmentationContext } from '../client-sdk/index.js';
-import { createServer, type ServerOptions, type VoxcastServer } from '../server/index.js';
+import { createServer } from '../server/index.js';
 import { median } from './median.js';
 
 const ROUNDS = 5;
@@ -12,7 +12,7 @@ const TOKEN = 'benchmark';
 /** One round, which ends with blank labels. */
 const EDITS: Record<string, (segmentation: SegmentationContext) => Promise<unknown>> = {
   'threshold of bone': (segmentation) => segmentation.threshold({ min: 200, label: 1 }),
-  // It cuts through the noise of soft tissue, which gives the largest difference that a scan can.
+  // It cuts through the noise of soft tissue, which gives a large difference.
   'threshold in noise': (segmentation) => segmentation.threshold({ min: 30, max: 199, label: 2 }),
   style: (segmentation) => segmentation.setLabelStyle(1, { name: 'Bone' }),
   undo: (segmentation) => segmentation.undo(),
@@ -26,37 +26,48 @@ async function timed(action: () => Promise<unknown>): Promise<number> {
   return performance.now() - started;
 }
 
-/** Median milliseconds of each edit, on two daemons in turn, of which one has a state folder. Then that one restarts. */
+/** Milliseconds of each edit and, by the daemon's own count, of keeping it. Then the daemon is restarted. */
 export async function benchState(data?: string, path = 'demo:torso'): Promise<Record<string, Record<string, number>>> {
   const state = await mkdtemp(join(tmpdir(), 'voxcast-bench-'));
-  const daemons: VoxcastServer[] = [];
-  const start = (options: ServerOptions): ReturnType<VoxcastServer['listen']> => {
-    daemons.push(createServer({ data, port: 0, token: TOKEN, ...options }));
-    return daemons.at(-1)!.listen();
+  let daemon = createServer({ data, state, port: 0, token: TOKEN });
+  const { url, httpUrl, port } = await daemon.listen();
+  const server = await connect(url, { token: TOKEN, reconnectTimeoutMs: Infinity });
+  const keepingMs = async (): Promise<number> => {
+    const response = await fetch(`${httpUrl}/metrics`, { headers: { authorization: `Bearer ${TOKEN}` } });
+    return 1000 * Number(/^voxcast_state_write_seconds_sum (.+)$/m.exec(await response.text())![1]);
   };
-  const addresses = [await start({}), await start({ state })] as const;
-  const servers = await Promise.all(addresses.map(({ url }) => connect(url, { token: TOKEN })));
   try {
-    const segmentations: SegmentationContext[] = [];
-    for (const server of servers) segmentations.push(await server.createSegmentation(await server.loadVolume(path)));
-    const times = Object.entries(EDITS).map(([name, edit]) => ({ name, edit, ms: [[], []] as [number[], number[]] }));
+    const segmentation = await server.createSegmentation(await server.loadVolume(path));
+    const times = Object.entries(EDITS).map(([name, edit]) => ({
+      name,
+      edit,
+      all: [] as number[],
+      kept: [] as number[],
+    }));
     for (let round = 0; round < ROUNDS; round++) {
-      for (const { edit, ms } of times) {
-        for (const side of round % 2 ? [0, 1] : [1, 0]) ms[side]!.push(await timed(() => edit(segmentations[side]!)));
+      for (const { edit, all, kept } of times) {
+        const before = await keepingMs();
+        all.push(await timed(() => edit(segmentation)));
+        kept.push((await keepingMs()) - before);
       }
     }
     const figures: Record<string, Record<string, number>> = {};
-    for (const { name, ms } of times) {
-      const [without, kept] = ms.map((each) => Math.round(median(each))) as [number, number];
-      figures[name] = { without, kept, added: Math.round(median(ms[1].map((each, round) => each - ms[0][round]!))) };
+    for (const { name, all, kept } of times) {
+      const [ms, keeping, most] = [median(all), median(kept), Math.max(...kept)].map(Math.round) as [
+        number,
+        number,
+        number,
+      ];
+      figures[name] = { ms, 'of that, keeping': keeping, 'keeping at most': most };
     }
-    await daemons[1]!.close();
-    await start({ state, port: addresses[1].port });
-    figures['back after a restart'] = { kept: Math.round(await timed(() => segmentations[1]!.getLabels())) };
+    await daemon.close();
+    daemon = createServer({ data, state, port, token: TOKEN });
+    await daemon.listen();
+    figures['back after a restart'] = { ms: Math.round(await timed(() => segmentation.getLabels())) };
     return figures;
   } finally {
-    await Promise.all(servers.map((server) => server.close()));
-    await Promise.all(daemons.map((daemon) => daemon.close()));
+    await server.close();
+    await daemon.close();
     await rm(state, { recursive: true });
   }
 }

@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { lstat, mkdir, open, readdir, rename, rm, utimes } from 'node:fs/promises';
+import { lstat, mkdir, open, readdir, rename, rm, statfs, utimes } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { VoxcastError } from '../../shared/errors.js';
 import type { Bytes } from './container.js';
@@ -9,6 +9,8 @@ import type { StateSettings } from './settings.js';
 const DRAFT_PREFIX = '.draft-';
 /** A draft that has not grown for this long was left by a daemon that was killed. */
 const ABANDONED_DRAFT_MS = 3_600_000;
+/** Large copies leave the rest to edits, which are small and cannot be made again. */
+const SHARE_FOR_COPIES = 0.9;
 const READ_BYTES = 1 << 20;
 
 const CAUSE_OF_CODE: Record<string, string> = {
@@ -73,7 +75,8 @@ export class StateFolder {
       const file = await open(draft, 'wx', 0o600);
       try {
         for await (const piece of content) {
-          await this.count(piece.length);
+          await this.checkRoom(piece.length);
+          this.usedBytes += piece.length;
           written += piece.length;
           await file.writeFile(piece);
         }
@@ -157,14 +160,22 @@ export class StateFolder {
     this.usedBytes = (await this.sizeOf('sessions')) + (await this.sizeOf('workspaces'));
   }
 
-  private async count(bytes: number): Promise<void> {
-    const excess = (): number => this.usedBytes + bytes - this.settings.bytes;
+  /** Fails as the writing of a large copy would, but before the disk has been filled with most of it. */
+  async checkRoomForCopy(bytes: number): Promise<void> {
+    await this.checkRoom(bytes, SHARE_FOR_COPIES);
+    const disk = await statfs(this.root).catch(() => undefined);
+    // Some file systems state no size.
+    if (!disk?.blocks || bytes <= SHARE_FOR_COPIES * disk.bavail * disk.bsize) return;
+    throw diskFault({ code: 'ENOSPC', syscall: 'statfs' }, 'written');
+  }
+
+  private async checkRoom(bytes: number, share = 1): Promise<void> {
+    const excess = (): number => this.usedBytes + bytes - share * this.settings.bytes;
     if (excess() > 0) await this.measure();
-    if (excess() > 0) await this.makeRoom?.(excess());
+    if (excess() > 0 && bytes <= share * this.settings.bytes) await this.makeRoom?.(excess());
     if (excess() > 0) {
       const message = `The state folder is full: state.bytes is ${this.settings.bytes}. Delete workspaces, or have it raised.`;
       throw new VoxcastError('limit-exceeded', message, { limit: 'state.bytes', maximum: this.settings.bytes });
     }
-    this.usedBytes += bytes;
   }
 }

@@ -1,6 +1,6 @@
 import { VoxcastError } from '../../shared/errors.js';
 import { Upload } from '../formats/files/upload.js';
-import { Mesh } from '../meshes/mesh.js';
+import { byteLengthOf, Mesh } from '../meshes/mesh.js';
 import type { Work } from '../threads/task.js';
 import { Segmentation, type LabelServices } from '../volumes/labels/segmentation.js';
 import { Volume } from '../volumes/volume.js';
@@ -43,6 +43,8 @@ function hold(resource: Storable): () => void {
 export class SessionStore {
   /** Called when `failure` may have changed. */
   onChange?: () => void;
+  /** Told how long each write has taken. */
+  onWritten?: (seconds: number) => void;
   private readonly items = new Map<number, Item>();
   /** How often each segmentation had been used when its client was last absent. */
   private usesWhenAbsent = new Map<LabelStore, number>();
@@ -157,12 +159,16 @@ export class SessionStore {
 
   private async save(handle: number, item: Item): Promise<void> {
     const { resource, labels } = item;
-    const write = (name: string, bytes: Bytes): Promise<void> =>
-      this.attempt(handle, item, () => this.state.write(`${this.folderOf(handle)}/${name}`, bytes));
-    if (resource instanceof Mesh) return write('mesh', encodeMesh(resource));
-    if (resource instanceof Upload) return write('upload', encodeUpload(resource));
+    const write = (name: string, size: number, encode: () => Bytes): Promise<void> =>
+      this.attempt(handle, item, async () => {
+        await this.state.checkRoomForCopy(size);
+        await this.state.write(`${this.folderOf(handle)}/${name}`, encode());
+      });
+    if (resource instanceof Mesh) return write('mesh', byteLengthOf(resource.params), () => encodeMesh(resource));
+    if (resource instanceof Upload) return write('upload', resource.size, () => encodeUpload(resource));
     if (resource instanceof Volume) {
-      return resource.use(() => write('volume', encodeVolume(this.services.pool, resource, { priority: 'job' })));
+      const size = resource.params.dimension.reduce((bytes, voxels) => bytes * voxels, Int16Array.BYTES_PER_ELEMENT);
+      return write('volume', size, () => encodeVolume(this.services.pool, resource, { priority: 'job' }));
     }
     await resource.read((state) => this.attempt(handle, item, () => labels!.save(state)));
   }
@@ -170,10 +176,12 @@ export class SessionStore {
   private attempt(handle: number, item: Item, write: () => Promise<void>): Promise<void> {
     if (this.items.get(handle) !== item) return Promise.resolve();
     const failure = { error: undefined as unknown, release: hold(item.resource) };
+    const started = performance.now();
     const settle = (outcome: Item['failure']): void => {
       item.failure?.release();
       item.failure = outcome;
       if (!outcome) failure.release();
+      this.onWritten?.((performance.now() - started) / 1000);
       this.onChange?.();
     };
     const writing = item.labels?.isSaved ? write() : this.makeFolder(handle).then(write);

@@ -5,7 +5,8 @@ import { ball, GREY_SLICE, next, nextFinal, RAW_FRAMES, writeCube } from '../liv
 import { startDaemon } from '../support/daemon.js';
 import { cameraAt, countPixels, pixelAt, square } from './support.js';
 
-const { port, data, token } = await startDaemon();
+// The daemon forgets a client at once, so what comes back has been restored.
+const { port, data, token } = await startDaemon({ resumeSeconds: 0 });
 
 async function start() {
   const proxy = new LinkProxy(port);

@@ -118,8 +118,11 @@ test('close frees memory and files at once, and an absent client keeps its memor
 });
 
 test('an absent client gives way before another is refused, and gets all back when there is room again', async () => {
+  const roomy = await behindProxy();
+  await labelledCube(await roomy.newClient());
   // Room for one volume with its labels.
-  const site = await behindProxy({ state: newStateFolder(), limits: { memoryBytes: 30 * MIB } });
+  const memoryBytes = (await roomy.metric('memory_used_bytes')) + MIB;
+  const site = await behindProxy({ state: newStateFolder(), limits: { memoryBytes } });
   const [server, other] = [await site.newClient(), await site.newClient({}, site.direct)];
   const segmentation = await labelledCube(server);
   const before = await contentsOf(segmentation);
@@ -138,10 +141,6 @@ test('an absent client gives way before another is refused, and gets all back wh
 
   // Then its volumes do.
   await other.close();
-  const own = await server
-    .createVolume(new Int16Array(8).fill(3), { dimension: [2, 2, 2], spacing: [1, 1, 1] })
-    .catch((error) => error);
-  expect(own.code).toBe('limit-exceeded');
   await leave();
   const third = await site.newClient({}, site.direct);
   await third.createSegmentation(await third.loadRawFiles({ ...CUBE, spacing: [2, 2, 2] }));

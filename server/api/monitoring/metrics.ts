@@ -10,6 +10,7 @@ export class Metrics {
   private readonly calls = this.counter('voxcast_calls_total', 'Calls answered', 'method', 'code');
   private readonly callSeconds = this.histogram('voxcast_call_seconds', 'From request to reply', 'method');
   private readonly frameSeconds = this.histogram('voxcast_frame_seconds', 'Drawing and encoding a frame', 'stage');
+  readonly stateWrites = this.histogram('voxcast_state_write_seconds', 'Keeping an edit or a resource');
   readonly requests = this.counter('voxcast_http_requests_total', 'HTTP requests answered', 'route', 'status');
   readonly refusals = this.counter('voxcast_refusals_total', 'WebSockets refused', 'code');
   readonly disconnects = this.counter('voxcast_disconnects_total', 'Connections ended', 'cause');

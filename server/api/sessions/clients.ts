@@ -162,7 +162,10 @@ export class Clients {
     const name = secret && nameOf(secret, grant);
     const store = name && state ? new SessionStore(state, services, name, generation) : undefined;
     const session = new Session(services, host, name ? { name, key: `${secret}.${randomText()}`, store } : undefined);
-    if (store) store.onChange = () => this.persistence.update(session);
+    if (store) {
+      store.onChange = () => this.persistence.update(session);
+      store.onWritten = (seconds) => metrics.stateWrites.observe(seconds);
+    }
     this.sessions.add(session);
     return session;
   }
