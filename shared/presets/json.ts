@@ -29,10 +29,10 @@ function parse(text: string): unknown {
 
 /** The render parameters in the content of a JSON preset file, for `setRenderParams`. */
 export function readParamsFromJson(source: PresetSource): Partial<RenderParams> {
-  const { format, version, name = '', params, ...others } = (parse(textOf(source)) ?? {}) as Record<string, unknown>;
+  const { format, version, name, params, ...others } = (parse(textOf(source)) ?? {}) as Record<string, unknown>;
   if (format !== PRESET_FORMAT) throw foreignFile();
   checkVersion(version);
-  if (typeof name !== 'string') throw badPreset('its name must be text.');
+  if (typeof (name ?? '') !== 'string') throw badPreset('its name must be text.');
   const [stray] = Object.keys(others);
   if (stray !== undefined) throw badPreset(`${JSON.stringify(stray)} is unknown here. Fields go inside "params".`);
   return checkFields(params);

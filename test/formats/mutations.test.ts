@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
+import { create } from 'tar';
 import { expect, test } from 'vitest';
 import { partsOf } from '../../server/formats/dicomweb/multipart.js';
 import { startDaemon } from '../support/daemon.js';
@@ -8,6 +10,7 @@ import { DEFLATED, dicomFile, enhancedOf, filesOf, IMPLICIT, slicesOf } from './
 import { encodeHtj2k, encodeJpeg, encodeJpeg2000, encodeJpegLs, zipOf } from './support/encoders.js';
 import { metaImageOf, niftiOf, nrrdOf } from './support/grids.js';
 import { bytesOf, folderOf, volumeValues } from './support/phantom.js';
+import { pageOf, tiffOf } from './support/tiff.js';
 
 const { server, data } = await startDaemon();
 /** A longer search: `FUZZ_RUNS=5000 FUZZ_SEED=7 npx vitest run test/formats/mutations`. */
@@ -29,6 +32,7 @@ const fixture = (name) => {
     .slice(0, 3)
     .map((file) => readFileSync(new URL(file, folder)));
 };
+const packed = (name) => readFileSync(new URL(`fixtures/packed/${name}`, import.meta.url));
 const frames = {
   ...enhancedOf(three()),
   PixelData: { fragments: three().map(({ PixelData }) => encodeJpegLs(PixelData)) },
@@ -59,6 +63,18 @@ const SAMPLES = {
   'text NRRD': [nrrdOf({ encoding: 'text' }, volumeValues().join(' '))],
   MetaImage: [metaImageOf({ CompressedData: 'True', HeaderSize: 0 }, deflateSync(voxels))],
   zip: [await zipOf(filesOf(three()))],
+  Deflate64: [packed('deflate64.zip')],
+  tar: [
+    create({ cwd: join(data, folderOf(data, filesOf(three()))), sync: true, portable: true, noMtime: true }, [
+      'IM0',
+      'IM1',
+      'IM2',
+    ]).read(),
+  ],
+  'ImageJ TIFF': [
+    tiffOf([pageOf(0, { 270: 'ImageJ=1\nimages=2\nslices=2\nunit=mm\nspacing=2\ncf=0\nc1=2' }), pageOf(9)]),
+  ],
+  'tiled TIFF': [packed('lzw-tiles.tif')],
 };
 
 const words = fc.constantFrom(
