@@ -24,7 +24,7 @@ async function askPath(question: PathQuestion, { page, call }: BoxContext): Prom
 /** From `*.nii;*.nrrd`, or from pairs such as `NIfTI|*.nii|NRRD|*.nrrd`. */
 function patternsOf(wildcard: string): string[] {
   const parts = wildcard.split('|');
-  const patterns = parts.filter((_, rank) => parts.length === 1 || rank % 2 === 1).flatMap((part) => part.split(';'));
+  const patterns = parts.filter((_, index) => parts.length === 1 || index % 2 === 1).flatMap((part) => part.split(';'));
   return patterns.map((pattern) => pattern.trim().replace(/^(\*\.\*)?$/, '*'));
 }
 

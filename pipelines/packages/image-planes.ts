@@ -41,9 +41,9 @@ async function meshOfSlice(
     const values = await volume.getValuesAt(
       points.slice(from, from + POINTS_PER_CALL).map((point) => volume.fromPatient(point)),
     );
-    for (const [rank, value] of values.entries()) {
+    for (const [offset, value] of values.entries()) {
       const grey = Math.round(255 * clamp(((value ?? black) - black) / (white - black), 0, 1));
-      colors.fill(grey, 3 * (from + rank), 3 * (from + rank + 1));
+      colors.fill(grey, 3 * (from + offset), 3 * (from + offset + 1));
     }
   }
   const triangles = points.flatMap((_, at) =>

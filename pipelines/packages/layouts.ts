@@ -67,7 +67,7 @@ define LayoutT${side}
   new wx::LayoutSplit pair
   set ${side === 'Up' || side === 'Down' ? 'pair' : 'whole'}.Orientation V
   connect pair.Widget whole.Widget${pairAt}
-  ${places.map((place, rank) => `input Widget${rank + 1} ${place}`).join('\n')}
+  ${places.map((place, index) => `input Widget${index + 1} ${place}`).join('\n')}
   input WinTitle whole.WinTitle
   output Widget whole.Widget
 endefine`;

@@ -62,7 +62,7 @@ const anisotropicDiffusion = filterBox(
     factor: values.DiffusionFactor,
     iterations: values.NumberOfIterations,
     neighbors: (['faces', 'edges', 'corners'] as const).filter(
-      (_, rank) => [values.Faces, values.Edges, values.Corners][rank],
+      (_, index) => [values.Faces, values.Edges, values.Corners][index],
     ),
     measure: values.GradientMagnitudeThreshold ? 'gradient' : 'neighbor',
   }),

@@ -2,16 +2,15 @@ import { execFile, execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { decode, encode } from '@msgpack/msgpack';
 import { SignJWT } from 'jose';
 import { onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { connect } from '../../client-sdk/index.js';
+import { CLI } from '../support/command.js';
 import { createWarmServer } from '../support/threads.js';
 
-export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const CLI = join(ROOT, 'dist/server/cli/main.js');
+export { ROOT } from '../support/command.js';
 export const SECRET = 'a secret that only these tests know';
 
 /** Waits for something that a busy machine may take its time over. */

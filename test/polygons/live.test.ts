@@ -3,7 +3,8 @@ import { LinkProxy } from '../../bench/link-proxy.js';
 import { connect, RenderQueue } from '../../client-sdk/index.js';
 import { ball, GREY_SLICE, next, nextFinal, RAW_FRAMES, writeCube } from '../live/support.js';
 import { startDaemon } from '../support/daemon.js';
-import { cameraAt, countPixels, pixelAt, square } from './support.js';
+import { pixelAt } from '../support/pictures.js';
+import { cameraAt, countPixels, square } from './support.js';
 
 // The daemon forgets a client at once, so what comes back has been restored.
 const { port, data, token } = await startDaemon({ resumeSeconds: 0 });

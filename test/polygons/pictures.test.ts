@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { Matrix44, RenderFlags, volumeToScreen } from '../../client-sdk/index.js';
 import { failureOf, startDaemon } from '../support/daemon.js';
 import { createPhantom } from '../support/phantoms.js';
-import { cameraAt, countPixels, CUBE, pixelAt, square } from './support.js';
+import { pixelAt } from '../support/pictures.js';
+import { cameraAt, countPixels, CUBE, square } from './support.js';
 
 const { server } = await startDaemon();
 const [RED, GREEN, BLUE, WHITE] = [

@@ -39,8 +39,6 @@ export const square = (z, half = 8, [x, y] = [0, 0]) => ({
 /** The camera looks along z from `z`. */
 export const cameraAt = (z) => [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, z, 1];
 
-export const pixelAt = ({ data, width }, column, row) => [...data.subarray((row * width + column) * 4).subarray(0, 3)];
-
 export function countPixels({ data }, test) {
   let count = 0;
   for (let at = 0; at < data.length; at += 4) count += Number(test(data[at], data[at + 1], data[at + 2]));
