@@ -56,6 +56,11 @@ function statusOf(error: ErrorInfo): number {
   return (error.details?.httpStatus as number | undefined) ?? STATUS_OF_CODE[error.code];
 }
 
+/** Routes check their input with zod. Loading Fastify's own compilers would slow every start. */
+function noSchemaCompiler(): never {
+  throw new Error('A route has a schema for Fastify, whose compilers are not loaded.');
+}
+
 /** The HTTP side. A route needs a token unless it says otherwise. */
 export function createHttpApp(access: Access, { log, metrics }: Services, tls?: Tls): FastifyInstance {
   const refuse = (failure: Error & { statusCode?: number }, request: FastifyRequest, reply: FastifyReply): void => {
@@ -73,6 +78,7 @@ export function createHttpApp(access: Access, { log, metrics }: Services, tls?: 
     requestTimeout: REQUEST_TIMEOUT_MS,
     routerOptions: { maxParamLength: MAX_SEGMENT_LENGTH },
     frameworkErrors: refuse,
+    schemaController: { compilersFactory: { buildValidator: noSchemaCompiler, buildSerializer: noSchemaCompiler } },
   }) as unknown as FastifyInstance;
 
   app.decorateRequest('grant');
