@@ -119,6 +119,25 @@ describeInBrowser('the page', () => {
     expect([printed, warned.length]).toEqual([['Colour; 1 0 0.2'], 1]);
   });
 
+  test('a click beside a dialog leaves it open, a slider takes a step, and a viewer draws once its tab is chosen', async () => {
+    const { address, done, interpreter } = await start(`
+      new ColourSelector colour\nnew Slider slider\nnew DICOMDirReader reader\nnew Viewer2D viewer\nnew LayoutTab tabs
+      set slider.In 17\nset slider.ChangeResolution true\nset reader.In ${series}\nconnect reader.Out viewer.In
+      connect slider.Widget tabs.Widget1\nconnect viewer.Widget tabs.Widget2\nexec colour\nexec tabs`);
+    const page = await open(address);
+    await page.getByLabel('Colour', { exact: true }).fill('#0033ff');
+    await page.mouse.click(2, 2);
+    await page.getByRole('button', { name: 'Choose' }).click();
+    await done;
+    expect(await interpreter.get('colour.Out')).toEqual([0, 0.2, 1]);
+    await page.getByLabel('Step').fill('10');
+    await page.getByRole('tab', { name: 'viewer' }).click();
+    await expect.poll(() => interpreter.get('slider.Out'), PATIENCE).toBe(20);
+    await page.getByText('Slice 0 of 0–5').waitFor();
+    const canvas = page.locator('canvas');
+    await expect.poll(() => canvas.evaluate(({ width }) => width), PATIENCE).toBeGreaterThan(1000);
+  });
+
   test('a 3D viewer shows a chosen file, follows its controls, moves its planes and draws in stereo', async () => {
     const ramp = Int16Array.from({ length: 16 ** 3 }, (_, at) => 100 * ((at >> 4) % 16));
     await (await server.createVolume(ramp, { dimension: [16, 16, 16], spacing: [1, 1, 1] })).save('ramp.nrrd');
