@@ -9,7 +9,9 @@ import { parseArgs } from 'node:util';
 
 /** @typedef {{ name: string, inputs: string[], output: string, make: () => Promise<void> }} Step */
 
-const { values: flags } = parseArgs({ options: { rebuild: { type: 'boolean' }, 'no-install': { type: 'boolean' } } });
+const { values: flags } = parseArgs({
+  options: { rebuild: { type: 'boolean' }, reference: { type: 'boolean' }, 'no-install': { type: 'boolean' } },
+});
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 /** @param {string} command */
@@ -113,6 +115,15 @@ const browserBuilds = [
   },
 ];
 
+/** @type {Step} */
+const reference = {
+  name: 'reference',
+  inputs: ['shared', 'server', 'client-sdk', 'pipelines', 'typedoc.json', 'package-lock.json'],
+  output: 'dist/reference/index.html',
+  // A missing description fails `npm run reference`, but should not stop an install.
+  make: () => run('typedoc --treatWarningsAsErrors false'),
+};
+
 try {
   if (!flags['no-install']) await bringUpToDate(install);
   else if (process.env.npm_command !== 'pack' && existsSync(install.output)) markDone(install);
@@ -125,6 +136,7 @@ try {
     }),
   );
   for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  if (flags.reference) await bringUpToDate(reference);
 } catch (error) {
   console.error(`voxcast: ${error instanceof Error ? error.message : error}`);
   process.exit(1);

@@ -11,7 +11,10 @@ export interface RenderParamsReceiver {
   /** Applies a change. If it gives a promise, the next change waits for it. */
   setRenderParams(params: RenderParamsUpdate): void | Promise<void>;
   /** Gives pixels their size in millimetres. Without it, a voxel counts as one millimetre. */
-  getVolumeData?(): { params: VolumeGeometry } | null;
+  getVolumeData?(): {
+    /** The grid of the volume that is shown. */
+    params: VolumeGeometry;
+  } | null;
 }
 
 /** Done at once for a queue. For a receiver that answers later, a promise of the change having been made. */

@@ -23,6 +23,7 @@ export interface SaveOptions {
 
 /** A volume on the daemon. Points are in volume space: patient axes, millimetres, and the origin at its centre. */
 export class VolumeDataContext extends ResourceContext {
+  /** Its grid, its place in the patient, its range of values, and the warnings of its load. */
   readonly params: VolumeParams;
   private readonly center: Vector3;
 
@@ -38,6 +39,7 @@ export class VolumeDataContext extends ResourceContext {
     return subtract(lps, this.center);
   }
 
+  /** The patient position (LPS) of a point in volume space. */
   toPatient(point: ReadonlyVector3): Vector3 {
     return add(point, this.center);
   }
@@ -68,7 +70,7 @@ export class VolumeDataContext extends ResourceContext {
     return new VolumeDataContext(this.connection, made);
   }
 
-  /** Starts {@link filter} as a job, and gives the job's id. */
+  /** Starts {@link VolumeDataContext.filter | filter} as a job, and gives the job's id. */
   startJobFilter(filter: VolumeFilter): Promise<number> {
     return startJob(this.connection, 'filterVolume', { volume: this.handle, filter });
   }

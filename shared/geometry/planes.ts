@@ -23,7 +23,10 @@ export function getCropBoxPlanes(
   corner: ReadonlyVector3,
   opposite: ReadonlyVector3,
   transform: Matrix44Like = new Matrix44(),
-): { plane: PlaneEquation }[] {
+): {
+  /** Its positive side is inside the box. */
+  plane: PlaneEquation;
+}[] {
   const volumeFromBox = new Matrix44(transform);
   const normals = volumeFromBox.inverse().transpose();
   const low = volumeFromBox.mul(perAxis((axis) => Math.min(corner[axis], opposite[axis])));

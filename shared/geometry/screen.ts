@@ -40,7 +40,12 @@ export function volumeToScreen(
   volume: Spaced,
   view: ViewParams,
   point: ReadonlyVector3,
-): (ScreenPoint & { depthMm: number }) | null {
+):
+  | (ScreenPoint & {
+      /** Behind the projection plane, or in perspective ahead of the eye. */
+      depthMm: number;
+    })
+  | null {
   const { width, height } = view.renderImageSize;
   const [rightMm, downMm, depthMm] = volumeFromCamera(view).inverse().mul(point);
   const pixelMm = getMillimetersPerPixel(volume, view, depthMm);

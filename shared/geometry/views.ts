@@ -83,7 +83,15 @@ export interface FitOptions {
  * The `transform` and `zoom` that show a whole volume. Slices and thin slabs pass through its centre; other cameras
  * stand far enough back to circle it.
  */
-export function fitView(volume: VolumeGeometry, options: FitOptions): { transform: number[]; zoom: number } {
+export function fitView(
+  volume: VolumeGeometry,
+  options: FitOptions,
+): {
+  /** The camera, in gl-matrix order. */
+  transform: number[];
+  /** At which the volume spans 96% of a parallel picture. */
+  zoom: number;
+} {
   const { renderImageSize, view = 'anterior', renderType = 'parallel' } = options;
   const camera = typeof view === 'string' ? standardView(view) : new Matrix44(view);
   const corners = volumeCorners(volume);

@@ -4,7 +4,7 @@ import { beforeAll, expect, test } from 'vitest';
 import manifest from '../../package.json';
 import { ROOT, run, runNode, serve } from '../support/command.js';
 import { scratchFolder } from '../support/daemon.js';
-import { readDoc } from '../support/docs.js';
+import { deadLinks, readDoc } from '../support/docs.js';
 import { decodePicture, levelCount } from '../support/pictures.js';
 
 const app = scratchFolder();
@@ -27,6 +27,10 @@ beforeAll(async () => {
   writeFileSync(join(app, 'package.json'), '{ "type": "module" }');
   cpSync(join(ROOT, 'test/package/consumer'), app, { recursive: true });
 }, SLOW_MS);
+
+test('every link of the manual leads somewhere in the package', () => {
+  expect(deadLinks(installed)).toEqual([]);
+});
 
 test('the command renders the phantom', async () => {
   expect(readFileSync(cli, 'utf8')).toMatch(/^#!\/usr\/bin\/env node\n/);
