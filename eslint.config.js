@@ -2,6 +2,7 @@ import { builtinModules } from 'node:module';
 import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { noImportCycles } from './scripts/import-cycles.js';
 
 /** Each layer of the daemon imports only those before it. Layers in one row do not import each other. */
 const SERVER_LAYERS = [
@@ -28,9 +29,9 @@ const kernelSources = { regex: '/native/(?!constants\\.js$)', message: 'Use the 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 const forbidGlobals = (files, ...names) => ({ files, rules: { 'no-restricted-globals': ['error', ...names] } });
 
-const serverLayerRules = SERVER_LAYERS.flatMap((row, rank) =>
+const serverLayerRules = SERVER_LAYERS.flatMap((row, index) =>
   row.map((layer) => {
-    const later = SERVER_LAYERS.slice(rank).flat();
+    const later = SERVER_LAYERS.slice(index).flat();
     const barred = folders(...later.filter((name) => name !== layer), 'ui-kit', 'viewer');
     return forbid(
       [`server/${layer}/**`],
@@ -60,7 +61,9 @@ export default ts.config(
   },
   {
     files: ['{shared,server,client-sdk,ui-kit,viewer,pipelines,bench,native}/**/*.{ts,tsx}'],
+    plugins: { voxcast: { rules: { 'no-import-cycles': noImportCycles } } },
     rules: {
+      'voxcast/no-import-cycles': 'error',
       eqeqeq: 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },

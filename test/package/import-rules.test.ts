@@ -52,6 +52,15 @@ test.each([
   expect(await rulesBrokenBy(file, `export * from '${target}';`)).toEqual([]);
 });
 
+test.each([
+  ['native/lanes.ts', "export { Tile } from './tile';", ['voxcast/no-import-cycles']],
+  ['native/lit/steps.ts', "export {\n  castPixels,\n} from './ray-casting';", ['voxcast/no-import-cycles']],
+  ['server/threads/task.ts', "export * from './worker-loop.js';", ['voxcast/no-import-cycles']],
+  ['server/threads/task.ts', "export type * from './worker-loop.js';", []],
+])('a circle of imports through %s is refused, unless it is of types (%#)', async (file, code, broken) => {
+  expect(await rulesBrokenBy(file, code)).toEqual(broken);
+});
+
 test('code that runs in browsers may not use the globals of Node', async () => {
   for (const file of ['shared/a.ts', 'client-sdk/a.ts']) {
     expect(await rulesBrokenBy(file, 'export const bytes = Buffer.alloc(1);')).toEqual(['no-restricted-globals']);
