@@ -30,7 +30,17 @@ interface Bins {
   binCount: number;
 }
 
+/** The channels of each bin, for the part of the function that is lit and for the part that is not. */
+interface PerBin {
+  bins: Bins;
+  coding: Coding;
+  lit: Float64Array;
+  unlit: Float64Array;
+}
+
 type Piece = [from: RenderRangePoint, to: RenderRangePoint];
+
+const mix = (start: number, end: number, share: number): number => start + (end - start) * share;
 
 function piecesOf({ points }: RenderRange): Piece[] {
   return points.slice(1).map((point, index) => [points[index]!, point]);
@@ -52,36 +62,42 @@ function chooseBins([low, high]: [number, number], coding: Coding): Bins {
   return { firstValue, binsPerValue, binCount: Math.ceil(span * binsPerValue) + 1 };
 }
 
-/** Adds a range to the bins. Where ranges overlap, they mix as two substances would. */
-function addRange(range: RenderRange, bins: Bins, coding: Coding, lit: Float64Array, unlit: Float64Array): void {
-  const binOf = ({ value }: RenderRangePoint): number =>
-    (storedValue(coding, value) - bins.firstValue) * bins.binsPerValue;
-  const addTo = (bin: number, [from, to]: Piece): void => {
+/** Adds a piece to the bins from `first` to `last`. It runs on the event loop, so it allocates nothing for a bin. */
+function addPiece([from, to]: Piece, first: number, last: number, { bins, coding, lit, unlit }: PerBin): void {
+  const [fromUnlit, toUnlit] = [Number(from.lighting === false), Number(to.lighting === false)];
+  for (let bin = first; bin <= last; bin++) {
     const value = realValue(coding, bins.firstValue + bin / bins.binsPerValue);
     const share = to.value > from.value ? Math.min(Math.max((value - from.value) / (to.value - from.value), 0), 1) : 0;
-    const mix = (start: number, end: number): number => start + (end - start) * share;
-    const extinction = Math.min(-Math.log(1 - mix(from.opacity, to.opacity)), MAX_EXTINCTION);
-    const unlitShare = mix(Number(from.lighting === false), Number(to.lighting === false));
+    const extinction = Math.min(-Math.log(1 - mix(from.opacity, to.opacity, share)), MAX_EXTINCTION);
+    const unlitShare = mix(fromUnlit, toUnlit, share);
     for (let channel = 0; channel < EXTINCTION; channel++) {
-      const weighted = (extinction * mix(from.color[channel]!, to.color[channel]!)) / 255;
+      const weighted = (extinction * mix(from.color[channel]!, to.color[channel]!, share)) / 255;
       lit[bin * CHANNELS + channel]! += weighted * (1 - unlitShare);
       unlit[bin * CHANNELS + channel]! += weighted * unlitShare;
     }
     lit[bin * CHANNELS + EXTINCTION]! += extinction;
     unlit[bin * CHANNELS + EXTINCTION]! += extinction * unlitShare;
-  };
+  }
+}
 
+/** Adds a range to the bins. Where ranges overlap, they mix as two substances would. */
+function addRange(range: RenderRange, perBin: PerBin): void {
+  const { bins, coding } = perBin;
+  const binOf = ({ value }: RenderRangePoint): number =>
+    (storedValue(coding, value) - bins.firstValue) * bins.binsPerValue;
   const pieces = piecesOf(range);
   const [start, end] = [binOf(range.points[0]!), binOf(range.points.at(-1)!)];
   // Rounding must not push a value that is exactly at an end of the range out of it.
-  let bin = Math.max(Math.ceil(start - 1e-6), 0);
-  const firstBin = bin;
+  const firstBin = Math.max(Math.ceil(start - 1e-6), 0);
+  let next = firstBin;
   for (const piece of pieces) {
-    for (const last = Math.min(binOf(piece[1]) + 1e-6, bins.binCount - 1); bin <= last; bin++) addTo(bin, piece);
+    const last = Math.min(Math.floor(binOf(piece[1]) + 1e-6), bins.binCount - 1);
+    addPiece(piece, next, last, perBin);
+    next = Math.max(next, last + 1);
   }
   const nearest = Math.round((start + end) / 2);
-  const fellBetweenBins = bin === firstBin && start >= 0 && end <= bins.binCount - 1;
-  if (fellBetweenBins && bins.binsPerValue < 1) addTo(nearest, pieces[pieces.length >> 1]!);
+  const fellBetweenBins = next === firstBin && start >= 0 && end <= bins.binCount - 1;
+  if (fellBetweenBins && bins.binsPerValue < 1) addPiece(pieces[pieces.length >> 1]!, nearest, nearest, perBin);
 }
 
 /** `scales` keeps the extinction of overlapping ranges within the limit. */
@@ -131,7 +147,7 @@ export function buildTransferTable(allRanges: RenderRange[], coding: Coding): Tr
   const bins = chooseBins([low, high], coding);
   const { binCount } = bins;
   const [lit, unlit] = [new Float64Array(binCount * CHANNELS), new Float64Array(binCount * CHANNELS)];
-  for (const range of ranges) addRange(range, bins, coding, lit, unlit);
+  for (const range of ranges) addRange(range, { bins, coding, lit, unlit });
 
   const extinctionOf = (bin: number): number => lit[bin * CHANNELS + EXTINCTION]!;
   const scales = new Float64Array(binCount).map((_, bin) => Math.min(MAX_EXTINCTION / extinctionOf(bin), 1));
