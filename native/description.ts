@@ -1,5 +1,6 @@
-// All that the daemon tells the kernels, described once for both. The build derives the daemon's types (`#description`)
-// and the offsets of the fields from this file, so it holds nothing but classes with fields. records.ts has their types.
+// All that the daemon tells the kernels, described once for both. The build derives the daemon's types
+// (`#description`) and the offsets of the fields from this file, so it holds nothing but classes with fields.
+// records.ts has the types that a field can have.
 //
 // Grid coordinates count voxels from the corner of the border. A sample is a stored value times `SAMPLES_PER_VALUE`.
 // A weight is the fraction of a pixel that something covers. Colours are RGBA, as little-endian words.

@@ -22,7 +22,8 @@ import { beginPrefetch } from './skipping/prefetch';
 import { traverseBeam, traverseBundle } from './skipping/traversal';
 import { bytesOfTile, createTile, placeOf, squareAt, Tile } from './tile';
 
-// The working state of the instance. It lasts from one call of the daemon to the next, and all else is given it.
+// The working state of the instance. These are globals because they last from one call of the daemon to the next.
+// Other files get them as arguments.
 export let tile = none<Tile>();
 let bundle = none<Beam>();
 let beam = none<Beam>();
@@ -80,7 +81,9 @@ function leaveBlank(firstColumn: i32, firstRow: i32, endColumn: i32, endRow: i32
 
 function drawBeam(column: i32, row: i32, endColumn: i32, endRow: i32): bool {
   const side = (max(endColumn - column, endRow - row) + 1) & ~1;
-  if (!traverseBeam(beam, bundle, tile.left + <f32>column, tile.top + <f32>row, side)) return leaveBlank(column, row, endColumn, endRow);
+  if (!traverseBeam(beam, bundle, tile.left + <f32>column, tile.top + <f32>row, side)) {
+    return leaveBlank(column, row, endColumn, endRow);
+  }
   if (frame.mode !== COMPOSITE) {
     if (frame.mode !== AVERAGE) beginPeakBounds(projector.bounds);
     return project(column, row, endColumn, endRow);
@@ -131,7 +134,9 @@ function drawBundles(): bool {
 /** Draws what is left of the tile, and gives false if it has paused. */
 export function resumeTile(): bool {
   if (frame.mode === SLICE) {
-    for (let row = 0; row < tile.height; row++) sliceRow(slicer, tile.pixelAt(placeOf(0, row)), tile.left, tile.top + <f32>row, tile.width);
+    for (let row = 0; row < tile.height; row++) {
+      sliceRow(slicer, tile.pixelAt(placeOf(0, row)), tile.left, tile.top + <f32>row, tile.width);
+    }
   } else if (!drawBundles()) {
     return false;
   }
@@ -152,7 +157,8 @@ export function drawTile(left: f32, top: f32, width: i32, height: i32, hasLayers
 /** Draws 2 × 2 pixels of a lit picture with some effort, just as they would be within a tile. */
 export function drawPatch(left: f32, top: f32, effortAt: usize): void {
   useEffort(changetype<Effort>(effortAt));
-  tile.begin(left - <f32>PATCH_MARGIN, top - <f32>PATCH_MARGIN, PATCH_MARGIN + 2, PATCH_MARGIN + 2).margin = PATCH_MARGIN;
+  tile.begin(left - <f32>PATCH_MARGIN, top - <f32>PATCH_MARGIN, PATCH_MARGIN + 2, PATCH_MARGIN + 2);
+  tile.margin = PATCH_MARGIN;
   resumeTile();
 }
 

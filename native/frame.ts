@@ -1,8 +1,17 @@
-// The frame that an instance draws: the records of description.ts, which the kernels only read.
-// Each part has a global of its own, so that a file's imports show which parts it depends on, and so that a field is
-// one load nearer than by way of `frame`.
+// The frame that an instance draws: records of description.ts, which the kernels only read, but for the depth
+// that picking.ts varies. Each part has a name of its own, so that a file's imports show which parts it depends on.
 import { HIDDEN_BIT } from './constants';
-import { Camera, CameraFrame, Classification, Effort, Frame, GreyWindow, Labels, Lighting, Occlusion } from './description';
+import {
+  Camera,
+  CameraFrame,
+  Classification,
+  Effort,
+  Frame,
+  GreyWindow,
+  Labels,
+  Lighting,
+  Occlusion,
+} from './description';
 import { isGiven, none } from './records';
 
 export let frame = none<Frame>();

@@ -37,5 +37,7 @@ export function pickPeak(right: f32, down: f32): f32 {
 export function pickMiddle(right: f32, down: f32): f32 {
   if (!isGiven(middlePacket)) middlePacket = createPackets<Packet>(1, createPlanes());
   const packet = middlePacket;
-  return aimPacket(packet, all(right), all(down)) ? f32x4.extract_lane(f32x4.add(packet.nearDepths, packet.farDepths), 0) / 2 : NaN;
+  return aimPacket(packet, all(right), all(down))
+    ? f32x4.extract_lane(f32x4.add(packet.nearDepths, packet.farDepths), 0) / 2
+    : NaN;
 }

@@ -27,7 +27,11 @@ export class Triple {
 
   @inline
   addScaled(other: Triple, factors: v128): Triple {
-    return this.set(mulAdd(other.x, factors, this.x), mulAdd(other.y, factors, this.y), mulAdd(other.z, factors, this.z));
+    return this.set(
+      mulAdd(other.x, factors, this.x),
+      mulAdd(other.y, factors, this.y),
+      mulAdd(other.z, factors, this.z),
+    );
   }
 
   /** A vector of no length stays so. */

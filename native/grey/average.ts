@@ -32,7 +32,8 @@ export function averagePacket(projector: Projector): v128 {
     if (hasHidden()) dropHidden(beam, packet, samples, end);
     // Hidden samples are NaN, and count for nothing.
     for (let sample = samples; sample !== end; sample = after(sample)) {
-      const lengths = f32x4.add(f32x4.sub(sample.depths, depths), all(LEAST_WEIGHT)), isShown = f32x4.eq(sample.values, sample.values);
+      const lengths = f32x4.add(f32x4.sub(sample.depths, depths), all(LEAST_WEIGHT));
+      const isShown = f32x4.eq(sample.values, sample.values);
       const ownValues = v128.and(sample.values, isShown), ownCounts = v128.and(all(1), isShown);
       sums = mulAdd(f32x4.add(values, ownValues), lengths, sums);
       weights = mulAdd(f32x4.add(counts, ownCounts), lengths, weights);

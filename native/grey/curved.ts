@@ -45,7 +45,9 @@ function levelsThrough(x: v128, y: v128, z: v128, perLayer: v128): v128 {
   let result = all(mode === AVERAGE ? 0 : mode === MINIMUM ? Infinity : -Infinity), count = all(0);
   for (let layer = 0; layer < layers; layer++) {
     const depth = all(<f32>layer);
-    const atX = mulAdd(depth, spread(perLayer, 0), x), atY = mulAdd(depth, spread(perLayer, 1), y), atZ = mulAdd(depth, spread(perLayer, 2), z);
+    const atX = mulAdd(depth, spread(perLayer, 0), x);
+    const atY = mulAdd(depth, spread(perLayer, 1), y);
+    const atZ = mulAdd(depth, spread(perLayer, 2), z);
     const heldX = heldInside(0, atX), heldY = heldInside(1, atY), heldZ = heldInside(2, atZ);
     let isInside = v128.and(f32x4.eq(atX, heldX), v128.and(f32x4.eq(atY, heldY), f32x4.eq(atZ, heldZ)));
     if (isCut) isInside = v128.and(isInside, areKept(atX, atY, atZ, all(0)));
@@ -55,7 +57,12 @@ function levelsThrough(x: v128, y: v128, z: v128, perLayer: v128): v128 {
     if (mayHide) isInside = v128.and(isInside, keepVisible(sample));
     const gain = greyWindow.levelsPerSample * (1 - (<f32>layer + 0.5) * fadePerLayer);
     const levels = f32x4.mul(f32x4.sub(sample.values, all(greyWindow.blackSample)), all(gain));
-    const joined = mode === AVERAGE ? f32x4.add(result, levels) : mode === MINIMUM ? f32x4.pmin(result, levels) : f32x4.pmax(result, levels);
+    const joined =
+      mode === AVERAGE
+        ? f32x4.add(result, levels)
+        : mode === MINIMUM
+          ? f32x4.pmin(result, levels)
+          : f32x4.pmax(result, levels);
     result = v128.bitselect(joined, result, isInside);
     count = f32x4.add(count, v128.and(all(1), isInside));
   }
@@ -69,7 +76,11 @@ export function sampleLine(
   perLayerX: f32, perLayerY: f32, perLayerZ: f32,
 ): void {
   const perLayer = f32x4(perLayerX, perLayerY, perLayerZ, 0);
-  for (let at = line.pixelsAt, pixels = f32x4(0, 1, 2, 3); at < line.pixelsEnd; at += 16, pixels = f32x4.add(pixels, all(4))) {
+  for (
+    let at = line.pixelsAt, pixels = f32x4(0, 1, 2, 3);
+    at < line.pixelsEnd;
+    at += 16, pixels = f32x4.add(pixels, all(4))
+  ) {
     const frontX = mulAdd(pixels, all(perPixelX), all(x)), frontY = mulAdd(pixels, all(perPixelY), all(y));
     v128.store(at, levelsThrough(frontX, frontY, mulAdd(pixels, all(perPixelZ), all(z)), perLayer));
   }

@@ -51,8 +51,10 @@ function raise(levelsAt: usize, first: i32, last: i32, level: v128): void {
 /** Once the beam has been traversed. */
 export function beginPeakBounds(bounds: PeakBounds): void {
   const beam = bounds.beam, levelsAt = bounds.levelsAt;
-  const basePlane = floor<f32>(beam.firstPlaneOf(beam.segments.number)), endPlane = ceil<f32>(beam.lastPlaneOf(beam.lastSegment())) + 1;
-  const pageCount = min(nearestInt(ceil<f32>((endPlane - basePlane) / <f32>PAGE_PLANES)), MAX_PAGES), last = pageCount * PAGE_PLANES - 1;
+  const basePlane = floor<f32>(beam.firstPlaneOf(beam.segments.number));
+  const endPlane = ceil<f32>(beam.lastPlaneOf(beam.lastSegment())) + 1;
+  const pageCount = min(nearestInt(ceil<f32>((endPlane - basePlane) / <f32>PAGE_PLANES)), MAX_PAGES);
+  const last = pageCount * PAGE_PLANES - 1;
   bounds.basePlane = basePlane;
   bounds.pageCount = pageCount;
   beginVoxelBounds(bounds.voxels, basePlane - 1, endPlane + 4);
@@ -68,12 +70,17 @@ export function beginPeakBounds(bounds: PeakBounds): void {
 /** Lowers the levels of four planes in a row to what their voxels allow. */
 @inline
 function refineFour(bounds: PeakBounds, place: i32): void {
-  const beam = bounds.beam, voxels = bounds.voxels, plane = bounds.basePlane + <f32>place, at = bounds.levelsAt + <usize>place;
+  const beam = bounds.beam, voxels = bounds.voxels, plane = bounds.basePlane + <f32>place;
+  const at = bounds.levelsAt + <usize>place;
   prefetch(beam.prefetcher, plane);
   prefetch(beam.prefetcher, plane + 3);
   if (!voxels.isUsed) return;
-  const nodes = beam.planes.keepsToPlanes ? boundPlanes(voxels, plane) : i16x8.max_s(boundPlanes(voxels, plane - 1), boundPlanes(voxels, plane));
-  const levels = nearestLevels(scoreBounds(minimaOf(nodes), maximaOf(nodes), all(<f32>beam.segmentAfter(plane - 1) * beam.segmentDepth)));
+  const nodes = beam.planes.keepsToPlanes
+    ? boundPlanes(voxels, plane)
+    : i16x8.max_s(boundPlanes(voxels, plane - 1), boundPlanes(voxels, plane));
+  const levels = nearestLevels(
+    scoreBounds(minimaOf(nodes), maximaOf(nodes), all(<f32>beam.segmentAfter(plane - 1) * beam.segmentDepth)),
+  );
   const bytes = v128.shuffle<i8>(levels, levels, 0, 4, 8, 12, 0, 4, 8, 12, 0, 4, 8, 12, 0, 4, 8, 12);
   v128.store32_lane(at, i8x16.min_u(v128.load32_zero(at), bytes), 0);
 }

@@ -55,7 +55,9 @@ function addSteps(projector: Projector, planes: u64, pagePlane: f32, perPlane: f
       store<f32>(at, plane);
       at += 4;
     } else {
-      for (let step = floor<f32>((plane - 1) * perPlane) + 1; step <= plane * perPlane; step++, at += 4) store<f32>(at, step / perPlane);
+      for (let step = floor<f32>((plane - 1) * perPlane) + 1; step <= plane * perPlane; step++, at += 4) {
+        store<f32>(at, step / perPlane);
+      }
     }
     left &= left - 1;
   } while (left !== 0 && at < fullAt);
@@ -86,7 +88,9 @@ export function peakPacket(projector: Projector, tile: Tile): v128 {
   projector.batchEnd = batchAt + 8;
   let level = scoreBatch(projector);
 
-  const basePlane = bounds.basePlane, perPlane = packet.planes.stepsPerPlane, isEachPlane = packet.planes.keepsToPlanes && perPlane === 1;
+  const basePlane = bounds.basePlane;
+  const perPlane = packet.planes.stepsPerPlane;
+  const isEachPlane = packet.planes.keepsToPlanes && perPlane === 1;
   const first = max(nearestInt(floor<f32>(nearestPlane(packet)) - basePlane), 0);
   const last = min(nearestInt(ceil<f32>(farthestPlane(packet)) - basePlane), bounds.pageCount * PAGE_PLANES - 1);
   for (let place = first; place <= last; place = (place | (PAGE_PLANES - 1)) + 1) {
@@ -94,7 +98,9 @@ export function peakPacket(projector: Projector, tile: Tile): v128 {
     const within = (<u64>-1 << <u64>place) & (<u64>-1 >> <u64>max((place | (PAGE_PLANES - 1)) - last, 0));
     let wanted = refinedPlanesAbove(bounds, level, page, within);
     while (wanted !== 0) {
-      wanted = isEachPlane ? addSteps(projector, wanted, pagePlane, 1, true) : addSteps(projector, wanted, pagePlane, perPlane, false);
+      wanted = isEachPlane
+        ? addSteps(projector, wanted, pagePlane, 1, true)
+        : addSteps(projector, wanted, pagePlane, perPlane, false);
       if (projector.batchEnd < batchAt + 4 * FULL_BATCH) break;
       level = scoreBatch(projector);
       wanted &= planesAbove(bounds, level, page);

@@ -5,7 +5,9 @@ import { create, reserve, reserveRecords } from '../scratch';
 import { Beam } from '../skipping/beam';
 import { createPeakBounds, PeakBounds } from './peak-bounds';
 
-/** A batch of MIP is full from this many samples. It may run over by the steps of one plane, and one sample is spare. */
+/**
+ * A batch of MIP is full from this many samples. It may run over by the steps of one plane, and one sample is spare.
+ */
 export const FULL_BATCH = 28;
 const MAX_SAMPLES = FULL_BATCH + MAX_STEPS_PER_PLANE + 2;
 

@@ -7,7 +7,7 @@ import { originAt } from '../rays/camera';
 import { cutLine } from '../rays/cuts';
 import { after, isGiven } from '../records';
 import { create, reserve, reserveRecords } from '../scratch';
-import { gridHigh, gridLow, heldInside, rowBytes, sliceBytes } from '../volume';
+import { heldInside, volume } from '../volume';
 import { interpolate } from '../voxels/interpolation';
 import { locate, valuesIn } from '../voxels/sampling';
 import { FourPixels } from './four-pixels';
@@ -43,14 +43,21 @@ function locateRow(row: FourPixels, end: FourPixels, start: v128, step: v128, is
   const isCut = !isAllInside && hasCuts(), kept = isCut ? cutLine(start, step) : all(0);
   let columns = f32x4(0, 1, 2, 3);
   for (let four = row; four !== end; four = after(four), columns = f32x4.add(columns, all(4))) {
-    const x = positionsOn(0, start, step, columns), y = positionsOn(1, start, step, columns), z = positionsOn(2, start, step, columns);
+    const x = positionsOn(0, start, step, columns);
+    const y = positionsOn(1, start, step, columns);
+    const z = positionsOn(2, start, step, columns);
     if (isAllInside) {
       four.isInside = i32x4.splat(-1);
       locate(four, x, y, z);
     } else {
       const heldX = heldInside(0, x), heldY = heldInside(1, y), heldZ = heldInside(2, z);
       four.isInside = v128.and(f32x4.eq(x, heldX), v128.and(f32x4.eq(y, heldY), f32x4.eq(z, heldZ)));
-      if (isCut) four.isInside = v128.and(four.isInside, v128.and(f32x4.gt(columns, spread(kept, 0)), f32x4.lt(columns, spread(kept, 1))));
+      if (isCut) {
+        four.isInside = v128.and(
+          four.isInside,
+          v128.and(f32x4.gt(columns, spread(kept, 0)), f32x4.lt(columns, spread(kept, 1))),
+        );
+      }
       locate(four, heldX, heldY, heldZ);
     }
   }
@@ -58,21 +65,27 @@ function locateRow(row: FourPixels, end: FourPixels, start: v128, step: v128, is
 
 @inline
 function sampleRow(row: FourPixels, end: FourPixels): void {
-  const rowStep = rowBytes, sliceStep = sliceBytes;
-  if (frame.interpolation === LINEAR) for (let four = row; four !== end; four = after(four)) four.values = valuesIn(four, rowStep, sliceStep);
-  else for (let four = row; four !== end; four = after(four)) four.values = interpolate(four);
+  const rowStep = volume.rowBytes, sliceStep = volume.sliceBytes;
+  if (frame.interpolation === LINEAR) {
+    for (let four = row; four !== end; four = after(four)) four.values = valuesIn(four, rowStep, sliceStep);
+  } else {
+    for (let four = row; four !== end; four = after(four)) four.values = interpolate(four);
+  }
 }
 
 /** For up to `MAX_TILE_SIDE` pixels. It writes up to three more. */
 export function sliceRow(slicer: Slicer, pixelsAt: usize, left: f32, down: f32, width: i32): void {
   const row = slicer.row, fours = (width + 3) >> 2, end = after(row, fours), outside = i32x4.splat(frame.background);
-  const step = camera.origin.perColumn, start = originAt(left, down), finish = mulAdd(step, all(<f32>((fours << 2) - 1)), start);
+  const step = camera.origin.perColumn;
+  const start = originAt(left, down);
+  const finish = mulAdd(step, all(<f32>((fours << 2) - 1)), start);
   const lowest = f32x4.pmin(start, finish), highest = f32x4.pmax(start, finish);
-  if (i32x4.bitmask(v128.or(f32x4.lt(highest, gridLow), f32x4.gt(lowest, gridHigh))) & AXES) {
+  if (i32x4.bitmask(v128.or(f32x4.lt(highest, volume.gridLow), f32x4.gt(lowest, volume.gridHigh))) & AXES) {
     for (let four = 0; four < fours; four++) v128.store(pixelsAt + (<usize>four << 4), outside);
     return;
   }
-  const isWithin = (i32x4.bitmask(v128.and(f32x4.ge(lowest, gridLow), f32x4.le(highest, gridHigh))) & AXES) === AXES;
+  const isWithin =
+    (i32x4.bitmask(v128.and(f32x4.ge(lowest, volume.gridLow), f32x4.le(highest, volume.gridHigh))) & AXES) === AXES;
   if (isWithin && !hasCuts()) locateRow(row, end, start, step, true);
   else locateRow(row, end, start, step, false);
   sampleRow(row, end);
@@ -87,7 +100,13 @@ export function sliceBand(slicer: Slicer, left: f32, top: f32, width: i32, rows:
   const bandAt = slicer.bandAt;
   for (let line = 0; line < rows; line++) {
     for (let column = 0; column < width; column += MAX_TILE_SIDE) {
-      sliceRow(slicer, bandAt + <usize>((line * width + column) << 2), left + <f32>column, top + <f32>line, min(width - column, MAX_TILE_SIDE));
+      sliceRow(
+        slicer,
+        bandAt + <usize>((line * width + column) << 2),
+        left + <f32>column,
+        top + <f32>line,
+        min(width - column, MAX_TILE_SIDE),
+      );
     }
   }
   if (!isGiven(greyWindow.palette)) narrowPixels(bandAt, rows * width);

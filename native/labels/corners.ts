@@ -3,7 +3,7 @@
 // weights, and its value there is blended from them alone, so that no other label's voxels show through.
 import { all, gatherApart, lerp } from '../lanes';
 import { Sample } from '../rays/packet';
-import { labelAddress, rowBytes, sliceBytes } from '../volume';
+import { labelAddress, volume } from '../volume';
 import { addressOf, Cells, pairsAt, WEIGHT_UNIT } from '../voxels/sampling';
 import { functionBit, functionBitsBelow16 } from './labels';
 
@@ -13,7 +13,7 @@ export const HALF: f32 = WEIGHT_UNIT / 2;
 /** `layer` is 0 for the near slice, and 1 for the far one. */
 @inline
 export function labelsIn(cells: Cells, layer: usize): v128 {
-  const offset = layer * (sliceBytes >> 1), row = rowBytes >> 1;
+  const offset = layer * (volume.sliceBytes >> 1), row = volume.rowBytes >> 1;
   const a = labelAddress(addressOf(cells, 0)) + offset, b = labelAddress(addressOf(cells, 1)) + offset;
   const c = labelAddress(addressOf(cells, 2)) + offset, d = labelAddress(addressOf(cells, 3)) + offset;
   return gatherApart(a, b, c, d, row);
@@ -82,7 +82,7 @@ export function sharesOf(cells: Cells, near: v128, far: v128): v128 {
 @inline
 export function valuesOf(cells: Cells, near: v128, far: v128, shares: v128): v128 {
   const a = addressOf(cells, 0), b = addressOf(cells, 1), c = addressOf(cells, 2), d = addressOf(cells, 3);
-  const row = rowBytes, slice = sliceBytes;
+  const row = volume.rowBytes, slice = volume.sliceBytes;
   const nearSums = blendSlice(cells, pairsAt(a, b, c, d, 0), pairsAt(a, b, c, d, row), near);
   const farSums = blendSlice(cells, pairsAt(a, b, c, d, slice), pairsAt(a, b, c, d, slice + row), far);
   return f32x4.mul(lerp(nearSums, farSums, cells.shareZ), f32x4.div(all(WEIGHT_UNIT), f32x4.pmax(shares, all(1))));

@@ -15,7 +15,9 @@ export function functionBitsBelow16(bytes: v128): v128 {
   return v128.swizzle(v128.load(labels.functionBits), bytes);
 }
 
-/** A mask of those that are hidden among eight voxels, given their labels in the low bytes. It misses labels from 16 up. */
+/**
+ * A mask of those that are hidden among eight voxels, given their labels in the low bytes. It misses labels from 16 up.
+ */
 @inline
 export function hiddenBelow16(bytes: v128): v128 {
   return i16x8.extend_low_i8x16_s(v128.swizzle(i8x16.eq(v128.load(labels.functionBits), i8x16.splat(0)), bytes));

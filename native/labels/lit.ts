@@ -30,7 +30,8 @@ function commonBit(step: Step): i32 {
 @inline
 function mayShowInSome(step: Step): bool {
   const start = step.start, end = step.end;
-  const lowest = troughsOf(i16x8.min_s(start.lowest, end.lowest)), highest = peaksOf(i16x8.max_s(start.highest, end.highest));
+  const lowest = troughsOf(i16x8.min_s(start.lowest, end.lowest));
+  const highest = peaksOf(i16x8.max_s(start.highest, end.highest));
   return v128.any_true(mayShow(classification.ranges, lowest, highest));
 }
 

@@ -2,11 +2,11 @@
 import { LEAF_CELLS, NODE_BYTES } from '../constants';
 import { camera, labels } from '../frame';
 import { FourPixels } from '../grey/four-pixels';
-import { all, clamp, gatherAt, highestLane, mulAdd, roundToInts } from '../lanes';
+import { all, gatherAt, highestLane, mulAdd, roundToInts } from '../lanes';
 import { after } from '../records';
 import { create } from '../scratch';
 import { levelAt, levelReaching, nodesAlong } from '../skipping/octree';
-import { gridHigh, gridLow, gridX, gridY, toLabelNodes } from '../volume';
+import { positionInside, volume } from '../volume';
 import { areAll, HALF, labelsIn, sharesOf } from './corners';
 import { highestLabel, lowestLabel } from './labels';
 
@@ -23,18 +23,21 @@ export class Overlay {
 
 export function createOverlay(): Overlay {
   const level = levelReaching(highestLane(f32x4.abs(camera.origin.perColumn)) * <f32>(RUN_PIXELS / 2));
-  const overlay = create<Overlay>(), rowBytes = nodesAlong(gridX, level) * NODE_BYTES;
-  overlay.nodesAt = levelAt(level) + toLabelNodes;
+  const overlay = create<Overlay>(), rowBytes = nodesAlong(volume.gridX, level) * NODE_BYTES;
+  overlay.nodesAt = levelAt(level) + volume.toLabelNodes;
   overlay.nodesPerVoxel = all(<f32>1 / <f32>(LEAF_CELLS << level));
-  overlay.nodeSteps = i32x4(NODE_BYTES, rowBytes, rowBytes * nodesAlong(gridY, level), 0);
+  overlay.nodeSteps = i32x4(NODE_BYTES, rowBytes, rowBytes * nodesAlong(volume.gridY, level), 0);
   return overlay;
 }
 
 @inline
 function nodeAt(overlay: Overlay, position: v128): i32 {
-  const numbers = roundToInts(f32x4.floor(f32x4.mul(clamp(position, gridLow, gridHigh), overlay.nodesPerVoxel)));
+  const numbers = roundToInts(f32x4.floor(f32x4.mul(positionInside(position), overlay.nodesPerVoxel)));
   const offsets = i32x4.mul(numbers, overlay.nodeSteps);
-  return load<i32>(overlay.nodesAt + <usize>(i32x4.extract_lane(offsets, 0) + i32x4.extract_lane(offsets, 1) + i32x4.extract_lane(offsets, 2)));
+  return load<i32>(
+    overlay.nodesAt +
+      <usize>(i32x4.extract_lane(offsets, 0) + i32x4.extract_lane(offsets, 1) + i32x4.extract_lane(offsets, 2)),
+  );
 }
 
 @inline
@@ -76,8 +79,16 @@ function mixed(levels: v128, colors: v128, opacities: v128): v128 {
 function blendInto(pixelsAt: usize, colors: v128): void {
   const pixels = v128.load(pixelsAt);
   const opacities = i8x16.swizzle(colors, i8x16(3, 3, 3, -1, 7, 7, 7, -1, 11, 11, 11, -1, 15, 15, 15, -1));
-  const low = mixed(i16x8.extend_low_i8x16_u(pixels), i16x8.extend_low_i8x16_u(colors), i16x8.extend_low_i8x16_u(opacities));
-  const high = mixed(i16x8.extend_high_i8x16_u(pixels), i16x8.extend_high_i8x16_u(colors), i16x8.extend_high_i8x16_u(opacities));
+  const low = mixed(
+    i16x8.extend_low_i8x16_u(pixels),
+    i16x8.extend_low_i8x16_u(colors),
+    i16x8.extend_low_i8x16_u(opacities),
+  );
+  const high = mixed(
+    i16x8.extend_high_i8x16_u(pixels),
+    i16x8.extend_high_i8x16_u(colors),
+    i16x8.extend_high_i8x16_u(opacities),
+  );
   v128.store(pixelsAt, i8x16.narrow_i16x8_u(low, high));
 }
 

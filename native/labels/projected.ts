@@ -40,7 +40,8 @@ export function lowerHiddenScores(packet: Packet, first: Sample, end: Sample, be
     if (!v128.any_true(f32x4.gt(plainScores, best))) continue;
     ensureCells(packet, sample);
     const isVisible = keepVisible(sample);
-    const own = v128.bitselect(sample.values, greyWindow.zeroSample, isVisible), ownScores = scoresOf(own, sample.depths);
+    const own = v128.bitselect(sample.values, greyWindow.zeroSample, isVisible);
+    const ownScores = scoresOf(own, sample.depths);
     sample.values = v128.bitselect(own, plain, f32x4.lt(ownScores, plainScores));
     best = f32x4.pmax(best, f32x4.pmin(ownScores, plainScores));
   }
@@ -51,7 +52,8 @@ const GROUP_SAMPLES = 4;
 
 @inline
 function functionsBetween(beam: Beam, first: Sample, last: Sample): i32 {
-  const from = <i32>(lowestLane(first.depths) / beam.segmentDepth), to = <i32>(highestLane(last.depths) / beam.segmentDepth);
+  const from = <i32>(lowestLane(first.depths) / beam.segmentDepth);
+  const to = <i32>(highestLane(last.depths) / beam.segmentDepth);
   let set = 0;
   for (let segment = from; segment <= to; segment++) set |= load<i32>(beam.notedFunctionsAt(segment));
   return set;

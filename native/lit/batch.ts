@@ -69,7 +69,8 @@ function putSample(batch: Batch, index: i32, plane: f32): i32 {
 function beginInterval(batch: Batch, interval: Interval, exposure: f32): i32 {
   const planes = interval.planes, stepsPerPlane = batch.planes.stepsPerPlane;
   const enough = floor<f32>(sqrt<f32>(interval.majorant * planes * (exposure / effort.oneStepBelow))) + 1;
-  const steps = nearestInt(lesser(enough, ceil<f32>(planes * stepsPerPlane - 0.001))), planesPerStep = planes / <f32>steps;
+  const steps = nearestInt(lesser(enough, ceil<f32>(planes * stepsPerPlane - 0.001)));
+  const planesPerStep = planes / <f32>steps;
   batch.planesPerStep = planesPerStep;
   batch.samplesPerPlane = planesPerStep >= 1 ? 1 : stepsPerPlane;
   batch.endPlane = interval.firstPlane + planes;

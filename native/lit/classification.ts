@@ -1,4 +1,4 @@
-// Turns rows of samples into steps, and finds their colour and opacity. Each stage is a loop of its own, with few branches.
+// Turns rows of samples into steps, and finds their colour and opacity. Each stage is one loop with few branches.
 import { effort } from '../frame';
 import { classifyLabelled, dropHiddenSteps } from '../labels/lit';
 import { all, mulAdd } from '../lanes';
@@ -10,7 +10,15 @@ import { mayStraddle } from './thin-structures';
 
 /** Adds each step that may show or, if it `seeksThin`, may straddle something thin. Returns the new end of the list. */
 @inline
-function listShown(steps: StepList, packet: LitPacket, first: Sample, last: Sample, leaps: i32, seeksThin: bool, hasTop: bool): Step {
+function listShown(
+  steps: StepList,
+  packet: LitPacket,
+  first: Sample,
+  last: Sample,
+  leaps: i32,
+  seeksThin: bool,
+  hasTop: bool,
+): Step {
   // At a boundary between labels, values are blended anew from one side. So any sample of a mixed batch may show.
   const ranges = steps.ranges, shownFrom = steps.isMixed ? all(-Infinity) : ranges.lowestShown;
   const shownTo = steps.isMixed ? all(Infinity) : ranges.highestShown;
@@ -53,7 +61,10 @@ function opacityOf(x: v128): v128 {
 function makePlain(step: Step): void {
   const packet = step.packet, depths = step.end.depths;
   const isInside = v128.and(f32x4.gt(depths, packet.nearDepths), f32x4.lt(depths, packet.farDepths));
-  step.opacity = v128.and(opacityOf(f32x4.mul(step.extinction, f32x4.mul(packet.depthsPerPlane, packet.mmPerDepth))), isInside);
+  step.opacity = v128.and(
+    opacityOf(f32x4.mul(step.extinction, f32x4.mul(packet.depthsPerPlane, packet.mmPerDepth))),
+    isInside,
+  );
   step.middles = depths;
 }
 

@@ -8,11 +8,18 @@ import { Step, StepList } from './steps';
 /** Adds the part of a step that is not lit, and returns the weights of the part that is. */
 function addUnlit(step: Step, weights: v128, gains: v128): v128 {
   const levels = f32x4.mul(gains, all(255));
-  step.packet.add(f32x4.mul(step.unlitRed, levels), f32x4.mul(step.unlitGreen, levels), f32x4.mul(step.unlitBlue, levels));
+  step.packet.add(
+    f32x4.mul(step.unlitRed, levels),
+    f32x4.mul(step.unlitGreen, levels),
+    f32x4.mul(step.unlitBlue, levels),
+  );
   return f32x4.pmax(all(0), f32x4.sub(weights, f32x4.mul(step.unlitShare, gains)));
 }
 
-/** Uses up the linked steps, and queues their colours. Faint steps that adjoin are shaded together, at their centre of weight. */
+/**
+ * Uses up the linked steps, and queues their colours. Faint steps that adjoin are shaded together, at their centre of
+ * weight.
+ */
 export function composite(steps: StepList, queue: ShadingQueue): void {
   const enough = all(effort.shadeTogetherBelow), end = steps.sentinel, hasUnlit = classification.hasUnlit;
   let point = queue.end;

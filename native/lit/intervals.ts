@@ -49,7 +49,11 @@ export class IntervalList {
     this.end = this.first;
     this.chain = this.chainEnd = beam.segments;
     this.fromPlane = this.toPlane = -Infinity;
-    beginVoxelBounds(this.voxels, beam.firstPlaneOf(beam.segments.number) - 2, beam.lastPlaneOf(beam.lastSegment()) + 2 * LONGEST);
+    beginVoxelBounds(
+      this.voxels,
+      beam.firstPlaneOf(beam.segments.number) - 2,
+      beam.lastPlaneOf(beam.lastSegment()) + 2 * LONGEST,
+    );
   }
 
   /** Whether a place in the list, up to its end, holds an interval. */
@@ -77,8 +81,10 @@ function majorantsOf(nodes: v128, functions: i32): v128 {
 function trimChain(list: IntervalList, before: i32, behind: i32): void {
   const beam = list.beam, nodes = v128.load32_lane(beam.nodeAt(behind), v128.load32_splat(beam.nodeAt(before)), 1);
   const empty = i32x4.bitmask(f32x4.eq(majorantsOf(nodes, hasLabels() ? labels.functions : 0), all(0)));
-  list.fromPlane += list.voxels.planesWithin(beam.nodeLow(before), beam.nodeHigh(before), list.fromPlane, 1) * <f32>(empty & 1);
-  list.toPlane -= list.voxels.planesWithin(beam.nodeLow(behind), beam.nodeHigh(behind), list.toPlane, -1) * <f32>((empty >> 1) & 1);
+  list.fromPlane +=
+    list.voxels.planesWithin(beam.nodeLow(before), beam.nodeHigh(before), list.fromPlane, 1) * <f32>(empty & 1);
+  list.toPlane -=
+    list.voxels.planesWithin(beam.nodeLow(behind), beam.nodeHigh(behind), list.toPlane, -1) * <f32>((empty >> 1) & 1);
 }
 
 function beginChain(list: IntervalList): void {

@@ -14,7 +14,9 @@ import { Wavefront } from './wavefront';
 
 /** With rays this close, a vessel that they all miss would not fill a pixel. */
 const FINE_LATTICE_VOXELS: f32 = 0.4;
-/** On the planes, rays that come at a slant are further apart. Up to this, a vessel between two is a near miss of both. */
+/**
+ * On the planes, rays that come at a slant are further apart. Up to this, a vessel between two is a near miss of both.
+ */
 const CLOSE_ON_PLANES_VOXELS: f32 = 1.45;
 /** A pixel of the lattice whose ray has had a near miss is marked: it has no alpha, until the tile is finished. */
 const ALPHA: i32 = 0xff000000;
@@ -23,7 +25,8 @@ const ALPHA: i32 = 0xff000000;
 export function chooseLattice(wavefront: Wavefront, tile: Tile, bundle: Beam): void {
   wavefront.isSparse = false;
   if (effort.blendedLevels === 0 || frame.interpolation !== LINEAR || tile.hasLayers || isGiven(occlusion)) return;
-  const depth = bundle.farthestDepth(), spacing = <f32>2 * greater(lengthOf(columnStepAt(depth)), lengthOf(rowStepAt(depth)));
+  const depth = bundle.farthestDepth();
+  const spacing = <f32>2 * greater(lengthOf(columnStepAt(depth)), lengthOf(rowStepAt(depth)));
   wavefront.mayMissThin = spacing > FINE_LATTICE_VOXELS && effort.subdivisions > 0;
   wavefront.oneMissCounts = i32x4.splat(-<i32>(spacing * bundle.planes.voxelsPerPlane > CLOSE_ON_PLANES_VOXELS));
   // A near miss is told from a hit by the ends of the dense range alone.
@@ -48,9 +51,15 @@ function listLattice(placesAt: usize, firstColumn: i32, firstRow: i32, endColumn
   let at = placesAt;
   for (let row = firstRow; row < endRow; row += 4) {
     for (let column = firstColumn; column < endColumn; column += 4) {
-      const place = placeOf(column + 1, row + 1), hasRight = <i32>(column + 2 < endColumn), hasBelow = <i32>(row + 2 < endRow);
+      const place = placeOf(column + 1, row + 1);
+      const hasRight = <i32>(column + 2 < endColumn);
+      const hasBelow = <i32>(row + 2 < endRow);
       at = addPlace(addPlace(at, place, 1), place + 2, hasRight);
-      at = addPlace(addPlace(at, place + 2 * MAX_TILE_SIDE, hasBelow), place + 2 * MAX_TILE_SIDE + 2, hasRight & hasBelow);
+      at = addPlace(
+        addPlace(at, place + 2 * MAX_TILE_SIDE, hasBelow),
+        place + 2 * MAX_TILE_SIDE + 2,
+        hasRight & hasBelow,
+      );
     }
   }
   return at;
@@ -66,7 +75,9 @@ function oddPixels(at: usize): v128 {
 @inline
 function disagreeing(lowest: v128, highest: v128, alphas: v128): i32 {
   const spreads = v128.andnot(i8x16.sub(highest, lowest), i32x4.splat(ALPHA));
-  return ~i32x4.bitmask(v128.and(alphas, i32x4.eq(i8x16.sub_sat_u(spreads, i8x16.splat(<i8>effort.blendedLevels)), i32x4.splat(0))));
+  return ~i32x4.bitmask(
+    v128.and(alphas, i32x4.eq(i8x16.sub_sat_u(spreads, i8x16.splat(<i8>effort.blendedLevels)), i32x4.splat(0))),
+  );
 }
 
 @inline
@@ -86,8 +97,10 @@ function blendSquares(tile: Tile, column: i32, row: i32, squares: i32, oneCounts
   // At the edges of the tile there is nothing to blend with.
   const atLeftEdge = <i32>(column === 0), atTopEdge = -<i32>(row === 0);
   const across = disagreeing(lowAcross, highAcross, alphasBetween(left, own, oneCounts)) | atLeftEdge;
-  const down = disagreeing(i8x16.min_u(above, own), i8x16.max_u(above, own), alphasBetween(above, own, oneCounts)) | atTopEdge;
-  const lowest = i8x16.min_u(lowAcross, i8x16.min_u(aboveLeft, above)), highest = i8x16.max_u(highAcross, i8x16.max_u(aboveLeft, above));
+  const down =
+    disagreeing(i8x16.min_u(above, own), i8x16.max_u(above, own), alphasBetween(above, own, oneCounts)) | atTopEdge;
+  const lowest = i8x16.min_u(lowAcross, i8x16.min_u(aboveLeft, above));
+  const highest = i8x16.max_u(highAcross, i8x16.max_u(aboveLeft, above));
   const diagonals = v128.and(alphasBetween(aboveLeft, own, oneCounts), alphasBetween(above, left, oneCounts));
   const middle = disagreeing(lowest, highest, diagonals) | atLeftEdge | atTopEdge;
 
@@ -110,14 +123,28 @@ function castAll(wavefront: Wavefront, tile: Tile, endAt: usize, marks: i32): vo
 }
 
 /** False if the tile has paused instead. Before the tile's margin, only the lattice is drawn. */
-export function castSparsely(wavefront: Wavefront, tile: Tile, firstColumn: i32, firstRow: i32, endColumn: i32, endRow: i32): bool {
+export function castSparsely(
+  wavefront: Wavefront,
+  tile: Tile,
+  firstColumn: i32,
+  firstRow: i32,
+  endColumn: i32,
+  endRow: i32,
+): bool {
   if (tile.pausesBefore((PACKET_WORK * (endColumn - firstColumn) * (endRow - firstRow)) >> 3)) return false;
   if (wavefront.mayMissThin) tile.hasMarks = true;
-  castAll(wavefront, tile, listLattice(wavefront.placesAt, firstColumn, firstRow, endColumn, endRow), wavefront.mayMissThin ? ALPHA : 0);
+  castAll(
+    wavefront,
+    tile,
+    listLattice(wavefront.placesAt, firstColumn, firstRow, endColumn, endRow),
+    wavefront.mayMissThin ? ALPHA : 0,
+  );
   let end = wavefront.placesAt;
   for (let column = max(firstColumn, tile.margin); column < endColumn; column += 8) {
     const squares = min((endColumn - column + 1) >> 1, 4);
-    for (let row = max(firstRow, tile.margin); row < endRow; row += 2) end = blendSquares(tile, column, row, squares, wavefront.oneMissCounts, end);
+    for (let row = max(firstRow, tile.margin); row < endRow; row += 2) {
+      end = blendSquares(tile, column, row, squares, wavefront.oneMissCounts, end);
+    }
   }
   castAll(wavefront, tile, end, 0);
   return true;

@@ -56,7 +56,9 @@ function covered(colors: v128, first: Layer, count: i32): v128 {
   return v128.or(v128.or(asChannel(red, 0), asChannel(green, 1)), v128.or(asChannel(blue, 2), i32x4.splat(0xff000000)));
 }
 
-/** Lays what no ray has used up over a drawn tile: all of it in slices and projections, and where the volume is empty. */
+/**
+ * Lays what no ray has used up over a drawn tile: all of it in slices and projections, and where the volume is empty.
+ */
 export function coverTile(tile: Tile): void {
   for (let row = 0; row < tile.height; row += 2) {
     for (let place = placeOf(0, row); place < placeOf(tile.width, row); place += 2) {

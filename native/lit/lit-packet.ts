@@ -39,7 +39,8 @@ function levelsOf(colors: v128, gains: v128, backgroundWeights: v128, channel: i
 /** A ray that has stopped is taken to go on through more of the same. */
 @inline
 export function pixelsOf(packet: LitPacket): v128 {
-  const transmittance = packet.transmittance, hasStopped = v128.and(f32x4.lt(transmittance, all(effort.terminateBelow)), packet.crosses);
+  const transmittance = packet.transmittance;
+  const hasStopped = v128.and(f32x4.lt(transmittance, all(effort.terminateBelow)), packet.crosses);
   const gains = f32x4.div(all(1), f32x4.sub(all(1), v128.and(transmittance, hasStopped)));
   const weights = v128.bitselect(v128.andnot(transmittance, hasStopped), all(1), packet.crosses);
   const warm = v128.or(levelsOf(packet.red, gains, weights, 0), levelsOf(packet.green, gains, weights, 1));

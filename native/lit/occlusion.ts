@@ -24,7 +24,9 @@ const LONGEST_STEP_VOXELS: f32 = 5;
 const BATCH_STEPS = 16;
 /** A ray that has lost all but this of its light goes no further. */
 const DARK: f32 = 0.03;
-/** Steps of the R3 low-discrepancy sequence: any number of rays, and any few neighbouring pixels, cover all directions. */
+/**
+ * Steps of the R3 low-discrepancy sequence: any number of rays, and any few neighbouring pixels, cover all directions.
+ */
 const SPREAD_A: f32 = 0.8191725134;
 const SPREAD_B: f32 = 0.6710436067;
 const SPREAD_C: f32 = 0.5497004779;
@@ -78,12 +80,20 @@ function pointOnSphere(occluder: Occluder, ray: i32): Triple {
   const heights = mulAdd(scatter(occluder, ray, SPREAD_A, SPREAD_B, SPREAD_C), all(2), all(-1));
   const turns = scatter(occluder, ray, SPREAD_B, SPREAD_C, SPREAD_A);
   const radii = f32x4.sqrt(f32x4.sub(all(1), f32x4.mul(heights, heights)));
-  return occluder.directionMm.set(f32x4.mul(radii, sineOf(turns)), f32x4.mul(radii, sineOf(f32x4.add(turns, all(0.25)))), heights);
+  return occluder.directionMm.set(
+    f32x4.mul(radii, sineOf(turns)),
+    f32x4.mul(radii, sineOf(f32x4.add(turns, all(0.25)))),
+    heights,
+  );
 }
 
 /** Sets `inGrid` to a unit direction of volume space, and returns the millimetres along it for each voxel. */
 function toGrid(inGrid: Triple, directionMm: Triple): v128 {
-  inGrid.set(occlusion.gridRowX.dot(directionMm), occlusion.gridRowY.dot(directionMm), occlusion.gridRowZ.dot(directionMm));
+  inGrid.set(
+    occlusion.gridRowX.dot(directionMm),
+    occlusion.gridRowY.dot(directionMm),
+    occlusion.gridRowZ.dot(directionMm),
+  );
   return f32x4.div(all(1), f32x4.pmax(f32x4.sqrt(inGrid.dot(inGrid)), all(1e-3)));
 }
 
@@ -91,7 +101,9 @@ function transmittanceOver(steps: StepList, rays: LitPacket, first: Sample, last
   listSteps(steps, rays, first, last, 0);
   classifySteps(steps, steps.first, steps.end);
   let transmittance = all(1);
-  for (let step = steps.first, end = steps.end; step !== end; step = after(step)) transmittance = transmittanceBehind(step, transmittance);
+  for (let step = steps.first, end = steps.end; step !== end; step = after(step)) {
+    transmittance = transmittanceBehind(step, transmittance);
+  }
   steps.end = steps.first;
   return transmittance;
 }
@@ -100,7 +112,9 @@ function transmittanceOver(steps: StepList, rays: LitPacket, first: Sample, last
 function lightAlong(occluder: Occluder, ray: i32, reachMm: f32): v128 {
   const rays = occluder.rays, mmPerVoxel = toGrid(occluder.direction, occluder.directionMm.normalize());
   if (!aimAlong(rays, occluder.start, occluder.direction, reachMm)) return all(1);
-  const first = occluder.samples, last = after(first, BATCH_STEPS), longest = f32x4.mul(mmPerVoxel, all(LONGEST_STEP_VOXELS));
+  const first = occluder.samples;
+  const last = after(first, BATCH_STEPS);
+  const longest = f32x4.mul(mmPerVoxel, all(LONGEST_STEP_VOXELS));
   let lengths = f32x4.mul(mmPerVoxel, f32x4.add(scatter(occluder, ray, SPREAD_C, SPREAD_A, SPREAD_B), all(0.5)));
   let depths = all(0), light = all(1);
   while (v128.any_true(f32x4.lt(depths, rays.farDepths)) && highestLane(light) > DARK) {
@@ -126,7 +140,8 @@ function leaveSurface(occluder: Occluder, packet: LitPacket): void {
   normal.set(all(0), all(0), all(0)).addScaled(occlusion.gridRowX, gradient.x);
   normal.addScaled(occlusion.gridRowY, gradient.y).addScaled(occlusion.gridRowZ, gradient.z);
   normal.normalize().scale(v128.bitselect(all(-1), all(1), isFacingAway));
-  // Where the volume's own face cuts through something even, there is no gradient. Such a face is taken to face the viewer.
+  // Where the volume's own face cuts through something even, there is no gradient. Such a face is taken to face the
+  // viewer.
   const isFlat = v128.and(f32x4.eq(normal.dot(normal), all(0)), all(-1));
   normal.addScaled(occluder.directionMm.set(spread(forward, 0), spread(forward, 1), spread(forward, 2)), isFlat);
   const mmPerVoxel = toGrid(occluder.direction, normal);
@@ -156,7 +171,10 @@ export function occlude(occluder: Occluder, packet: LitPacket, rights: v128, dow
   const ambient = mulAdd(open, all(ambientStrength / <f32>max(ambientRays, 1)), all(<f32>1 - ambientStrength));
   const direct = mulAdd(lit, all(shadowStrength / <f32>max(shadowRays, 1)), all(<f32>1 - shadowStrength));
   // What is not lit, such as a cut face or a polygon, has its part of the pixel and is spared.
-  const litPart = f32x4.pmin(f32x4.div(packet.surface.total, f32x4.pmax(f32x4.sub(all(1), packet.transmittance), all(1e-6))), all(1));
+  const litPart = f32x4.pmin(
+    f32x4.div(packet.surface.total, f32x4.pmax(f32x4.sub(all(1), packet.transmittance), all(1e-6))),
+    all(1),
+  );
   const changes = f32x4.mul(f32x4.sub(f32x4.mul(ambient, direct), all(1)), litPart);
   packet.add(f32x4.mul(packet.red, changes), f32x4.mul(packet.green, changes), f32x4.mul(packet.blue, changes));
 }

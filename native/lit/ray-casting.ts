@@ -24,11 +24,20 @@ import { MAX_PACKETS, Wavefront } from './wavefront';
 export const PACKET_WORK = 4;
 
 /** Gives every pixel of a beam a ray of its own; lattice.ts casts fewer. False if the tile has paused. */
-export function castDensely(wavefront: Wavefront, tile: Tile, firstColumn: i32, firstRow: i32, endColumn: i32, endRow: i32): bool {
+export function castDensely(
+  wavefront: Wavefront,
+  tile: Tile,
+  firstColumn: i32,
+  firstRow: i32,
+  endColumn: i32,
+  endRow: i32,
+): bool {
   const placesAt = wavefront.placesAt;
   let endAt = placesAt;
   for (let row = firstRow; row < endRow; row += 2) {
-    for (let column = firstColumn; column < endColumn; column += 2, endAt += 16) v128.store(endAt, squareAt(placeOf(column, row)));
+    for (let column = firstColumn; column < endColumn; column += 2, endAt += 16) {
+      v128.store(endAt, squareAt(placeOf(column, row)));
+    }
   }
   for (let at = placesAt + (<usize>tile.packetsDone << 4); at < endAt; at = castPixels(wavefront, tile, at, endAt, 0)) {
     tile.packetsDone = <i32>((at - placesAt) >> 4);
@@ -79,7 +88,14 @@ function beginRays(packet: LitPacket): void {
 }
 
 /** Takes a row of packets through a row of their beam's intervals, and leaps over the empty space between those. */
-function march(wavefront: Wavefront, first: LitPacket, end: LitPacket, from: Interval, to: Interval, notesMisses: bool): void {
+function march(
+  wavefront: Wavefront,
+  first: LitPacket,
+  end: LitPacket,
+  from: Interval,
+  to: Interval,
+  notesMisses: bool,
+): void {
   let at = wavefront.activeAt;
   for (let packet = first; packet !== end; packet = after(packet), at += 4) store<LitPacket>(at, packet);
   wavefront.activeEnd = at;
@@ -160,7 +176,8 @@ function marchThroughLayers(wavefront: Wavefront, tile: Tile, packet: LitPacket)
 
 /** From one depth to another, through only those intervals that one of the rays needs. */
 function marchBetween(wavefront: Wavefront, packet: LitPacket, from: v128, to: v128): void {
-  const intervals = wavefront.intervals, goes = v128.and(f32x4.lt(from, to), f32x4.ge(packet.transmittance, all(effort.terminateBelow)));
+  const intervals = wavefront.intervals;
+  const goes = v128.and(f32x4.lt(from, to), f32x4.ge(packet.transmittance, all(effort.terminateBelow)));
   if (!v128.any_true(goes)) return;
   const firstPlane = lowestLane(v128.bitselect(planesAt(packet, from), all(Infinity), goes));
   const lastPlane = highestLane(v128.bitselect(planesAt(packet, to), all(-Infinity), goes));

@@ -8,7 +8,7 @@ import { heldWithin, locateAt } from '../rays/packet';
 import { after, isGiven } from '../records';
 import { create, reserveRecords } from '../scratch';
 import { Triple } from '../triples';
-import { rowBytes, sliceBytes } from '../volume';
+import { volume } from '../volume';
 import { snap } from '../voxels/interpolation';
 import { Cells, gradientsIn, WEIGHT_UNIT } from '../voxels/sampling';
 import { LitPacket } from './lit-packet';
@@ -52,7 +52,8 @@ export function createShadingQueue(): ShadingQueue {
   const queue = create<ShadingQueue>();
   queue.first = queue.end = reserveRecords<ShadingPoint>(MAX_POINTS);
   queue.gradients = reserveRecords<Triple>(MAX_POINTS);
-  queue.isWide = f32x4.extract_lane(f32x4.sub(frame.highestSample, frame.lowestSample), 0) > <f32>i16.MAX_VALUE * WEIGHT_UNIT;
+  queue.isWide =
+    f32x4.extract_lane(f32x4.sub(frame.highestSample, frame.lowestSample), 0) > <f32>i16.MAX_VALUE * WEIGHT_UNIT;
   return queue;
 }
 
@@ -94,13 +95,20 @@ function addLitColors(light: Lighting, first: ShadingPoint, end: ShadingPoint, g
     const facing = f32x4.div(f32x4.abs(gradient.dot(light.direction)), lengths);
     const mirroring = light.isHeadlight ? facing : f32x4.div(f32x4.abs(gradient.dot(light.halfway)), lengths);
     const diffuse = mulAdd(v128.bitselect(all(Mathf.SQRT1_2), facing, isFlat), light.brightness, light.ambience);
-    const white = v128.andnot(f32x4.mul(highlight(light.reflection, mirroring, least, whole, part), point.weights), isFlat);
-    point.packet.add(mulAdd(point.red, diffuse, white), mulAdd(point.green, diffuse, white), mulAdd(point.blue, diffuse, white));
+    const white = v128.andnot(
+      f32x4.mul(highlight(light.reflection, mirroring, least, whole, part), point.weights),
+      isFlat,
+    );
+    point.packet.add(
+      mulAdd(point.red, diffuse, white),
+      mulAdd(point.green, diffuse, white),
+      mulAdd(point.blue, diffuse, white),
+    );
   }
 }
 
 function findGradients(first: ShadingPoint, end: ShadingPoint, gradients: Triple, isWide: bool): void {
-  const row = rowBytes, slice = sliceBytes;
+  const row = volume.rowBytes, slice = volume.sliceBytes;
   for (let point = first, gradient = gradients; point !== end; point = after(point), gradient = after(gradient)) {
     if (isWide) gradientsIn(point, row, slice, true, gradient);
     else gradientsIn(point, row, slice, false, gradient);
@@ -119,7 +127,9 @@ function addUnlitFaces(first: ShadingPoint, end: ShadingPoint): void {
   }
 }
 
-/** Splits each point of much weight in two, so that its step is shaded in two places. Returns the new end of the queue. */
+/**
+ * Splits each point of much weight in two, so that its step is shaded in two places. Returns the new end of the queue.
+ */
 function splitHeavy(first: ShadingPoint, end: ShadingPoint): ShadingPoint {
   const enough = all(effort.shadeTwiceAbove);
   let second = end;

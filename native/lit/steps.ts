@@ -72,7 +72,10 @@ export function createStepList(): StepList {
   return steps;
 }
 
-/** The values of nearest voxels jump, and those in between never occur. There, as in plain casting, a step takes its end's. */
+/**
+ * The values of nearest voxels jump, and those in between never occur. There, as in plain casting, a step takes its
+ * end's.
+ */
 @inline
 export function classifiesEnds(): bool {
   return <bool>(<i32>(frame.interpolation === NEAREST) | <i32>effort.isPlain);

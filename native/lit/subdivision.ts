@@ -96,7 +96,9 @@ function halve(steps: StepList, listAt: usize, heavyEnd: usize, firstSplit: Samp
   classifySteps(steps, first, end);
   let at = listAt;
   for (let front = first; front !== end; front = after(front, 2)) {
-    const back = after(front), transmittance = front.transmittance, behind = (back.transmittance = transmittanceBehind(front, transmittance));
+    const back = after(front);
+    const transmittance = front.transmittance;
+    const behind = (back.transmittance = transmittanceBehind(front, transmittance));
     store<Step>(at, front);
     at += isHeavy(front, transmittance, heavy) << 2;
     store<Step>(at, back);
@@ -112,6 +114,7 @@ export function linkAndSubdivide(subdivider: Subdivider, steps: StepList): void 
   let heavyEnd = linkReached(steps, listAt);
   for (let round = 0; round < rounds && heavyEnd !== listAt; round++) {
     const room = <usize>((MAX_STEPS - countOf(steps.first, steps.end)) >> 1);
-    heavyEnd = halve(steps, listAt, min(heavyEnd, listAt + 4 * room), after(subdivider.splits, countOf(listedEnd, steps.end) >> 1));
+    const splits = after(subdivider.splits, countOf(listedEnd, steps.end) >> 1);
+    heavyEnd = halve(steps, listAt, min(heavyEnd, listAt + 4 * room), splits);
   }
 }

@@ -25,14 +25,38 @@ export const PROBES = 4;
  * of the samples on either side.
  */
 @inline
-export function mayStraddle(ranges: SampleRanges, start: Sample, end: Sample, low: v128, high: v128, before: v128, next: v128, hasTop: bool): v128 {
+export function mayStraddle(
+  ranges: SampleRanges,
+  start: Sample,
+  end: Sample,
+  low: v128,
+  high: v128,
+  before: v128,
+  next: v128,
+  hasTop: bool,
+): v128 {
   const lowAround = f32x4.pmin(before, next), highAround = f32x4.pmax(before, next);
-  const unseenPeaks = f32x4.pmax(mulAdd(f32x4.sub(high, lowAround), all(SEEN_ENOUGH), f32x4.add(high, ranges.denseGap)), ranges.lowestDense);
-  const peaks = v128.and(f32x4.ge(high, highAround), f32x4.ge(peaksOf(i16x8.max_s(start.highest, end.highest)), unseenPeaks));
+  const unseenPeaks = f32x4.pmax(
+    mulAdd(f32x4.sub(high, lowAround), all(SEEN_ENOUGH), f32x4.add(high, ranges.denseGap)),
+    ranges.lowestDense,
+  );
+  const peaks = v128.and(
+    f32x4.ge(high, highAround),
+    f32x4.ge(peaksOf(i16x8.max_s(start.highest, end.highest)), unseenPeaks),
+  );
   if (!hasTop) return peaks;
-  const unseenTroughs = f32x4.pmin(mulAdd(f32x4.sub(low, highAround), all(SEEN_ENOUGH), f32x4.sub(low, ranges.denseGap)), ranges.highestDense);
-  const troughs = v128.and(f32x4.le(low, lowAround), f32x4.le(troughsOf(i16x8.min_s(start.lowest, end.lowest)), unseenTroughs));
-  return v128.or(v128.and(peaks, f32x4.lt(high, ranges.highestDense)), v128.and(troughs, f32x4.gt(low, ranges.lowestDense)));
+  const unseenTroughs = f32x4.pmin(
+    mulAdd(f32x4.sub(low, highAround), all(SEEN_ENOUGH), f32x4.sub(low, ranges.denseGap)),
+    ranges.highestDense,
+  );
+  const troughs = v128.and(
+    f32x4.le(low, lowAround),
+    f32x4.le(troughsOf(i16x8.min_s(start.lowest, end.lowest)), unseenTroughs),
+  );
+  return v128.or(
+    v128.and(peaks, f32x4.lt(high, ranges.highestDense)),
+    v128.and(troughs, f32x4.gt(low, ranges.lowestDense)),
+  );
 }
 
 /** The lanes in which a dense voxel beside a sample is well beyond its value. */
@@ -55,11 +79,17 @@ export function noteNearMisses(ranges: SampleRanges, packet: LitPacket, first: S
     const isClear = v128.or(f32x4.lt(sample.values, ranges.lowestDense), f32x4.gt(sample.values, ranges.highestDense));
     const isNoWall = v128.or(isClear, isNextClear);
     stepsToWall = v128.and(f32x4.add(stepsToWall, all(1)), isNoWall);
-    nearMisses = v128.or(v128.and(nearMisses, isNoWall), v128.and(fallsShort(ranges, sample, next), f32x4.gt(stepsToWall, wallSteps)));
+    nearMisses = v128.or(
+      v128.and(nearMisses, isNoWall),
+      v128.and(fallsShort(ranges, sample, next), f32x4.gt(stepsToWall, wallSteps)),
+    );
     isNextClear = isClear;
     next = sample.values;
   }
-  packet.nearMisses = v128.or(packet.nearMisses, v128.and(nearMisses, f32x4.gt(packet.transmittance, all(SAFE_OPACITY))));
+  packet.nearMisses = v128.or(
+    packet.nearMisses,
+    v128.and(nearMisses, f32x4.gt(packet.transmittance, all(SAFE_OPACITY))),
+  );
 }
 
 /** The depths at which the rays cross the planes of one axis that are nearest to the middle of a step. */
@@ -92,7 +122,8 @@ function findStraddled(step: Step, functions: i32, probes: Sample): bool {
   const low = f32x4.pmin(step.start.values, step.end.values), high = f32x4.pmax(step.start.values, step.end.values);
   let farthest = all(0), depths = step.middles, values = low;
   for (let probe = probes; probe !== end; probe = after(probe)) {
-    const beyond = f32x4.pmax(f32x4.sub(probe.values, high), f32x4.sub(low, probe.values)), isFarther = f32x4.gt(beyond, farthest);
+    const beyond = f32x4.pmax(f32x4.sub(probe.values, high), f32x4.sub(low, probe.values));
+    const isFarther = f32x4.gt(beyond, farthest);
     farthest = f32x4.pmax(farthest, beyond);
     depths = v128.bitselect(probe.depths, depths, isFarther);
     values = v128.bitselect(probe.values, values, isFarther);
@@ -107,7 +138,10 @@ function findStraddled(step: Step, functions: i32, probes: Sample): bool {
 
 /** For a step that has suspects. They are cleared unless it is to be halved. */
 export function examine(steps: StepList, step: Step, probes: Sample): void {
-  const matters = v128.and(f32x4.lt(step.opacity, all(SAFE_OPACITY)), f32x4.gt(step.packet.transmittance, all(SAFE_OPACITY)));
+  const matters = v128.and(
+    f32x4.lt(step.opacity, all(SAFE_OPACITY)),
+    f32x4.gt(step.packet.transmittance, all(SAFE_OPACITY)),
+  );
   const straddles = (step.suspects & i32x4.bitmask(matters)) !== 0 && findStraddled(step, steps.functions, probes);
   // Among labels, what is thin may be a label and not a value.
   if (!straddles && !steps.isMixed) step.suspects = 0;

@@ -99,7 +99,10 @@ export function classify(table: TransferTable, properties: OpticalProperties, st
 export function majorants(table: TransferTable, minima: v128, maxima: v128): v128 {
   const lowest = f32x4.mul(minima, all(WEIGHT_UNIT)), highest = f32x4.mul(maxima, all(WEIGHT_UNIT));
   const from = within(table, edgesBelow(table, lowest)), to = within(table, edgesAbove(table, highest));
-  const peaks = f32x4.pmin(gatherAt(entries(table.peaksUpTo, to, PEAK_SHIFT)), gatherAt(entries(table.peaksFrom, from, PEAK_SHIFT)));
+  const peaks = f32x4.pmin(
+    gatherAt(entries(table.peaksUpTo, to, PEAK_SHIFT)),
+    gatherAt(entries(table.peaksFrom, from, PEAK_SHIFT)),
+  );
   if (!table.hasGaps) return peaks;
   const extinctionsAt = table.sums + EXTINCTION_OFFSET;
   const before = gatherAt(entries(extinctionsAt, from, SUM_SHIFT));
@@ -108,14 +111,18 @@ export function majorants(table: TransferTable, minima: v128, maxima: v128): v12
 
 function majorantsOfEach(functions: i32, minima: v128, maxima: v128): v128 {
   let highest = all(0);
-  for (let left = functions & EVERY_FUNCTION; left !== 0; left &= left - 1) highest = f32x4.pmax(highest, majorants(tableOf(left), minima, maxima));
+  for (let left = functions & EVERY_FUNCTION; left !== 0; left &= left - 1) {
+    highest = f32x4.pmax(highest, majorants(tableOf(left), minima, maxima));
+  }
   return highest;
 }
 
 /** As `majorants`, for a set of functions. Without labels there is only one. */
 @inline
 export function majorantsOfSet(functions: i32, minima: v128, maxima: v128): v128 {
-  return hasLabels() ? majorantsOfEach(functions, minima, maxima) : majorants(classification.tables.first, minima, maxima);
+  return hasLabels()
+    ? majorantsOfEach(functions, minima, maxima)
+    : majorants(classification.tables.first, minima, maxima);
 }
 
 /** The lanes in which something between two samples may show. */

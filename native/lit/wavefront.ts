@@ -1,4 +1,4 @@
-// What the packets of a lit picture work with. A wavefront is up to sixteen packets of one beam that go forward together.
+// A wavefront is up to sixteen lit packets of one beam that go forward together. This is all that they work with.
 import { MAX_TILE_SIDE } from '../constants';
 import { occlusion } from '../frame';
 import { createPackets, Sample } from '../rays/packet';

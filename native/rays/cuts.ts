@@ -24,7 +24,9 @@ export function areKept(x: v128, y: v128, z: v128, reach: v128): v128 {
   return kept;
 }
 
-/** Cuts the line that goes from one grid position in even steps. Lanes 0 and 1 are the steps between which it is kept. */
+/**
+ * Cuts the line that goes from one grid position in even steps. Lanes 0 and 1 are the steps between which it is kept.
+ */
 export function cutLine(start: v128, step: v128): v128 {
   let keptFrom = all(-Infinity), keptTo = all(Infinity);
   for (let cut = frame.cuts.first, end = frame.cuts.end; cut !== end; cut = after(cut)) {

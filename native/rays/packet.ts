@@ -6,7 +6,7 @@ import { all, ALMOST_STILL, clamp, mulAdd, spread } from '../lanes';
 import { after } from '../records';
 import { reserveRecords } from '../scratch';
 import { Triple } from '../triples';
-import { gridHigh, gridLow, rowBytes, sliceBytes } from '../volume';
+import { volume } from '../volume';
 import { interpolate } from '../voxels/interpolation';
 import { Cells, Corners, locate, valuesIn } from '../voxels/sampling';
 import { climbOver, heightsOver } from './cuts';
@@ -51,15 +51,19 @@ export class Sample extends Corners {
 
 @inline
 function component(field: PixelField, along: u8, rights: v128, downs: v128): v128 {
-  return mulAdd(spread(field.perRow, along), downs, mulAdd(spread(field.perColumn, along), rights, spread(field.middle, along)));
+  return mulAdd(
+    spread(field.perRow, along),
+    downs,
+    mulAdd(spread(field.perColumn, along), rights, spread(field.middle, along)),
+  );
 }
 
 @inline
 function clipAlong(packet: Packet, along: u8, origins: v128, directions: v128): void {
   const isStill = f32x4.lt(f32x4.abs(directions), all(ALMOST_STILL));
   const depthPerVoxel = f32x4.div(all(1), v128.bitselect(all(ALMOST_STILL), directions, isStill));
-  const toLow = f32x4.mul(f32x4.sub(gridLow, origins), depthPerVoxel);
-  const toHigh = f32x4.mul(f32x4.sub(spread(gridHigh, along), origins), depthPerVoxel);
+  const toLow = f32x4.mul(f32x4.sub(volume.gridLow, origins), depthPerVoxel);
+  const toHigh = f32x4.mul(f32x4.sub(spread(volume.gridHigh, along), origins), depthPerVoxel);
   packet.nearDepths = f32x4.pmax(packet.nearDepths, f32x4.pmin(toLow, toHigh));
   packet.farDepths = f32x4.pmin(packet.farDepths, f32x4.pmax(toLow, toHigh));
 }
@@ -94,9 +98,9 @@ export function depthsBehindCuts(packet: Packet, mm: f32, isSquarely: bool): v12
 /** Lanes that miss are sampled with the rest. They get a ray of no length at a corner of the volume. */
 function parkMisses(packet: Packet): void {
   const crosses = packet.crosses;
-  packet.originX = v128.bitselect(packet.originX, gridLow, crosses);
-  packet.originY = v128.bitselect(packet.originY, gridLow, crosses);
-  packet.originZ = v128.bitselect(packet.originZ, gridLow, crosses);
+  packet.originX = v128.bitselect(packet.originX, volume.gridLow, crosses);
+  packet.originY = v128.bitselect(packet.originY, volume.gridLow, crosses);
+  packet.originZ = v128.bitselect(packet.originZ, volume.gridLow, crosses);
   packet.nearDepths = v128.and(packet.nearDepths, crosses);
   packet.farDepths = v128.and(packet.farDepths, crosses);
 }
@@ -104,7 +108,10 @@ function parkMisses(packet: Packet): void {
 @inline
 function areWithin(along: u8, positions: v128): v128 {
   const slack = all(0.4);
-  return v128.and(f32x4.gt(positions, f32x4.sub(gridLow, slack)), f32x4.lt(positions, f32x4.add(spread(gridHigh, along), slack)));
+  return v128.and(
+    f32x4.gt(positions, f32x4.sub(volume.gridLow, slack)),
+    f32x4.lt(positions, f32x4.add(spread(volume.gridHigh, along), slack)),
+  );
 }
 
 function areInGrid(packet: Packet, depths: v128): v128 {
@@ -181,14 +188,14 @@ export function placeSample(packet: Packet, sample: Sample, depths: v128): void 
 /** Fills in the `values` and the corners of a row of samples that have their cells. */
 export function interpolateAll(first: Sample, end: Sample): void {
   if (frame.interpolation !== LINEAR) return interpolateOtherwise(first, end);
-  const row = rowBytes, slice = sliceBytes;
+  const row = volume.rowBytes, slice = volume.sliceBytes;
   for (let sample = first; sample !== end; sample = after(sample)) sample.values = valuesIn(sample, row, slice, true);
 }
 
 function interpolateOtherwise(first: Sample, end: Sample): void {
   for (let sample = first; sample !== end; sample = after(sample)) {
     // For the corners alone.
-    valuesIn(sample, rowBytes, sliceBytes, true);
+    valuesIn(sample, volume.rowBytes, volume.sliceBytes, true);
     sample.values = interpolate(sample);
   }
 }

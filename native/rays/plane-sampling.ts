@@ -2,7 +2,7 @@
 import { effort } from '../frame';
 import { all, gather, gatherApart, highestLane, lerp, lowestLane, mulAdd, roundBiased } from '../lanes';
 import { after, countOf } from '../records';
-import { rowBytes, sliceBytes } from '../volume';
+import { volume } from '../volume';
 import { addressOf, blend, pairWeights } from '../voxels/sampling';
 import { interpolateAll, locateAt, Packet, placeSample, Sample } from './packet';
 import { NO_AXIS } from './planes';
@@ -24,7 +24,9 @@ export function alignWithPlanes(packet: Packet): void {
   if (axis === NO_AXIS) {
     // Plain steps are counted from where the rays enter the volume.
     const entries = mulAdd(packet.nearDepths, all(<f32>1 / depthPerPlane), all(0.5));
-    packet.depthsOfPlaneZero = effort.isPlain ? f32x4.mul(f32x4.sub(entries, f32x4.nearest(entries)), all(depthPerPlane)) : all(0);
+    packet.depthsOfPlaneZero = effort.isPlain
+      ? f32x4.mul(f32x4.sub(entries, f32x4.nearest(entries)), all(depthPerPlane))
+      : all(0);
     packet.depthsPerPlane = all(depthPerPlane);
     return;
   }
@@ -62,13 +64,23 @@ export function farthestPlane(packet: Packet): f32 {
 function locateSquares(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
   const planes = packet.planes, uAxis = planes.uAxis, vAxis = planes.vAxis;
   const zero = packet.depthsOfPlaneZero, perPlane = packet.depthsPerPlane;
-  const towardU = directionsOn(packet, uAxis), u = mulAdd(zero, towardU, originsOn(packet, uAxis)), uPerPlane = f32x4.mul(towardU, perPlane);
-  const towardV = directionsOn(packet, vAxis), v = mulAdd(zero, towardV, originsOn(packet, vAxis)), vPerPlane = f32x4.mul(towardV, perPlane);
+  const towardU = directionsOn(packet, uAxis);
+  const u = mulAdd(zero, towardU, originsOn(packet, uAxis));
+  const uPerPlane = f32x4.mul(towardU, perPlane);
+  const towardV = directionsOn(packet, vAxis);
+  const v = mulAdd(zero, towardV, originsOn(packet, vAxis));
+  const vPerPlane = f32x4.mul(towardV, perPlane);
   for (let sample = first, at = rowAt; sample !== end; sample = after(sample), at += 4) {
     const plane = v128.load32_splat(at), atU = mulAdd(plane, uPerPlane, u), atV = mulAdd(plane, vPerPlane, v);
     const cellU = f32x4.floor(atU), cellV = f32x4.floor(atV);
-    const inPlane = i32x4.add(i32x4.mul(roundBiased(cellU), planes.uSteps), i32x4.mul(roundBiased(cellV), planes.vSteps));
-    sample.addresses = i32x4.add(i32x4.add(planes.planeZeroAt, i32x4.mul(roundBiased(plane), planes.planeSteps)), inPlane);
+    const inPlane = i32x4.add(
+      i32x4.mul(roundBiased(cellU), planes.uSteps),
+      i32x4.mul(roundBiased(cellV), planes.vSteps),
+    );
+    sample.addresses = i32x4.add(
+      i32x4.add(planes.planeZeroAt, i32x4.mul(roundBiased(plane), planes.planeSteps)),
+      inPlane,
+    );
     sample.weightsX = pairWeights(f32x4.sub(atU, cellU));
     sample.shareY = f32x4.sub(atV, cellV);
     sample.depths = mulAdd(plane, perPlane, zero);
@@ -77,7 +89,7 @@ function locateSquares(packet: Packet, rowAt: usize, first: Sample, end: Sample)
 
 @inline
 function blendSquares(first: Sample, end: Sample, v: usize, isAcrossX: bool): void {
-  const row = rowBytes;
+  const row = volume.rowBytes;
   for (let sample = first; sample !== end; sample = after(sample)) {
     const a = addressOf(sample, 0), b = addressOf(sample, 1), c = addressOf(sample, 2), d = addressOf(sample, 3);
     const lower = isAcrossX ? gatherApart(a, b, c, d, row) : gather(a, b, c, d);
@@ -98,7 +110,9 @@ function isBeyond(packet: Packet, planeAt: usize): bool {
   return v128.any_true(f32x4.gt(depthsAt(packet, v128.load32_splat(planeAt)), packet.farDepths));
 }
 
-/** Samples the rays at a row of planes, given by the address of their floats, in rising order. Whole ones are cheaper. */
+/**
+ * Samples the rays at a row of planes, given by the address of their floats, in rising order. Whole ones are cheaper.
+ */
 @inline
 export function sampleAlong(packet: Packet, rowAt: usize, first: Sample, end: Sample, areWhole: bool): void {
   if (!areWhole) return sampleFreely(packet, rowAt, first, end);
@@ -125,7 +139,7 @@ export function ensureCells(packet: Packet, sample: Sample): void {
 
 function sampleSquares(packet: Packet, rowAt: usize, first: Sample, end: Sample): void {
   locateSquares(packet, rowAt, first, end);
-  const axis = packet.planes.axis, vBytes = axis === 2 ? rowBytes : sliceBytes;
+  const axis = packet.planes.axis, vBytes = axis === 2 ? volume.rowBytes : volume.sliceBytes;
   if (axis === 0) blendSquares(first, end, vBytes, true);
   else blendSquares(first, end, vBytes, false);
 }

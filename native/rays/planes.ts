@@ -1,11 +1,11 @@
 // Where rays take their samples. Their principal axis is the grid axis that they follow most. It has planes of voxels
-// across it, and on those a sample blends four voxels, not eight. The values along a ray also turn there, so thin sheets
-// are met in full. Planes are numbered so that they rise along the rays, and a fraction is a place between two.
+// across it, and on those a sample blends four voxels, not eight. The values along a ray also turn there, so thin
+// sheets are met in full. Planes are numbered so that they rise along the rays, and a fraction is a place between two.
 import { LINEAR } from '../constants';
 import { camera, effort, frame } from '../frame';
 import { all, greater, highestLane, laneOf, lengthOf, lesser, ROUNDER_BITS } from '../lanes';
 import { create } from '../scratch';
-import { rowBytes, sliceBytes, voxelsAt } from '../volume';
+import { volume } from '../volume';
 import { directionAt, mmPerDepthAt, originAt, spreadAt } from './camera';
 
 /** No ray is longer. It is enough for the longest volume, with room for a slant. */
@@ -53,12 +53,17 @@ export function createPlanes(): Planes {
   return planes;
 }
 
-/** Whether the rays of a square go along the axis roughly abreast, and near enough for floats to tell its planes apart. */
+/**
+ * Whether the rays of a square go along the axis roughly abreast, and near enough for floats to tell its planes apart.
+ */
 function isShared(planes: Planes, right: f32, down: f32, toCorner: f32): bool {
   const skew = laneOf(f32x4.pmax(spreadAt(0), spreadAt(camera.depthMm)), planes.axis) * 2 * toCorner;
   if (skew > <f32>MAX_SKEW_PLANES || abs<f32>(planes.along(originAt(right, down))) > <f32>MAX_PLANES * 2) return false;
   for (let corner = 0; corner < 4; corner++) {
-    const direction = directionAt(right + (corner & 1 ? toCorner : -toCorner), down + (corner & 2 ? toCorner : -toCorner));
+    const direction = directionAt(
+      right + (corner & 1 ? toCorner : -toCorner),
+      down + (corner & 2 ? toCorner : -toCorner),
+    );
     if (planes.along(direction) * planes.depthPerPlane < 0.5) return false;
   }
   return true;
@@ -79,16 +84,19 @@ function chooseSteps(planes: Planes): void {
 
 @inline
 function bytesAlong(axis: i32): i32 {
-  return axis === 0 ? 2 : <i32>(axis === 1 ? rowBytes : sliceBytes);
+  return axis === 0 ? 2 : <i32>(axis === 1 ? volume.rowBytes : volume.sliceBytes);
 }
 
 function findStrides(planes: Planes): void {
-  const axis = planes.axis, uBytes = bytesAlong((planes.uAxis = <i32>(axis === 0))), vBytes = bytesAlong((planes.vAxis = axis === 2 ? 1 : 2));
+  const axis = planes.axis;
+  planes.uAxis = axis === 0 ? 1 : 0;
+  planes.vAxis = axis === 2 ? 1 : 2;
+  const uBytes = bytesAlong(planes.uAxis), vBytes = bytesAlong(planes.vAxis);
   const planeBytes = planes.sign > 0 ? bytesAlong(axis) : -bytesAlong(axis);
   planes.uSteps = i32x4.splat(uBytes);
   planes.vSteps = i32x4.splat(vBytes);
   planes.planeSteps = i32x4.splat(planeBytes);
-  planes.planeZeroAt = i32x4.splat(<i32>voxelsAt - ROUNDER_BITS * (uBytes + vBytes + planeBytes));
+  planes.planeZeroAt = i32x4.splat(<i32>volume.voxelsAt - ROUNDER_BITS * (uBytes + vBytes + planeBytes));
 }
 
 /** For the rays of a square of pixels, given by its top left one. */
@@ -100,7 +108,9 @@ export function choosePlanes(planes: Planes, left: f32, top: f32, side: i32): vo
   planes.sign = copysign<f32>(1, laneOf(direction, planes.axis));
   planes.depthPerPlane = greater(depthPerPlane, depthMm / <f32>MAX_PLANES);
   planes.voxelsPerPlane = lengthOf(direction) * planes.depthPerPlane;
-  if (effort.isPlain || depthMm * fastest >= <f32>MAX_PLANES || !isShared(planes, right, down, toCorner)) planes.axis = NO_AXIS;
+  if (effort.isPlain || depthMm * fastest >= <f32>MAX_PLANES || !isShared(planes, right, down, toCorner)) {
+    planes.axis = NO_AXIS;
+  }
   chooseSteps(planes);
   findStrides(planes);
 }

@@ -4,12 +4,12 @@
 import { CUBIC, LEAF_CELLS, LEAF_SHIFT, MAX_TILE_SIDE, NODE_BYTES } from '../constants';
 import { camera, frame } from '../frame';
 import { functionsOfNode } from '../labels/labels';
-import { addressIn, all, clamp, greater, highestLane, laneOf, lengthOf, mulAdd, nearestInt, roundToInts } from '../lanes';
+import { addressIn, all, greater, highestLane, laneOf, lengthOf, mulAdd, nearestInt, roundToInts } from '../lanes';
 import { directionAt, originAt, spreadAt } from '../rays/camera';
 import { NO_AXIS, Planes } from '../rays/planes';
 import { after } from '../records';
 import { create, reserve, reserveRecords } from '../scratch';
-import { gridHigh, gridLow, gridX, gridY, toLabelNodes } from '../volume';
+import { positionInside, volume } from '../volume';
 import { levelAt, levelReaching, nodesAlong, reachOf } from './octree';
 import { createPrefetcher, Prefetcher } from './prefetch';
 
@@ -78,7 +78,8 @@ export class Beam {
   /** For a square of pixels whose rays go no deeper than `farthest`. */
   @inline
   aim(left: f32, top: f32, side: i32, farthest: f32): void {
-    const toMiddle = <f32>(side - 1) / 2, planes = this.planes, length = this.segmentDepth, hasAxis = planes.axis !== NO_AXIS;
+    const toMiddle = <f32>(side - 1) / 2, planes = this.planes, length = this.segmentDepth;
+    const hasAxis = planes.axis !== NO_AXIS;
     const origin = originAt(left + toMiddle, top + toMiddle), direction = directionAt(left + toMiddle, top + toMiddle);
     const halfSizes = halfSizesOf(direction, side, length, farthest), extent = highestLane(halfSizes);
     const perSegment = hasAxis ? planes.along(direction) * length : length / planes.depthPerPlane;
@@ -99,8 +100,8 @@ export class Beam {
     this.level = level;
     this.nodesAt = i32x4.splat(<i32>levelAt(level));
     this.nodesPerVoxel = all(<f32>1 / <f32>(LEAF_CELLS << level));
-    this.nodeRowBytes = i32x4.splat(nodesAlong(gridX, level) * NODE_BYTES);
-    this.nodeLayerBytes = i32x4.mul(this.nodeRowBytes, i32x4.splat(nodesAlong(gridY, level)));
+    this.nodeRowBytes = i32x4.splat(nodesAlong(volume.gridX, level) * NODE_BYTES);
+    this.nodeLayerBytes = i32x4.mul(this.nodeRowBytes, i32x4.splat(nodesAlong(volume.gridY, level)));
   }
 
   /** The number of the last segment that may show. */
@@ -144,20 +145,25 @@ export class Beam {
   @inline
   nodeNumbersOf(segment: i32): v128 {
     const middle = mulAdd(this.direction, all((<f32>segment + 0.5) * this.segmentDepth), this.origin);
-    return this.nodeNumbers(clamp(middle, gridLow, gridHigh));
+    return this.nodeNumbers(positionInside(middle));
   }
 
   /** The address of a segment's node. */
   nodeAt(segment: i32): usize {
     const numbers = this.nodeNumbersOf(segment);
-    const ofRow = addressIn(numbers, 1) * addressIn(this.nodeRowBytes, 0) + addressIn(numbers, 2) * addressIn(this.nodeLayerBytes, 0);
+    const ofRow =
+      addressIn(numbers, 1) * addressIn(this.nodeRowBytes, 0) +
+      addressIn(numbers, 2) * addressIn(this.nodeLayerBytes, 0);
     return addressIn(this.nodesAt, 0) + ofRow + addressIn(numbers, 0) * NODE_BYTES;
   }
 
   /** The corners of all that it bounds. */
   @inline
   nodeLow(segment: i32): v128 {
-    return f32x4.sub(f32x4.convert_i32x4_s(i32x4.shl(this.nodeNumbersOf(segment), LEAF_SHIFT + this.level)), all(reachOf(this.level)));
+    return f32x4.sub(
+      f32x4.convert_i32x4_s(i32x4.shl(this.nodeNumbersOf(segment), LEAF_SHIFT + this.level)),
+      all(reachOf(this.level)),
+    );
   }
 
   @inline
@@ -173,7 +179,7 @@ export class Beam {
 
   /** The set of functions of any segment, from the octree of labels. */
   functionsAt(segment: i32): i32 {
-    return functionsOfNode(load<i32>(this.nodeAt(segment) + toLabelNodes));
+    return functionsOfNode(load<i32>(this.nodeAt(segment) + volume.toLabelNodes));
   }
 }
 
@@ -189,7 +195,11 @@ function createWith(maxSegments: i32, fours: FourSegments, prefetcher: Prefetche
 }
 
 export function createBundle(planes: Planes): Beam {
-  return createWith(MAX_SEGMENTS / 4, reserveRecords<FourSegments>(MAX_SEGMENTS / 4 + SPARE_SEGMENTS), createPrefetcher(planes));
+  return createWith(
+    MAX_SEGMENTS / 4,
+    reserveRecords<FourSegments>(MAX_SEGMENTS / 4 + SPARE_SEGMENTS),
+    createPrefetcher(planes),
+  );
 }
 
 export function createBeam(bundle: Beam): Beam {

@@ -1,4 +1,4 @@
-// Where the rays of a square of pixels cross the planes: a box whose corners move in straight lines from plane to plane.
+// Where the rays of a square of pixels cross the planes: a box whose corners move in straight lines.
 import { all, ALMOST_STILL, lowestLane, mulAdd } from '../lanes';
 import { directionAt, originAt } from '../rays/camera';
 import { Planes } from '../rays/planes';
@@ -23,7 +23,8 @@ export class Footprint {
       const right = left + <f32>((corner & 1) * (side - 1)), down = top + <f32>((corner >> 1) * (side - 1));
       const origin = originAt(right, down), direction = directionAt(right, down);
       const slope = f32x4.div(direction, all(planes.along(direction)));
-      const atFrom = mulAdd(slope, all(from - planes.along(origin)), origin), atTo = mulAdd(slope, all(to - from), atFrom);
+      const atFrom = mulAdd(slope, all(from - planes.along(origin)), origin);
+      const atTo = mulAdd(slope, all(to - from), atFrom);
       lowFrom = f32x4.pmin(lowFrom, atFrom);
       lowTo = f32x4.pmin(lowTo, atTo);
       highFrom = f32x4.pmax(highFrom, atFrom);
@@ -42,12 +43,18 @@ export class Footprint {
   /** The corners of the box around it from one plane to another. */
   @inline
   lowBetween(from: f32, to: f32): v128 {
-    return f32x4.add(this.lowAtZero, f32x4.pmin(f32x4.mul(this.lowPerPlane, all(from)), f32x4.mul(this.lowPerPlane, all(to))));
+    return f32x4.add(
+      this.lowAtZero,
+      f32x4.pmin(f32x4.mul(this.lowPerPlane, all(from)), f32x4.mul(this.lowPerPlane, all(to))),
+    );
   }
 
   @inline
   highBetween(from: f32, to: f32): v128 {
-    return f32x4.add(this.highAtZero, f32x4.pmax(f32x4.mul(this.highPerPlane, all(from)), f32x4.mul(this.highPerPlane, all(to))));
+    return f32x4.add(
+      this.highAtZero,
+      f32x4.pmax(f32x4.mul(this.highPerPlane, all(from)), f32x4.mul(this.highPerPlane, all(to))),
+    );
   }
 
   /** For how many planes it stays within a box, going forward (1) or back (-1) from a plane. 0 if it is not within. */

@@ -3,7 +3,7 @@
 // of a beam of rays bounds all of that stretch, wherever it lies.
 // A node is two 16-bit numbers, the maximum and the complement of the minimum, so one vector maximum joins nodes.
 import { BORDER, LEAF_CELLS, LEAF_SHIFT, NODE_BYTES } from '../constants';
-import { gridX, gridY, gridZ, octreeAt } from '../volume';
+import { volume } from '../volume';
 
 export const LEAF_REACH = 3;
 
@@ -13,9 +13,11 @@ export function nodesAlong(gridVoxels: i32, level: i32): i32 {
 }
 
 export function levelAt(level: i32): usize {
-  let at = octreeAt;
+  let at = volume.octreeAt;
   for (let below = 0; below < level; below++) {
-    at += <usize>(nodesAlong(gridX, below) * nodesAlong(gridY, below) * nodesAlong(gridZ, below) * NODE_BYTES);
+    at += <usize>(
+      (nodesAlong(volume.gridX, below) * nodesAlong(volume.gridY, below) * nodesAlong(volume.gridZ, below) * NODE_BYTES)
+    );
   }
   return at;
 }
@@ -28,7 +30,7 @@ export function reachOf(level: i32): f32 {
 
 /** The finest level with this reach, or the root. */
 export function levelReaching(voxels: f32): i32 {
-  const longest = max(gridX, max(gridY, gridZ));
+  const longest = max(volume.gridX, max(volume.gridY, volume.gridZ));
   let level = 0;
   while (reachOf(level) < voxels && nodesAlong(longest, level) > 1) level++;
   return level;

@@ -6,7 +6,7 @@ import { addressIn, highestLane, nearestInt } from '../lanes';
 import { originAt } from '../rays/camera';
 import { NO_AXIS, Planes } from '../rays/planes';
 import { create, reserve } from '../scratch';
-import { cellsAt, rowAt, rowBytes, sliceBytes } from '../volume';
+import { cellsAt, rowAt, volume } from '../volume';
 import { Footprint } from './footprint';
 
 /** In a wider footprint, rays are so far apart that most of it is never sampled. */
@@ -50,7 +50,7 @@ function fetchGroup(prefetcher: Prefetcher, group: i32, markAt: usize): void {
   // Behind the eye of a perspective view, the corners of the footprint have crossed.
   const last = i32x4.max_s(cellsAt(prefetcher.highBetween(from + 0.1, to - 0.1)), first);
   const counts = i32x4.add(i32x4.sub(last, first), i32x4.splat(2));
-  const row = rowBytes, slice = sliceBytes;
+  const row = volume.rowBytes, slice = volume.sliceBytes;
   const toLastColumn = (addressIn(counts, 0) - 1) << 1, layerBytes = addressIn(counts, 1) * row;
   let layerAt = rowAt(i32x4.extract_lane(first, 1), i32x4.extract_lane(first, 2)) + (addressIn(first, 0) << 1);
   let bytes = 1;

@@ -8,7 +8,7 @@ import { addressAt, all, gatherFrom, mulAdd, spread } from '../lanes';
 import { majorants, tableOf } from '../lit/transfer';
 import { areKept } from '../rays/cuts';
 import { after, none } from '../records';
-import { heldInside, toLabelNodes } from '../volume';
+import { heldInside, volume } from '../volume';
 import { Beam, FourSegments } from './beam';
 import { maximaOf, minimaOf, widenedForCubic } from './octree';
 
@@ -20,16 +20,22 @@ function nodesOf(four: FourSegments): usize {
 function locateNodes(beam: Beam, end: FourSegments): void {
   const x = spread(beam.origin, 0), y = spread(beam.origin, 1), z = spread(beam.origin, 2);
   const towardX = spread(beam.direction, 0), towardY = spread(beam.direction, 1), towardZ = spread(beam.direction, 2);
-  const lengths = all(beam.segmentDepth), halves = all(beam.segmentDepth / 2), ends = all(camera.depthMm), isCut = hasCuts();
+  const lengths = all(beam.segmentDepth), halves = all(beam.segmentDepth / 2), ends = all(camera.depthMm);
+  const isCut = hasCuts();
   for (let four = beam.fours; four !== end; four = after(four)) {
     const starts = f32x4.mul(f32x4.convert_i32x4_s(i32x4.add(i32x4.splat(four.first), i32x4(0, 1, 2, 3))), lengths);
     const middles = f32x4.add(starts, halves);
     const atX = mulAdd(middles, towardX, x), atY = mulAdd(middles, towardY, y), atZ = mulAdd(middles, towardZ, z);
     const inX = heldInside(0, atX), inY = heldInside(1, atY), inZ = heldInside(2, atZ);
-    const outX = f32x4.abs(f32x4.sub(atX, inX)), outY = f32x4.abs(f32x4.sub(atY, inY)), outZ = f32x4.abs(f32x4.sub(atZ, inZ));
+    const outX = f32x4.abs(f32x4.sub(atX, inX));
+    const outY = f32x4.abs(f32x4.sub(atY, inY));
+    const outZ = f32x4.abs(f32x4.sub(atZ, inZ));
     four.isNear = v128.and(f32x4.le(starts, ends), f32x4.le(f32x4.pmax(outX, f32x4.pmax(outY, outZ)), beam.reach));
     if (isCut) four.isNear = v128.and(four.isNear, areKept(atX, atY, atZ, beam.reach));
-    const ofRow = i32x4.add(i32x4.mul(beam.nodeNumbers(inY), beam.nodeRowBytes), i32x4.mul(beam.nodeNumbers(inZ), beam.nodeLayerBytes));
+    const ofRow = i32x4.add(
+      i32x4.mul(beam.nodeNumbers(inY), beam.nodeRowBytes),
+      i32x4.mul(beam.nodeNumbers(inZ), beam.nodeLayerBytes),
+    );
     four.nodes = i32x4.add(i32x4.add(beam.nodesAt, i32x4.shl(beam.nodeNumbers(inX), 2)), ofRow);
     four.starts = starts;
   }
@@ -38,14 +44,19 @@ function locateNodes(beam: Beam, end: FourSegments): void {
 function noteFunctions(beam: Beam, end: FourSegments): void {
   for (let four = beam.fours; four !== end; four = after(four)) {
     for (let lane = 0; lane < 4; lane++) {
-      store<i32>(beam.notedFunctionsAt(four.first + lane), functionsOfNode(load<i32>(addressAt(nodesOf(four), lane) + toLabelNodes)));
+      store<i32>(
+        beam.notedFunctionsAt(four.first + lane),
+        functionsOfNode(load<i32>(addressAt(nodesOf(four), lane) + volume.toLabelNodes)),
+      );
     }
   }
 }
 
 function readNodes(first: FourSegments, end: FourSegments): void {
   for (let four = first; four !== end; four = after(four)) four.nodes = gatherFrom(nodesOf(four));
-  if (frame.interpolation === CUBIC) for (let four = first; four !== end; four = after(four)) four.nodes = widenedForCubic(four.nodes);
+  if (frame.interpolation === CUBIC) {
+    for (let four = first; four !== end; four = after(four)) four.nodes = widenedForCubic(four.nodes);
+  }
 }
 
 @inline
@@ -53,7 +64,10 @@ function lanesWith(sets: v128, wanted: i32): v128 {
   return i32x4.ne(v128.and(sets, i32x4.splat(wanted)), i32x4.splat(0));
 }
 
-/** The bounds of four segments, given the address of their sets of functions. The octree of values has left hidden voxels out. */
+/**
+ * The bounds of four segments, given the address of their sets of functions. The octree of values has left hidden
+ * voxels out.
+ */
 @inline
 function labelledBounds(setsAt: usize, minima: v128, maxima: v128, depths: v128): v128 {
   if (frame.mode === AVERAGE) return all(1);
@@ -117,6 +131,8 @@ export function traverseBundle(bundle: Beam, left: f32, top: f32, side: i32): bo
 export function traverseBeam(beam: Beam, bundle: Beam, left: f32, top: f32, side: i32): bool {
   beam.aim(left, top, side, bundle.farthestDepth());
   let end = beam.fours;
-  for (let wide = bundle.segments, last = bundle.segmentsEnd; wide !== last; wide = after(wide), end = after(end)) end.first = wide.number << 2;
+  for (let wide = bundle.segments, last = bundle.segmentsEnd; wide !== last; wide = after(wide), end = after(end)) {
+    end.first = wide.number << 2;
+  }
   return listSegments(beam, end);
 }

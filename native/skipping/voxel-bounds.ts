@@ -21,7 +21,7 @@ import {
 } from '../lanes';
 import { NO_AXIS } from '../rays/planes';
 import { create } from '../scratch';
-import { cellsAt, gridHigh, gridX, gridY, gridZ, heldInside, labelAddress, rowAt, rowBytes, sliceBytes, voxelsAt } from '../volume';
+import { cellsAt, heldInside, labelAddress, rowAt, volume } from '../volume';
 import { Beam } from './beam';
 import { Footprint } from './footprint';
 
@@ -68,7 +68,8 @@ export function beginVoxelBounds(voxels: VoxelBounds, from: f32, to: f32): void 
   const sizes = mulAdd(voxels.margins, all(2), voxels.sizes);
   voxels.leastRows = nearestInt(floor<f32>(laneOf(sizes, planes.vAxis))) + 2;
   voxels.isWide = f32x4.extract_lane(sizes, 0) >= <f32>(VECTOR_COLUMNS - 2);
-  voxels.isUsed = highestLane(sizes) <= WIDEST_VOXELS && voxels.leastRows <= (planes.axis === 2 ? gridY : gridZ);
+  voxels.isUsed =
+    highestLane(sizes) <= WIDEST_VOXELS && voxels.leastRows <= (planes.axis === 2 ? volume.gridY : volume.gridZ);
 }
 
 @inline
@@ -98,7 +99,8 @@ function asNodes(tops: v128, bottoms: v128): v128 {
 /** Four octree nodes that together bound the columns up to the last. */
 @inline
 function nodesOfColumns(voxels: VoxelBounds, high: v128, low: v128, lastColumns: v128, lane: u8): v128 {
-  const limits = v128.load(changetype<usize>(voxels) + offsetof<VoxelBounds>('limits2') - 2 - (addressIn(lastColumns, lane) << 1));
+  const lastHighAt = changetype<usize>(voxels) + offsetof<VoxelBounds>('limits2') - 2;
+  const limits = v128.load(lastHighAt - (addressIn(lastColumns, lane) << 1));
   return asNodes(i16x8.min_s(high, limits), i16x8.min_s(v128.not(low), limits));
 }
 
@@ -114,9 +116,11 @@ function boundColumns(voxels: VoxelBounds, firstsAt: v128, lastsAt: v128, stride
   let highA = v128.load(addressIn(lastsAt, 0)), highB = v128.load(addressIn(lastsAt, 1));
   let highC = v128.load(addressIn(lastsAt, 2)), highD = v128.load(addressIn(lastsAt, 3));
   let lowA = highA, lowB = highB, lowC = highC, lowD = highD;
-  const atA = addressIn(firstsAt, 0), atB = addressIn(firstsAt, 1), atC = addressIn(firstsAt, 2), atD = addressIn(firstsAt, 3);
+  const atA = addressIn(firstsAt, 0), atB = addressIn(firstsAt, 1), atC = addressIn(firstsAt, 2);
+  const atD = addressIn(firstsAt, 3);
   for (let offset: usize = 0, end = <usize>voxels.leastRows * stride; offset !== end; offset += stride) {
-    const a = v128.load(atA + offset), b = v128.load(atB + offset), c = v128.load(atC + offset), d = v128.load(atD + offset);
+    const a = v128.load(atA + offset), b = v128.load(atB + offset), c = v128.load(atC + offset);
+    const d = v128.load(atD + offset);
     highA = i16x8.max_s(highA, a);
     lowA = i16x8.min_s(lowA, a);
     highB = i16x8.max_s(highB, b);
@@ -126,13 +130,26 @@ function boundColumns(voxels: VoxelBounds, firstsAt: v128, lastsAt: v128, stride
     highD = i16x8.max_s(highD, d);
     lowD = i16x8.min_s(lowD, d);
   }
-  const a = nodesOfColumns(voxels, highA, lowA, lastColumns, 0), b = nodesOfColumns(voxels, highB, lowB, lastColumns, 1);
-  return joinEach(a, b, nodesOfColumns(voxels, highC, lowC, lastColumns, 2), nodesOfColumns(voxels, highD, lowD, lastColumns, 3));
+  const a = nodesOfColumns(voxels, highA, lowA, lastColumns, 0);
+  const b = nodesOfColumns(voxels, highB, lowB, lastColumns, 1);
+  return joinEach(
+    a,
+    b,
+    nodesOfColumns(voxels, highC, lowC, lastColumns, 2),
+    nodesOfColumns(voxels, highD, lowD, lastColumns, 3),
+  );
 }
 
 /** As `boundColumns`, for one of the planes and without its hidden voxels. */
 @inline
-function boundVisibleColumns(voxels: VoxelBounds, firstsAt: v128, lastsAt: v128, stride: usize, lastColumns: v128, lane: u8): v128 {
+function boundVisibleColumns(
+  voxels: VoxelBounds,
+  firstsAt: v128,
+  lastsAt: v128,
+  stride: usize,
+  lastColumns: v128,
+  lane: u8,
+): v128 {
   let high = i16x8.splat(i16.MIN_VALUE), low = i16x8.splat(i16.MAX_VALUE);
   for (let at = addressIn(firstsAt, lane), last = addressIn(lastsAt, lane); at <= last; at += stride) {
     const values = v128.load(at), hidden = hiddenBelow16(v128.load64_zero(labelAddress(at)));
@@ -152,8 +169,17 @@ function boundVisible(voxels: VoxelBounds, firstsAt: v128, lastsAt: v128, stride
 }
 
 @inline
-function boundStrip(voxels: VoxelBounds, firstsAt: v128, lastsAt: v128, stride: usize, lastColumns: v128, mayHide: bool): v128 {
-  return mayHide ? boundVisible(voxels, firstsAt, lastsAt, stride, lastColumns) : boundColumns(voxels, firstsAt, lastsAt, stride, lastColumns);
+function boundStrip(
+  voxels: VoxelBounds,
+  firstsAt: v128,
+  lastsAt: v128,
+  stride: usize,
+  lastColumns: v128,
+  mayHide: bool,
+): v128 {
+  return mayHide
+    ? boundVisible(voxels, firstsAt, lastsAt, stride, lastColumns)
+    : boundColumns(voxels, firstsAt, lastsAt, stride, lastColumns);
 }
 
 /** For planes across y or z, which hold rows of voxels one after another `along` the other of the two. */
@@ -162,18 +188,27 @@ function boundRowPlanes(voxels: VoxelBounds, plane: f32, across: u8, along: u8, 
   const sign = voxels.beam.planes.sign;
   const numbers = f32x4.add(all(plane), f32x4(0, 1, 2, 3)), one = i32x4.splat(1);
   const low = f32x4.sub(voxels.lowAtZero, voxels.margins), high = f32x4.add(voxels.highAtZero, voxels.margins);
-  const stride = along === 2 ? sliceBytes : rowBytes, strides = i32x4.splat(<i32>stride);
-  const planes = roundToInts(clamp(f32x4.mul(numbers, all(sign)), all(1), f32x4.ceil(spread(gridHigh, across))));
-  const planesAt = i32x4.add(i32x4.splat(<i32>voxelsAt), i32x4.mul(planes, i32x4.splat(<i32>(across === 2 ? sliceBytes : rowBytes))));
-  const firstColumns = cellsOn(0, low, voxels.lowPerPlane, numbers), columnsAt = i32x4.add(planesAt, i32x4.shl(firstColumns, 1));
+  const stride = along === 2 ? volume.sliceBytes : volume.rowBytes, strides = i32x4.splat(<i32>stride);
+  const planes = roundToInts(clamp(f32x4.mul(numbers, all(sign)), all(1), f32x4.ceil(spread(volume.gridHigh, across))));
+  const planeBytes = i32x4.splat(<i32>(across === 2 ? volume.sliceBytes : volume.rowBytes));
+  const planesAt = i32x4.add(i32x4.splat(<i32>volume.voxelsAt), i32x4.mul(planes, planeBytes));
+  const firstColumns = cellsOn(0, low, voxels.lowPerPlane, numbers);
+  const columnsAt = i32x4.add(planesAt, i32x4.shl(firstColumns, 1));
   const lastColumns = i32x4.add(i32x4.sub(cellsOn(0, high, voxels.highPerPlane, numbers), firstColumns), one);
-  const firstRows = i32x4.min_s(cellsOn(along, low, voxels.lowPerPlane, numbers), i32x4.splat((along === 2 ? gridZ : gridY) - voxels.leastRows));
+  const latestRow = (along === 2 ? volume.gridZ : volume.gridY) - voxels.leastRows;
+  const firstRows = i32x4.min_s(cellsOn(along, low, voxels.lowPerPlane, numbers), i32x4.splat(latestRow));
   const firstsAt = i32x4.add(columnsAt, i32x4.mul(firstRows, strides));
-  const lastsAt = i32x4.add(columnsAt, i32x4.mul(i32x4.add(cellsOn(along, high, voxels.highPerPlane, numbers), one), strides));
+  const lastsAt = i32x4.add(
+    columnsAt,
+    i32x4.mul(i32x4.add(cellsOn(along, high, voxels.highPerPlane, numbers), one), strides),
+  );
   const nodes = boundStrip(voxels, firstsAt, lastsAt, stride, lastColumns, mayHide);
   if (!voxels.isWide) return nodes;
   const further = i32x4.splat(2 * VECTOR_COLUMNS), rest = i32x4.sub(lastColumns, i32x4.splat(VECTOR_COLUMNS));
-  return i16x8.max_s(nodes, boundStrip(voxels, i32x4.add(firstsAt, further), i32x4.add(lastsAt, further), stride, rest, mayHide));
+  return i16x8.max_s(
+    nodes,
+    boundStrip(voxels, i32x4.add(firstsAt, further), i32x4.add(lastsAt, further), stride, rest, mayHide),
+  );
 }
 
 /** For planes across x. One load has a voxel of all four, so they share the box around their footprints. */
@@ -181,17 +216,22 @@ function boundRowPlanes(voxels: VoxelBounds, plane: f32, across: u8, along: u8, 
 function boundColumnPlanes(voxels: VoxelBounds, plane: f32, mayHide: bool): v128 {
   const sign = voxels.beam.planes.sign;
   const first = cellsAt(f32x4.sub(voxels.lowBetween(plane, plane + 3), voxels.margins));
-  const counts = i32x4.add(i32x4.sub(cellsAt(f32x4.add(voxels.highBetween(plane, plane + 3), voxels.margins)), first), i32x4.splat(2));
+  const counts = i32x4.add(
+    i32x4.sub(cellsAt(f32x4.add(voxels.highBetween(plane, plane + 3), voxels.margins)), first),
+    i32x4.splat(2),
+  );
   // Planes outside the grid are those of other rows. Steps there have no length, so it does not matter what they hold.
-  const column = max(min(nearestInt(sign > 0 ? plane : -plane - 3), gridX), -4);
-  const row = rowBytes, slice = sliceBytes, toLastRow = (addressIn(counts, 1) - 1) * row;
+  const column = max(min(nearestInt(sign > 0 ? plane : -plane - 3), volume.gridX), -4);
+  const row = volume.rowBytes, slice = volume.sliceBytes, toLastRow = (addressIn(counts, 1) - 1) * row;
   let layerAt = rowAt(i32x4.extract_lane(first, 1), i32x4.extract_lane(first, 2)) + <usize>(column << 1);
   let high = i16x8.splat(i16.MIN_VALUE), low = i16x8.splat(i16.MAX_VALUE);
   for (let layers = i32x4.extract_lane(counts, 2); layers > 0; layers--, layerAt += slice) {
     // Two rows at a time, from both ends to the middle.
     for (let near = layerAt, far = layerAt + toLastRow; near <= far; near += row, far -= row) {
       const values = v128.load64_lane(far, v128.load64_zero(near), 1);
-      const hidden = mayHide ? hiddenBelow16(v128.load32_lane(labelAddress(far), v128.load32_zero(labelAddress(near)), 1)) : values;
+      const hidden = mayHide
+        ? hiddenBelow16(v128.load32_lane(labelAddress(far), v128.load32_zero(labelAddress(near)), 1))
+        : values;
       high = higher(high, values, hidden, mayHide);
       low = lower(low, values, hidden, mayHide);
     }

@@ -2,7 +2,7 @@
 import { CUBIC, NEAREST } from '../constants';
 import { frame } from '../frame';
 import { all, clamp, highHalves, lowHalves, mulAdd, roundToInts } from '../lanes';
-import { rowBytes, sliceBytes } from '../volume';
+import { volume } from '../volume';
 import { addressOf, Cells, quadsAt, valuesIn, WEIGHT_UNIT } from './sampling';
 
 /** Moves located positions on to their nearest voxels. */
@@ -43,9 +43,12 @@ function cubicValuesIn(cells: Cells): v128 {
   for (let z = -1; z <= 2; z++) {
     let inSlice = all(0);
     for (let y = -1; y <= 2; y++) {
-      const offset = <usize>z * sliceBytes + <usize>y * rowBytes - 2;
+      const offset = <usize>z * volume.sliceBytes + <usize>y * volume.rowBytes - 2;
       const ab = quadsAt(a, b, offset), cd = quadsAt(c, d, offset);
-      const inRow = i32x4.add(i32x4.dot_i16x8_s(lowHalves(ab, cd), leftWeights), i32x4.dot_i16x8_s(highHalves(ab, cd), rightWeights));
+      const inRow = i32x4.add(
+        i32x4.dot_i16x8_s(lowHalves(ab, cd), leftWeights),
+        i32x4.dot_i16x8_s(highHalves(ab, cd), rightWeights),
+      );
       inSlice = mulAdd(f32x4.convert_i32x4_s(inRow), cubicWeights(y, cells.shareY), inSlice);
     }
     values = mulAdd(inSlice, cubicWeights(z, cells.shareZ), values);
@@ -58,5 +61,5 @@ function cubicValuesIn(cells: Cells): v128 {
 export function interpolate(cells: Cells): v128 {
   if (frame.interpolation === CUBIC) return cubicValuesIn(cells);
   if (frame.interpolation === NEAREST) snap(cells);
-  return valuesIn(cells, rowBytes, sliceBytes);
+  return valuesIn(cells, volume.rowBytes, volume.sliceBytes);
 }

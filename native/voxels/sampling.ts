@@ -3,7 +3,7 @@
 import { SAMPLES_PER_VALUE } from '../constants';
 import { addressAt, all, gather, highHalves, lerp, lowHalves, roundBiased, ROUNDER_BITS, zipLow } from '../lanes';
 import { Triple } from '../triples';
-import { biasedCorner, rowSteps, sliceSteps } from '../volume';
+import { volume } from '../volume';
 
 /** The sum of a sample's 16-bit weights. Values and gradients come out multiplied by it. */
 export const WEIGHT_UNIT = <f32>SAMPLES_PER_VALUE;
@@ -19,7 +19,9 @@ export class Cells {
   shareZ: v128;
 }
 
-/** Cells that have been sampled, with the extremes of their voxels: for the left and the right ones apart, 16 bits each. */
+/**
+ * Cells that have been sampled, with the extremes of their voxels: for the left and the right ones apart, 16 bits each.
+ */
 @unmanaged
 export class Corners extends Cells {
   highest: v128;
@@ -36,8 +38,11 @@ export function pairWeights(shares: v128): v128 {
 @inline
 export function locate(cells: Cells, x: v128, y: v128, z: v128): void {
   const cellX = f32x4.floor(x), cellY = f32x4.floor(y), cellZ = f32x4.floor(z);
-  const inRow = i32x4.add(biasedCorner, i32x4.shl(roundBiased(cellX), 1));
-  const ofRow = i32x4.add(i32x4.mul(roundBiased(cellY), rowSteps), i32x4.mul(roundBiased(cellZ), sliceSteps));
+  const inRow = i32x4.add(volume.biasedCorner, i32x4.shl(roundBiased(cellX), 1));
+  const ofRow = i32x4.add(
+    i32x4.mul(roundBiased(cellY), volume.rowSteps),
+    i32x4.mul(roundBiased(cellZ), volume.sliceSteps),
+  );
   cells.addresses = i32x4.add(inRow, ofRow);
   cells.weightsX = pairWeights(f32x4.sub(x, cellX));
   cells.shareY = f32x4.sub(y, cellY);

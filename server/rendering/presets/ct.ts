@@ -1,4 +1,4 @@
-import { GLOSSY, GLOW, look, MATTE, SATIN, type Look, type Preset, type Row } from './look.js';
+import { GLOSSY, UNSHADED, look, MATTE, SATIN, type Look, type Preset, type Row } from './look.js';
 
 /** Above anything that a CT holds, so that metal is never cut off. */
 const TOP_HU = 32767;
@@ -68,7 +68,7 @@ export const CT_PRESETS: Preset[] = [
     ranges: [[[150, 0, 0x2850dc], [260, 0.12, 0x28a0e6], [420, 0.3, 0x3cd278], [620, 0.6, 0xf0dc3c], [900, 0.9, 0xf04628], [TOP_HU, 0.95, 0xf04628]]],
   })),
   ct('xray', 'Radiograph', 'Unshaded grey that adds up like an X-ray picture', look({
-    material: GLOW, window: [-700, 500],
+    material: UNSHADED, window: [-700, 500],
     ranges: [[[-400, 0, 0xb4b4b4], [60, 0.0012, 0xb4b4b4], [200, 0.008, 0xf0f0f0], [1000, 0.06, 0xffffff], [TOP_HU, 0.5, 0xffffff]]],
   })),
 ];

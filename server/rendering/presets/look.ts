@@ -23,8 +23,8 @@ export type Row = [value: number, opacity: number, hex: number];
 export const GLOSSY: Material = { ambience: 50, brightness: 195, reflection: 80, shininess: 40 };
 export const SATIN: Material = { ambience: 56, brightness: 190, reflection: 45, shininess: 24 };
 export const MATTE: Material = { ambience: 70, brightness: 185, reflection: 12, shininess: 8 };
-/** Unshaded, for what glows rather than has a surface. */
-export const GLOW: Material = { ambience: 255, brightness: 0, reflection: 0, shininess: 1 };
+/** For what has no surface, such as uptake. */
+export const UNSHADED: Material = { ambience: 255, brightness: 0, reflection: 0, shininess: 1 };
 
 interface Recipe {
   material: Material;

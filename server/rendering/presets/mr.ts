@@ -1,4 +1,4 @@
-import { GLOSSY, GLOW, look, MATTE, SATIN, type Look, type Preset } from './look.js';
+import { GLOSSY, UNSHADED, look, MATTE, SATIN, type Look, type Preset } from './look.js';
 
 function mr(name: string, title: string, description: string, look: Look): Preset {
   return { name: `mr-${name}`, title, description, modality: 'MR', scale: 'tissue', look };
@@ -27,7 +27,7 @@ export const MR_PRESETS: Preset[] = [
     ranges: [[[0.12, 0, 0x8c96a0], [0.25, 0.008, 0xa0aab4], [0.65, 0.008, 0xa0aab4], [0.8, 0.06, 0xe64614], [1.05, 0.35, 0xffb428], [1.4, 0.7, 0xfffad2]]],
   })),
   mr('grey', 'Grey', 'Unshaded grey, like a projection with depth', look({
-    material: GLOW, window: [0, 1],
+    material: UNSHADED, window: [0, 1],
     ranges: [[[0.08, 0, 0x202020], [0.5, 0.025, 0x969696], [1, 0.2, 0xffffff]]],
   })),
 ];

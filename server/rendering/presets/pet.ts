@@ -1,4 +1,4 @@
-import { GLOW, look, SATIN, type Look, type Preset } from './look.js';
+import { UNSHADED, look, SATIN, type Look, type Preset } from './look.js';
 
 function pet(name: string, title: string, description: string, look: Look): Preset {
   return { name: `pet-${name}`, title, description, modality: 'PT', scale: 'uptake', look };
@@ -7,15 +7,15 @@ function pet(name: string, title: string, description: string, look: Look): Pres
 // prettier-ignore
 export const PET_PRESETS: Preset[] = [
   pet('hot', 'Hot metal', 'Uptake glowing from red to white', look({
-    material: GLOW, window: [0, 1], colorMap: 'hot',
+    material: UNSHADED, window: [0, 1], colorMap: 'hot',
     ranges: [[[0.02, 0, 0x500400], [0.2, 0.004, 0xa01400], [0.45, 0.02, 0xf05000], [0.7, 0.1, 0xffb414], [1, 0.4, 0xfffadc]]],
   })),
   pet('spectrum', 'Spectrum', 'Uptake from blue through purple and orange to white', look({
-    material: GLOW, window: [0, 1], colorMap: 'pet',
+    material: UNSHADED, window: [0, 1], colorMap: 'pet',
     ranges: [[[0.02, 0, 0x07345c], [0.2, 0.004, 0x2a3fb8], [0.45, 0.015, 0xb034a0], [0.7, 0.1, 0xff8c30], [1, 0.4, 0xfff4c8]]],
   })),
   pet('rainbow', 'Rainbow', 'Levels of uptake as distinct hues', look({
-    material: GLOW, window: [0, 1], colorMap: 'rainbow',
+    material: UNSHADED, window: [0, 1], colorMap: 'rainbow',
     ranges: [[[0.02, 0, 0x24128f], [0.22, 0.004, 0x0a5cf0], [0.48, 0.02, 0x14c446], [0.72, 0.08, 0xffd000], [1, 0.5, 0xf01010]]],
   })),
   pet('lesions', 'Lesions', 'Strong uptake as solid surfaces in a faint body; slices black on white', look({
