@@ -44,23 +44,32 @@ function fieldsOf(record) {
   return [...fieldsOf(record.base), ...own];
 }
 
+/** @type {(program: import('assemblyscript').Program) => Record<string, unknown>} */
+function layoutsIn(program) {
+  const classes = [...(program.filesByName.get(SOURCE)?.exports ?? [])];
+  const layouts = classes.map(([name, element]) => {
+    const prototype = /** @type {import('assemblyscript').ClassPrototype} */ (element);
+    const record = /** @type {import('assemblyscript').Class} */ (program.resolver.resolveClass(prototype, null));
+    const fields = fieldsOf(record).map(([field, text]) => {
+      const type = text.replace(/^Optional<(.*)>$/, '$1');
+      return [field, { type, offset: record.offsetof(field) }];
+    });
+    return [name, { bytes: record.nextMemoryOffset, fields: Object.fromEntries(fields) }];
+  });
+  return Object.fromEntries(layouts);
+}
+
 export default class extends Transform {
+  /** @param {import('assemblyscript').Program} program */
+  afterInitialize(program) {
+    this.compiled = program;
+  }
+
   /** @param {import('assemblyscript/binaryen').default.Module} module */
   afterCompile(module) {
-    const classes = [...(this.program.filesByName.get(SOURCE)?.exports ?? [])];
-    const layouts = classes.map(([name, element]) => {
-      const prototype = /** @type {import('assemblyscript').ClassPrototype} */ (element);
-      const record = /** @type {import('assemblyscript').Class} */ (
-        this.program.resolver.resolveClass(prototype, null)
-      );
-      const fields = fieldsOf(record).map(([field, text]) => {
-        const type = text.replace(/^Optional<(.*)>$/, '$1');
-        return [field, { type, offset: record.offsetof(field) }];
-      });
-      return [name, { bytes: record.nextMemoryOffset, fields: Object.fromEntries(fields) }];
-    });
-    module.addCustomSection('description', Buffer.from(JSON.stringify(Object.fromEntries(layouts))));
+    const layouts = layoutsIn(/** @type {import('assemblyscript').Program} */ (this.compiled));
+    module.addCustomSection('description', Buffer.from(JSON.stringify(layouts)));
     mkdirSync('build', { recursive: true });
-    writeFileSync('build/description.d.ts', declarations(classes.map(([name]) => name)));
+    writeFileSync('build/description.d.ts', declarations(Object.keys(layouts)));
   }
 }
