@@ -82,4 +82,12 @@ describe.skipIf(!hasOrthanc)('Orthanc', () => {
     const { code, message } = await failureOf(server.searchStudies('locked'));
     expect([code, message]).toEqual(['forbidden', expect.stringContaining('credentials')]);
   });
+
+  test('joins slices that each came as a series, however they are chosen', async () => {
+    const apart = (_, k) => ({ PatientID: 'P9', StudyInstanceUID: '1.9', SeriesInstanceUID: `1.9.${k + 1}` });
+    await orthanc.store(filesOf(slicesOf(apart)));
+    const [{ seriesUid }] = await server.scan('pacs:main/1.9');
+    await expectPhantom(await server.loadVolume('pacs:main/1.9'));
+    await expectPhantom(await server.loadVolume('pacs:main/1.9', { seriesUid }));
+  });
 });

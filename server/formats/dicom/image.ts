@@ -40,6 +40,8 @@ export interface UptakeFacts {
 export interface LookupTable {
   first: number;
   values: Float64Array;
+  /** Equal for tables that are. */
+  key: string;
 }
 
 /** The way from stored values to real ones: the table, if there is one, then `value · slope + intercept`. */

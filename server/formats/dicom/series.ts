@@ -4,11 +4,8 @@ import { refuseDoubts } from '../faults.js';
 import { infoOf, originOf, type OpenSeries, type Series } from '../series.js';
 import { sourceOf } from '../source.js';
 import { SUV_UNITS } from './frames/units.js';
-import type { Image } from './image.js';
 import { planPhase } from './plan.js';
-import type { Reject } from './read-header.js';
 import { dicomReader } from './reader.js';
-import { sortImages } from './sorting/sort-images.js';
 import { middleOf, type SortedVolume } from './sorting/volumes.js';
 import { suvFactors } from './suv/factors.js';
 
@@ -62,14 +59,4 @@ export function summaryOf(volume: SortedVolume): Omit<Series, 'open'> {
 export function inStudyOrder({ info: a }: Pick<Series, 'info'>, { info: b }: Pick<Series, 'info'>): number {
   const byStudy = `${a.studyDate} ${a.studyUid}`.localeCompare(`${b.studyDate} ${b.studyUid}`);
   return byStudy || (a.seriesNumber ?? 0) - (b.seriesNumber ?? 0);
-}
-
-/** The volumes of DICOM files, by study and series number. What makes none is among the `rejects`, with the reason. */
-export function dicomSeriesOf(images: Image[], unread: Reject[]): { series: Series[]; rejects: Reject[] } {
-  const { volumes, rejects } = sortImages(images, unread);
-  const series = volumes.map((volume): Series => ({
-    ...summaryOf(volume),
-    open: (options) => openVolume(volume, options),
-  }));
-  return { series: series.sort(inStudyOrder), rejects };
 }

@@ -4,7 +4,7 @@ import type { Task, Work } from '../../threads/task.js';
 import { fromPages, toPages, type Pages } from '../files/pages.js';
 import type { Series } from '../series.js';
 import type { Source } from '../source.js';
-import type { Image } from './image.js';
+import type { Image, LookupTable } from './image.js';
 import type { Reject } from './read-header.js';
 import { inStudyOrder, openVolume, summaryOf } from './series.js';
 import { sortImages } from './sorting/sort-images.js';
@@ -27,6 +27,16 @@ function shared(parts: Uint8Array[]): Uint8Array {
   let at = 0;
   for (const part of parts) whole.set(part, (at += part.length) - part.length);
   return whole;
+}
+
+/** Each image comes from its thread with a table of its own. As one object, equal ones are serialised once. */
+function shareTables(images: Image[]): void {
+  const tables = new Map<string, LookupTable>();
+  for (const frame of images.flatMap(({ frames }) => frames)) {
+    if (!frame.table) continue;
+    frame.table = tables.get(frame.table.key) ?? frame.table;
+    tables.set(frame.table.key, frame.table);
+  }
 }
 
 const unpacked = <Item>(pages: Uint8Array[]): Item[] => pages.flatMap((page) => deserialize(page) as Item[]);
@@ -69,6 +79,7 @@ export class DicomSorter {
   constructor(private readonly pool: ThreadPool) {}
 
   add(images: Image[], unread: Reject[]): void {
+    shareTables(images);
     if (images.length > 0) this.pages.images.push(shared([serialize(images)]));
     if (unread.length > 0) this.pages.unread.push(serialize(unread));
   }

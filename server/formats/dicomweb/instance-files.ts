@@ -10,13 +10,14 @@ import { digest } from '../series.js';
 const HEAD_BYTES = 1024;
 const UNCOMPRESSED_SYNTAX = /1\.2\.840\.10008\.1\.2(\.[12])?\0/;
 
-/** The instances of one series as they arrive, a file for each. */
+/** The instances of one volume as they arrive, a file for each. */
 export class InstanceFiles {
   /** Whether asking for them uncompressed could bring something else. */
   hasCompressed = false;
   private readonly hashes = new Set<string>();
   private begun = 0;
   private bytes = 0;
+  private inEarlierSeries = 0;
 
   constructor(
     /** How the client knows the series. */
@@ -25,14 +26,18 @@ export class InstanceFiles {
     private readonly onFile: (count: number) => void,
   ) {}
 
-  /** An instance that was sent twice counts once. */
+  /** Of the latest series. An instance that was sent twice counts once. */
   get count(): number {
-    return this.hashes.size;
+    return this.hashes.size - this.inEarlierSeries;
   }
 
   /** Equal for two retrievals only if they brought the same files. */
   get digest(): string {
     return digest([...this.hashes].sort());
+  }
+
+  beginSeries(): void {
+    this.inEarlierSeries = this.hashes.size;
   }
 
   /** Writes the pieces of each part into a file of its own. A file that does not arrive whole is removed. */
@@ -45,7 +50,10 @@ export class InstanceFiles {
       current = undefined;
       this.hasCompressed ||= !UNCOMPRESSED_SYNTAX.test(head);
       // A part that holds a message in place of an instance must not make up the count.
-      if (/DICM|1\.2\.840\.10008\./.test(head)) this.onFile(this.hashes.add(hash.digest('base64')).size);
+      if (/DICM|1\.2\.840\.10008\./.test(head)) {
+        this.hashes.add(hash.digest('base64'));
+        this.onFile(this.count);
+      }
       [hash, head] = [createHash('sha256'), ''];
     };
     try {

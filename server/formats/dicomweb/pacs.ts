@@ -5,12 +5,12 @@ import { stageOf, type Work } from '../../threads/task.js';
 import type { Catalog } from '../catalog.js';
 import { choose, type Choice, type Contents } from '../choice.js';
 import { notGranted } from '../data-folder.js';
-import type { Image } from '../dicom/image.js';
 import type { Reject } from '../dicom/read-header.js';
-import { dicomSeriesOf } from '../dicom/series.js';
+import { DicomSorter } from '../dicom/threaded-series.js';
 import { quote } from '../faults.js';
 import type { Spool } from '../files/spool.js';
 import { LIMITS } from '../limits.js';
+import type { Series } from '../series.js';
 import { PacsHttp, statusOf } from './http.js';
 import { InstanceFiles } from './instance-files.js';
 import { describeMetadata, UID } from './json.js';
@@ -89,54 +89,84 @@ export class PacsServers {
   async contentsOf(path: string, work: Work): Promise<Contents> {
     const { http, studyUid } = this.parse(path);
     const listed = await this.listed(path, work);
-    let headers: (Image | Reject)[] = [];
+    const sorter = new DicomSorter(this.local.pool);
     for (const [rank, { seriesUid }] of listed.entries()) {
       const resource = `studies/${studyUid}/series/${seriesUid}/metadata`;
       const bytes = await http.getJson(resource, LIMITS.dicomHeaderBytes, work.signal);
       const stage = stageOf(work, rank / listed.length, (rank + 1) / listed.length);
-      headers = headers.concat(await this.local.pool.runOnce(describeMetadata, { title: http.title, bytes }, stage));
+      const headers = await this.local.pool.runOnce(describeMetadata, { title: http.title, bytes }, stage);
+      sorter.add(
+        headers.filter((header) => 'frames' in header),
+        headers.filter((header): header is Reject => !('frames' in header)),
+      );
     }
-    const images = headers.filter((header) => 'frames' in header);
-    const rejects = headers.filter((header): header is Reject => !('frames' in header));
-    return { name: path, fileCount: listed.length, warnings: [], ...dicomSeriesOf(images, rejects) };
+    return { name: path, fileCount: listed.length, warnings: [], ...(await sorter.sort(work)) };
   }
 
-  /**
-   * Fetches the one series that a path and a choice leave, and keeps its files while `read` runs. Where they cannot be
-   * decoded, they are fetched and read once more, uncompressed.
-   */
+  /** Fetches the one volume that a path and a choice leave, and keeps its files while `read` runs. */
   async fetch<Result>(
     path: string,
     choice: Choice,
     work: Work,
     read: (fetched: Fetched) => Promise<Result>,
   ): Promise<Result> {
-    const { http, root, studyUid, seriesUid: inPath } = this.parse(path);
+    const { root, studyUid, seriesUid: inPath } = this.parse(path);
     const quiet = { ...work, report: undefined };
-    const chosen = inPath ?? choice.seriesUid ?? choose(await this.contentsOf(path, quiet), {}).info.seriesUid;
-    const name = `${root}/${studyUid}/${chosen.split('#')[0]}`;
-    const [{ seriesUid, instanceCount }] = await this.listed(name, quiet);
+    const inStudy = async (): Promise<Series> =>
+      choose(await this.contentsOf(path, quiet), { seriesUid: choice.seriesUid });
+    const chosen = (inPath ?? choice.seriesUid) ? undefined : await inStudy();
+    const name = `${root}/${studyUid}/${(inPath ?? choice.seriesUid ?? chosen!.info.seriesUid).split('#')[0]}`;
+    const listedAs = async (uids: string[]): Promise<PacsSeries[]> =>
+      (await this.listed(path, quiet)).filter(({ seriesUid }) => uids.includes(seriesUid));
+    if (chosen?.memberUids) return this.fetchAll(name, await listedAs(chosen.memberUids), work, read);
+    let isFlat = false;
+    try {
+      return await this.fetchAll(name, await this.listed(name, quiet), work, (fetched) => {
+        isFlat = fetched.contents.series.length === 0;
+        return read(fetched);
+      });
+    } catch (error) {
+      // A series that makes no volume may be one slice of a volume that the study lists under its UID.
+      const members = isFlat && !inPath ? (await inStudy().catch(() => undefined))?.memberUids : undefined;
+      if (!members) throw error;
+      return this.fetchAll(name, await listedAs(members), work, read);
+    }
+  }
+
+  /** Where the files cannot be decoded, they are fetched and read once more, uncompressed. */
+  private async fetchAll<Result>(
+    name: string,
+    members: PacsSeries[],
+    work: Work,
+    read: (fetched: Fetched) => Promise<Result>,
+  ): Promise<Result> {
+    const { http, studyUid } = this.parse(name);
     const { spool, catalog, pool } = this.local;
     let undecodable: Error | undefined;
     for (;;) {
-      const wanted = {
-        resource: `studies/${studyUid}/series/${seriesUid}`,
-        instanceCount,
-        uncompressed: !!undecodable,
-      };
-      const retrieval = new Retrieval(http, pool, wanted, quiet);
       const folder = await spool.makeFolder();
-      const files = new InstanceFiles(name, folder, (count) =>
-        work.report?.((TRANSFER * count) / Math.max(retrieval.expected ?? count + 1, count)),
-      );
+      let report: (count: number) => void;
+      const files = new InstanceFiles(name, folder, (count) => report(count));
       try {
-        const warnings = await retrieval.into(files).catch((error: unknown) => {
-          // That the PACS will not decode them either is not the cause.
-          throw undecodable && statusOf(error) ? undecodable : error;
-        });
+        const warnings: string[] = [];
+        for (const [rank, { seriesUid, instanceCount }] of members.entries()) {
+          const resource = `studies/${studyUid}/series/${seriesUid}`;
+          const wanted = { resource, instanceCount, uncompressed: !!undecodable };
+          const retrieval = new Retrieval(http, pool, wanted, { ...work, report: undefined });
+          report = (count) =>
+            work.report?.(
+              (TRANSFER * (rank + count / Math.max(retrieval.expected ?? count + 1, count))) / members.length,
+            );
+          files.beginSeries();
+          const own = await retrieval.into(files).catch((error: unknown) => {
+            // That the PACS will not decode them either is not the cause.
+            throw undecodable && statusOf(error) ? undecodable : error;
+          });
+          warnings.push(...own);
+        }
         const found = await catalog.of(folder).contentsOf('', stageOf(work, TRANSFER, 1));
         return await read({
-          contents: { ...found, name, warnings: [...warnings, ...found.warnings] },
+          contents: { ...found, name, warnings: [...new Set(warnings), ...found.warnings] },
           digest: files.digest,
         });
       } catch (error) {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { damaged } from '../../faults.js';
 import type { Attributes } from '../attributes.js';
 import type { LookupTable, PixelFormat } from '../image.js';
@@ -9,8 +10,9 @@ let latest: LookupTable | undefined;
 export function tableOf(first: number, values: number[]): LookupTable {
   const known = latest?.first === first && latest.values.length === values.length ? latest.values : undefined;
   if (!known?.every((value, n) => Object.is(value, values[n]))) {
-    latest = { first, values: new Float64Array(new SharedArrayBuffer(Float64Array.BYTES_PER_ELEMENT * values.length)) };
-    latest.values.set(values);
+    const shared = new Float64Array(new SharedArrayBuffer(Float64Array.BYTES_PER_ELEMENT * values.length));
+    shared.set(values);
+    latest = { first, values: shared, key: `${first} ${createHash('sha256').update(shared).digest('base64')}` };
   }
   return latest!;
 }
