@@ -55,11 +55,16 @@ export class RunQueue {
   next(test: (batch: Batch) => boolean = () => true): Batch | undefined {
     let due: { batch: Batch; at: number } | undefined;
     for (const [priority, level] of Object.entries(this.levels) as [Priority, PriorityLevel][]) {
-      const at = level.since + MAX_WAIT_MS[priority];
+      const at = level.since + this.maxWaitMs(priority);
       const batch = !due || at < due.at ? level.first(test) : undefined;
       if (batch) due = { batch, at };
     }
     return due?.batch;
+  }
+
+  /** Jobs get the turns of final frames while there are none, so that a drag does not slow a load many times over. */
+  private maxWaitMs(priority: Priority): number {
+    return MAX_WAIT_MS[priority === 'job' && this.levels.final.byClient.size === 0 ? 'final' : priority];
   }
 
   all(): Batch[] {

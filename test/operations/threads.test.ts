@@ -48,6 +48,17 @@ describe('turns of 10 ms', () => {
     expect(job).toBeGreaterThan(10);
   });
 
+  test('go to a job about every fifth time beside a drag that never rests', () => {
+    const turns = order(
+      [
+        ['drag', 'interactive'],
+        ['load', 'job'],
+      ],
+      200,
+    );
+    expect(turns.filter(({ client }) => client === 'load').length).toBeGreaterThan(30);
+  });
+
   test('go from client to client, however many batches each has', () => {
     const batches = [...Array(20).fill(['greedy', 'final']), ['modest', 'final']];
     expect(order(batches, 4).map(({ client }) => client)).toEqual(['greedy', 'modest', 'greedy', 'modest']);
