@@ -1,4 +1,4 @@
-import { Camera, EyeOff, LayoutPanelLeft, RotateCcw, type LucideIcon } from 'lucide-preact';
+import { Camera, EyeOff, LayoutPanelLeft, Link, RotateCcw, type LucideIcon } from 'lucide-preact';
 import { cineOf } from './state/cine.js';
 import { cropOf } from './state/crop.js';
 import { labelsOf } from './state/labels.js';
@@ -15,6 +15,7 @@ import { attempt } from './state/notices.js';
 import type { Study } from './state/study.js';
 import { saveSnapshot } from './views/snapshot.js';
 import { VIEW_IDS, VIEW_TITLES } from './views/view.js';
+import { copyLink } from './workspace/link.js';
 
 /** Something done at once to the open study, by a key. With an icon it is in the top bar too. */
 export interface Command {
@@ -67,10 +68,10 @@ export const COMMANDS: Command[] = [
     key: 'Delete',
     run: ({ measurements }) => measurements.remove(measurements.selectedId.peek()),
   },
-  { title: 'Reset the crop', key: 'd', run: (study) => cropOf(study).reset() },
+  { title: 'Reset the crop', key: 'd', run: (study) => cropOf(study).remove() },
   { title: 'Remove the table', key: 'b', run: (study) => labelsOf(study).removeTable() },
-  { title: 'Undo a change of labels', key: 'u', run: (study) => labelsOf(study).travel('undo') },
-  { title: 'Redo a change of labels', key: 'e', run: (study) => labelsOf(study).travel('redo') },
+  { title: 'Undo (also Ctrl+Z)', key: 'u', run: ({ history }) => history.travel('undo') },
+  { title: 'Redo (also Ctrl+Y)', key: 'e', run: ({ history }) => history.travel('redo') },
   {
     title: 'Large 3D view',
     key: 'g',
@@ -95,4 +96,5 @@ export const COMMANDS: Command[] = [
     icon: Camera,
     run: (study) => attempt('Could not save the snapshot', () => saveSnapshot(study)),
   },
+  { title: 'Copy link', key: '@', icon: Link, run: (study) => attempt('Could not make a link', () => copyLink(study)) },
 ];

@@ -2,7 +2,7 @@ import { VoxcastError } from '../../shared/errors.js';
 import type { WorkspaceInfo } from '../../shared/workspaces.js';
 import type { CallOptions, Connection } from '../connection.js';
 import { fetchPieces, joinPieces } from '../polygons/pieces.js';
-import { uploadFiles } from '../transfer.js';
+import { transfer, uploadFiles } from '../transfer.js';
 import { untilSteady } from './source.js';
 
 /** Under which name `importWorkspace` saves. */
@@ -16,9 +16,9 @@ export interface ImportWorkspaceOptions extends CallOptions {
 export function exportWorkspace(
   connection: Connection,
   name: string,
-  { onProgress, signal }: CallOptions = {},
+  options: CallOptions = {},
 ): Promise<Uint8Array<ArrayBuffer>> {
-  return untilSteady(async () => {
+  const fetchAll = async ({ onProgress, signal }: CallOptions): Promise<Uint8Array<ArrayBuffer>> => {
     const { head, parts } = await connection.call('exportWorkspace', { name }, { signal });
     const [pieces, total] = [[head], parts.reduce((sum, { bytes }) => sum + bytes, 1)];
     let fetched = 0;
@@ -35,7 +35,8 @@ export function exportWorkspace(
       fetched += bytes;
     }
     return joinPieces(pieces);
-  });
+  };
+  return transfer(connection, options, (steady) => untilSteady(() => fetchAll(steady)));
 }
 
 export async function importWorkspace(

@@ -34,6 +34,11 @@ export interface SaveWorkspaceOptions {
   revision?: string;
 }
 
+/** Chosen here, so that a save which is sent again after a restart of the daemon knows its own result. */
+function newRevision(): string {
+  return crypto.getRandomValues(new BigUint64Array(1))[0]!.toString(36);
+}
+
 function jsonOf(data: unknown): string {
   let text: string;
   try {
@@ -51,7 +56,7 @@ export async function saveWorkspace(
   connection: Connection,
   name: string,
   content: WorkspaceContent,
-  { overwrite, revision, replaces }: SaveWorkspaceOptions = {},
+  { overwrite, revision = newRevision(), replaces }: SaveWorkspaceOptions = {},
 ): Promise<WorkspaceInfo> {
   const { volumes = {}, segmentations = {}, lists = {}, views = {}, data, ...others } = { ...content };
   const [stray] = Object.keys(others);

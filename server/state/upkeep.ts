@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { StateFolder } from './folder.js';
 import type { SessionStore } from './session-store.js';
+import { removeExpiredWorkspaces } from './workspaces/store.js';
 
 const DAY_MS = 86_400_000;
 /** A round touches the sessions in use, tests the disk, and writes what could not be written before. */
@@ -66,6 +67,7 @@ export class Upkeep {
       if (performance.now() - this.sweptAt > SWEEP_MS) {
         this.sweptAt = performance.now();
         await this.removeSessions(state.settings.sessionDays * DAY_MS, Infinity);
+        await removeExpiredWorkspaces(state);
         await state.measure();
       }
       await state.makeFolder('sessions');

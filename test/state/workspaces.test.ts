@@ -10,7 +10,7 @@ import { removeExpiredWorkspaces } from '../../server/state/workspaces/store.js'
 import { daemonWith, SECRET, sign, writeFiles } from '../operations/support.js';
 import { failureOf, scratchFolder, startDaemon } from '../support/daemon.js';
 
-const state = scratchFolder();
+const [state, scratch] = [scratchFolder(), scratchFolder()];
 const { url, data, server, newClient } = await startDaemon({ state, jwt: { secret: SECRET }, threads: 1 });
 const elsewhere = await startDaemon({ state: scratchFolder(), threads: 1 });
 
@@ -166,7 +166,7 @@ describe('saved work is not lost to', () => {
 
   test('another daemon that saves at the same moment', async () => {
     // By another path to the folder, so that the two share nothing in this process.
-    const link = join(scratchFolder(), 'link');
+    const link = join(scratch, 'link');
     symlinkSync(state, link);
     const other = await (await daemonWith({ state: link, data })).newClient();
     const [clients, contents] = [
@@ -188,7 +188,9 @@ describe('saved work is not lost to', () => {
   });
 
   test('a save that finds no room', async () => {
-    const small = await (await daemonWith({ state: { folder: scratchFolder(), bytes: 200_000 }, data })).newClient();
+    const small = await (
+      await daemonWith({ state: { folder: join(scratch, 'small'), bytes: 200_000 }, data })
+    ).newClient();
     const content = await labelled(small);
     await small.saveWorkspace('full', content);
     const filler = 'x'.repeat(300_000);

@@ -4,7 +4,7 @@ import { afterAll, expect, test } from 'vitest';
 import { filesOf, slicesOf } from '../formats/support/dicom.js';
 import { describeInBrowser } from '../support/browser.js';
 import { startDaemon } from '../support/daemon.js';
-import { blockNrrd, eventually, put, visit } from './support.js';
+import { blockNrrd, drop, eventually, put, visit } from './support.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 const named = (SeriesDescription, SeriesInstanceUID, options) =>
@@ -33,19 +33,6 @@ const { httpUrl, token, data } = await startDaemon({
 const home = `${httpUrl}/#token=${token}`;
 const mixed = [...named(MARKUP, '1.5'), ...named('With a gap', '1.6', { at: [0, 1, 2, 4, 5] })];
 mixed.forEach((file, at) => put(data, `a+b & c/${at}.dcm`, file));
-
-async function drop(page, files) {
-  const dataTransfer = await page.evaluateHandle(
-    (all) => {
-      const transfer = new DataTransfer();
-      for (const [name, base64] of all)
-        transfer.items.add(new File([Uint8Array.from(atob(base64), (c) => c.charCodeAt(0))], name));
-      return transfer;
-    },
-    Object.entries(files).map(([name, bytes]) => [name, bytes.toString('base64')]),
-  );
-  await page.dispatchEvent('main', 'drop', { dataTransfer });
-}
 
 describeInBrowser('opening', () => {
   test('a series is found by browsing, its text stays text, and a reload shows it again', async () => {

@@ -34,9 +34,35 @@ export function blockNrrd() {
   return Buffer.concat([Buffer.from(`${header.join('\n')}\n\n`), Buffer.from(voxels.buffer)]);
 }
 
+/** A cube of 60 mm with a vessel from head to foot through its middle: 12 mm wide, but 6 at a narrowing. */
+export function vesselNrrd() {
+  const voxels = Int16Array.from({ length: 60 ** 3 }, (_, at) => {
+    const [x, y, z] = [at, at / 60, at / 3600].map((index) => (Math.floor(index) % 60) - 29.5);
+    const depth = 6 - 3 * Math.exp(-((z / 6) ** 2)) - Math.hypot(x, y);
+    return x < -27 ? -1000 : 360 * Math.min(Math.max(depth + 0.5, 0), 1);
+  });
+  const header =
+    'NRRD0004\ntype: short\ndimension: 3\nsizes: 60 60 60\nendian: little\nencoding: raw\nspacings: 1 1 1\n\n';
+  return Buffer.concat([Buffer.from(header), Buffer.from(voxels.buffer)]);
+}
+
 export function put(folder, name, content) {
   mkdirSync(dirname(join(folder, name)), { recursive: true });
   writeFileSync(join(folder, name), content);
+}
+
+/** Drops files, given as bytes by name, on the page. */
+export async function drop(page, files) {
+  const dataTransfer = await page.evaluateHandle(
+    (all) => {
+      const transfer = new DataTransfer();
+      for (const [name, base64] of all)
+        transfer.items.add(new File([Uint8Array.from(atob(base64), (c) => c.charCodeAt(0))], name));
+      return transfer;
+    },
+    Object.entries(files).map(([name, bytes]) => [name, Buffer.from(bytes).toString('base64')]),
+  );
+  await page.dispatchEvent('main', 'drop', { dataTransfer });
 }
 
 /** One of the four views, as a user meets it. Places are CSS pixels of the page. */

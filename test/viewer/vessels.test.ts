@@ -1,21 +1,9 @@
 import { expect, test } from 'vitest';
 import { describeInBrowser } from '../support/browser.js';
 import { startDaemon } from '../support/daemon.js';
-import { eventually, put, visit } from './support.js';
+import { eventually, put, vesselNrrd, visit } from './support.js';
 
 const { httpUrl, token, data } = await startDaemon();
-
-/** A cube of 60 mm with a vessel from head to foot through its middle: 12 mm wide, but 6 at a narrowing. */
-function vesselNrrd() {
-  const voxels = Int16Array.from({ length: 60 ** 3 }, (_, at) => {
-    const [x, y, z] = [at, at / 60, at / 3600].map((index) => (Math.floor(index) % 60) - 29.5);
-    const depth = 6 - 3 * Math.exp(-((z / 6) ** 2)) - Math.hypot(x, y);
-    return x < -27 ? -1000 : 360 * Math.min(Math.max(depth + 0.5, 0), 1);
-  });
-  const header =
-    'NRRD0004\ntype: short\ndimension: 3\nsizes: 60 60 60\nendian: little\nencoding: raw\nspacings: 1 1 1\n\n';
-  return Buffer.concat([Buffer.from(header), Buffer.from(voxels.buffer)]);
-}
 put(data, 'vessel.nrrd', vesselNrrd());
 
 async function open() {

@@ -34,6 +34,10 @@ export class VoxelGrid {
     );
   }
 
+  centerOf(voxel: Vector3): Vector3 {
+    return this.volumeFromVoxel.mul(voxel);
+  }
+
   /** The nearest point among the voxel centres and between them. */
   inside(point: Vector3): Vector3 {
     const { dimension } = this.volume.params;

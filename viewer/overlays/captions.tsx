@@ -28,8 +28,9 @@ export const Heading: Overlay = (props) => {
   const { params, plane } = picture;
   const slab = plane.thicknessMm > 0 ? ` ${formatNumber(plane.thicknessMm, 0.1)} mm` : '';
   const mode = params.renderType === 'mpr' ? '' : MODE_TITLES[params.renderType] + slab;
-  const phase =
-    study.phases.length > 1 && !isSmall(picture) ? `Phase ${view.frame.value!.phase + 1} / ${study.phases.length}` : '';
+  const at = view.frame.value!.phase;
+  const phaseWords = [`Phase ${at + 1} / ${study.phases.length}`, study.phases[at]?.params.phaseLabel];
+  const phase = study.phases.length > 1 && !isSmall(picture) ? phaseWords.filter(Boolean).join(' · ') : '';
   const lines = isTiny(picture) ? [] : [view.isSlice ? placeOf(props) : '', mode, phase].filter(Boolean);
   const title = VIEW_TITLES[view.id];
   return (

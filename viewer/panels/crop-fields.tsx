@@ -41,7 +41,7 @@ export function CropFields({ study }: StudyProps): VNode {
         pressed={isInHand}
         onClick={() => (activeToolId.value = isInHand ? crosshairTool.id : cropTool.id)}
       />
-      <IconButton icon={RotateCcw} label="Reset the crop" disabled={!crop.isOn.value} onClick={() => crop.reset()} />
+      <IconButton icon={RotateCcw} label="Reset the crop" disabled={!crop.isOn.value} onClick={() => crop.remove()} />
     </div>
   );
   return (

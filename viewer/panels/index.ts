@@ -10,10 +10,12 @@ import { seriesPanel } from './series/index.js';
 import { surfacesPanel } from './surfaces.js';
 import { transferPanel } from './transfer/index.js';
 import { vesselPanel } from './vessel/index.js';
+import { workPanel } from './work.js';
 
 /** In the order of their tabs. */
 export const PANELS: Panel[] = [
   seriesPanel,
+  workPanel,
   presetsPanel,
   transferPanel,
   displayPanel,

@@ -55,8 +55,11 @@ function About({ study }: StudyProps): VNode {
             'Series UID': seriesUid,
           }}
         />
-        {modality === 'PT' && /^bq/i.test(units) && (
+        {modality === 'PT' && origin.path && /^bq/i.test(units) && (
           <Button onClick={() => void openSeries({ ...origin, suv: true })}>Open as SUV</Button>
+        )}
+        {origin.suv && origin.path && (
+          <Button onClick={() => void openSeries({ ...origin, suv: false })}>Open without SUV</Button>
         )}
       </Section>
       <Section title="Rendering">

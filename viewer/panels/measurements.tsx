@@ -10,6 +10,7 @@ import type { Study } from '../state/study.js';
 import { angleTool, lengthTool } from '../tools/measure.js';
 import { VIEW_TITLES } from '../views/view.js';
 import type { Panel, StudyProps } from './panel.js';
+import { UndoButtons } from './undo-buttons.js';
 
 const TOOLS = { length: lengthTool, angle: angleTool };
 const TITLES = { length: 'Length', angle: 'Angle' };
@@ -30,7 +31,7 @@ function MeasurementList({ study }: StudyProps): VNode {
   const all = measurements.all.value;
   return (
     <>
-      <Section title="Measure">
+      <Section title="Measure" action={<UndoButtons study={study} />}>
         <div class="row">
           {Object.entries(TOOLS).map(([kind, { id, icon }]) => (
             <Button key={id} icon={icon} pressed={activeToolId.value === id} onClick={() => (activeToolId.value = id)}>
@@ -38,7 +39,7 @@ function MeasurementList({ study }: StudyProps): VNode {
             </Button>
           ))}
         </div>
-        <p class="note">Measure in a slice view. Measurements last until another series is opened.</p>
+        <p class="note">Measure in a slice view.</p>
       </Section>
       {all.length > 0 && (
         <Section title="Measurements">
@@ -62,7 +63,7 @@ function MeasurementList({ study }: StudyProps): VNode {
               );
             })}
           </div>
-          <Button onClick={() => (measurements.all.value = [])}>Delete all</Button>
+          <Button onClick={() => measurements.removeAll()}>Delete all</Button>
         </Section>
       )}
     </>

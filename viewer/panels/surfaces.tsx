@@ -74,11 +74,7 @@ function SurfaceList({ study }: StudyProps): VNode {
   };
   const labels = labelsOf(study);
   const extractLabel = ({ label, name, color }: LabelInfo): void =>
-    void surfaces.add(
-      name,
-      async (_, options) => (await labels.segmentation()).extractSurface({ label, ...options }),
-      color,
-    );
+    void surfaces.add(name, (_, options) => labels.shown!.extractSurface({ label, ...options }), color);
   const askForFile = (): void =>
     void chooseFiles({ accept: '.stl,.obj' }).then(([file]) => file && surfaces.addFile(file));
   return (

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { server } from '../state/connection.js';
 import { showsHelp } from '../state/layout.js';
 import { Actions, StatusLine, Title, Toolbar } from './bars.js';
+import { LinkDialog, QuestionDialog } from './dialogs.js';
 import { DropZone } from './drop-zone.js';
 import { Help } from './help.js';
 import { OpenPanel, Tabs } from './side-bar.js';
@@ -21,6 +22,8 @@ export function App(): VNode {
       <StatusLine />
       {server.value && <DropZone />}
       {showsHelp.value && <Help />}
+      <QuestionDialog />
+      <LinkDialog />
     </div>
   );
 }

@@ -2,11 +2,12 @@ import { CircleHelp, TriangleAlert } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { IconButton } from '../../ui-kit/buttons.js';
 import { COMMANDS } from '../commands.js';
-import { link } from '../state/connection.js';
+import { link, persistence } from '../state/connection.js';
 import { activeToolId, openPanelId, showsHelp } from '../state/layout.js';
 import { study } from '../state/opening.js';
 import { activeTool, TOOL_GROUPS } from '../tools/index.js';
 import { formatModality, formatSides } from '../ui/format.js';
+import { savingOf } from '../workspace/saving.js';
 
 const LINK_WORDS = {
   connecting: 'Connecting…',
@@ -14,6 +15,8 @@ const LINK_WORDS = {
   reconnecting: 'Reconnecting…',
   refused: 'Not connected',
 };
+
+const SAVING_WORDS = { saving: 'Saving…', saved: 'Saved', apart: 'Not the saved work', failed: 'Work is not kept' };
 
 export function Title(): VNode {
   const shown = study.value;
@@ -89,6 +92,22 @@ export function Actions(): VNode {
   );
 }
 
+function SaveState(): VNode | null {
+  const [folder, own] = [persistence.value, study.value && savingOf(study.value).status.value];
+  const status = folder?.state === 'failing' ? ({ state: 'failed', reason: folder.reason.message } as const) : own;
+  if (!status || status.state === 'untouched') return null;
+  return (
+    <button
+      type="button"
+      data-saving={status.state}
+      title={status.state === 'failed' ? status.reason : 'Show saved work'}
+      onClick={() => (openPanelId.value = 'work')}
+    >
+      {SAVING_WORDS[status.state]}
+    </button>
+  );
+}
+
 export function StatusLine(): VNode {
   const { state } = link.value;
   return (
@@ -96,6 +115,7 @@ export function StatusLine(): VNode {
       <span class="link" role="status" data-state={state}>
         {LINK_WORDS[state]}
       </span>
+      <SaveState />
       <span class="hint">{study.value && activeTool.value.hint}</span>
       <span>Not a certified medical device. Not for diagnosis.</span>
     </footer>

@@ -34,7 +34,7 @@ export function DropZone(): VNode | null {
     <div class="drop-zone">
       <Upload size={36} strokeWidth={1.4} aria-hidden />
       <h2>Drop to open</h2>
-      <p class="note">Files, a folder or a zip of a scan, or a preset</p>
+      <p class="note">A scan as files, a folder or a zip; or labels, surfaces, a preset or saved work</p>
     </div>
   );
 }

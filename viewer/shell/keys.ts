@@ -11,11 +11,19 @@ function escape(): void {
   if (!(shown && activeTool.peek().cancel?.(shown))) enlargedView.value = undefined;
 }
 
+function handleUndoChord(event: KeyboardEvent): void {
+  const key = event.key.toLowerCase();
+  if (event.altKey || (key !== 'z' && key !== 'y')) return;
+  study.peek()?.history.travel(key === 'z' && !event.shiftKey ? 'undo' : 'redo');
+  event.preventDefault();
+}
+
 /** Keys that work wherever the focus is, but in a field. Those of a view are the viewport's. */
 export function handleShortcut(event: KeyboardEvent): void {
   // Many keyboards need AltGr for brackets, and report it as ctrl and alt.
   const isChord = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState('AltGraph');
-  if (event.defaultPrevented || isChord || (event.target as Element).matches(TYPED_INTO)) return;
+  if (event.defaultPrevented || (event.target as Element).matches(TYPED_INTO)) return;
+  if (isChord) return handleUndoChord(event);
   const key = event.key === 'Backspace' ? 'Delete' : event.key.length === 1 ? event.key.toLowerCase() : event.key;
   const [tool, command] = [TOOLS.find((each) => each.key === key), COMMANDS.find((each) => each.key === key)];
   const shown = study.peek();

@@ -1,26 +1,38 @@
 import { CircleAlert, Info, TriangleAlert, X } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { Button, IconButton } from '../../ui-kit/buttons.js';
-import { link } from '../state/connection.js';
+import { link, persistence } from '../state/connection.js';
 import { dismiss, notices } from '../state/notices.js';
 import { task } from '../state/task.js';
 
 const ICONS = { info: Info, warning: TriangleAlert, error: CircleAlert };
 
+/** A warning that stays for as long as its cause. */
+function Condition({ title, children }: { title: string; children: string }): VNode {
+  return (
+    <div class="notice" data-kind="warning">
+      <TriangleAlert size={17} aria-hidden />
+      <div>
+        <strong>{title}</strong>
+        <p>{children}</p>
+      </div>
+    </div>
+  );
+}
+
 export function Notices(): VNode {
   return (
     <div class="notices" aria-live="polite">
       {link.value.state === 'reconnecting' && (
-        <div class="notice" data-kind="warning">
-          <TriangleAlert size={17} aria-hidden />
-          <div>
-            <strong>The server cannot be reached</strong>
-            <p>Trying again. Until it is back, the pictures do not change.</p>
-          </div>
-        </div>
+        <Condition title="The server cannot be reached">
+          Trying again. Until it is back, the pictures do not change.
+        </Condition>
+      )}
+      {persistence.value?.state === 'failing' && (
+        <Condition title="Your work is not being kept">{persistence.value.reason.message}</Condition>
       )}
       {notices.value.map((notice) => {
-        const { kind, title, details } = notice;
+        const { kind, title, details, action } = notice;
         const Icon = ICONS[kind];
         return (
           <div class="notice" key={notice} data-kind={kind} role={kind === 'error' ? 'alert' : undefined}>
@@ -30,6 +42,16 @@ export function Notices(): VNode {
               {details?.map((detail) => (
                 <p key={detail}>{detail}</p>
               ))}
+              {action && (
+                <Button
+                  onClick={() => {
+                    dismiss(notice);
+                    action.run();
+                  }}
+                >
+                  {action.title}
+                </Button>
+              )}
             </div>
             <IconButton icon={X} label="Dismiss" onClick={() => dismiss(notice)} />
           </div>

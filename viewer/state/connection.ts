@@ -1,5 +1,5 @@
 import { signal } from '@preact/signals';
-import { connect, type ConnectionStatus, type ServerContext } from '../../client-sdk/index.js';
+import { connect, type ConnectionStatus, type Persistence, type ServerContext } from '../../client-sdk/index.js';
 import { daemonUrl, readAddress } from '../address.js';
 import { hasCode, messageOf } from './notices.js';
 
@@ -14,6 +14,9 @@ export const link = signal<LinkState>({ state: 'connecting' });
 /** The last connection that was made. */
 export const server = signal<ServerContext | undefined>();
 
+/** Whether the daemon can write to its state folder. */
+export const persistence = signal<Persistence | undefined>();
+
 /** Whether a failure to connect is for good. If so, the user is told. */
 function isRefusal(error: unknown): boolean {
   if (hasCode(error, 'disconnected', 'limit-exceeded')) return false;
@@ -21,8 +24,8 @@ function isRefusal(error: unknown): boolean {
   return true;
 }
 
-/** While a study is open the SDK reconnects by itself, and its queues say so. */
-export function followStatus({ state }: ConnectionStatus): void {
+/** While the page holds anything on the daemon, the SDK reconnects by itself. */
+function followStatus({ state }: ConnectionStatus): void {
   if (state !== 'closed') link.value = { state };
 }
 
@@ -34,6 +37,9 @@ export async function stayConnected(onConnected: (server: ServerContext) => void
       const connected = await connect(daemonUrl(), { token, dataset: open });
       server.value = connected;
       link.value = { state: 'connected' };
+      persistence.value = connected.persistence;
+      connected.on('persistence', (changed) => (persistence.value = changed));
+      connected.on('connection', followStatus);
       onConnected(connected);
       if (isRefusal(await connected.closed)) return;
     } catch (error) {

@@ -50,7 +50,12 @@ class Crop {
     this.study.view('3d').set({ cutPlanes: next.cutPlanes, gradInsenSlab: 1 });
   }
 
-  reset(): void {
+  /** As a step that can be undone. */
+  remove(): void {
+    this.study.changeViews('Resetting the crop', () => this.reset());
+  }
+
+  private reset(): void {
     if (this.isOn.peek()) this.study.view('3d').set({ cutPlanes: [], gradInsenSlab: 0 });
   }
 }

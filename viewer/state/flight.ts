@@ -37,11 +37,16 @@ export class Flight {
     ]);
     if (typeof lumen !== 'number' || signal.aborted) return;
     const view = this.study.view('3d');
-    this.outside.value ??= view.queue.getRenderParams(BORROWED);
+    this.borrowView();
     const isAir = kindOfScan(volume.params) === 'CT' && lumen < AIR_BELOW_HU;
     view.set({ ...endoscopy, ...(!isAir && { renderRanges: this.wallsAround(lumen) }), mask: BORROWED });
     view.set({ renderType: 'perspective', viewAngle: VIEW_ANGLE, transform: camera });
     this.study.planes.moveTo(camera.getOffsetVector());
+  }
+
+  /** Notes the 3D view as it is, for `leave`. */
+  borrowView(): void {
+    this.outside.value ??= this.study.view('3d').queue.getRenderParams(BORROWED);
   }
 
   /** Gives the 3D view back as it was, and says whether it had been taken. */

@@ -1,6 +1,7 @@
 import { signal } from '@preact/signals';
 import {
   Matrix44,
+  type CallOptions,
   type ColorMapName,
   type FusionInfo,
   type FusionOptions,
@@ -44,21 +45,32 @@ class Fusion {
   }
 
   open(origin: Origin): Promise<void> {
-    const { name, path, seriesUid, suv } = origin;
-    return runTask(`Opening ${name}`, `Could not lay ${name} over the scan`, async (server, options) => {
-      const volume = await server.loadVolume(path, { seriesUid, suv, ...options });
-      const previous = this.fused.peek();
-      const { colorMap = 'hot', mode, blend }: Partial<Fused> = previous ?? {};
-      const info = await this.send(volume, { colorMap, mode, blend }).catch(async (error: unknown) => {
-        await volume.releaseSessionResources();
-        if (!this.study.signal.aborted) throw error;
-      });
-      if (!info) return;
-      this.fused.value = { ...info, colorMap, isCentered: false, firstWindow: info.window, volume, origin };
-      this.release(previous);
-      const details = [...info.warnings, ...volume.params.warnings];
+    const work = async (_: unknown, options: CallOptions): Promise<void> => {
+      await this.load(origin, options);
+      const { warnings, volume } = this.fused.peek()!;
+      const details = [...warnings, ...volume.params.warnings];
       if (details.length > 0) notify({ kind: 'warning', title: 'Check this before you rely on the overlay', details });
-    });
+    };
+    return runTask(`Opening ${origin.name}`, `Could not lay ${origin.name} over the scan`, work, this.study.signal);
+  }
+
+  async load(origin: Origin, options: CallOptions, settings?: FusionSettings): Promise<void> {
+    const { path, seriesUid, suv } = origin;
+    const volume = await this.study.server.loadVolume(path, { seriesUid, suv, ...options });
+    await this.show(volume, { ...origin, isUpload: path.startsWith('upload:') }, settings);
+  }
+
+  /** Takes over a volume. Without `settings` it keeps the colours and the blend of the overlay before. */
+  async show(volume: VolumeDataContext, origin: Origin, settings?: FusionSettings): Promise<void> {
+    const previous = this.fused.peek();
+    const { colorMap = 'hot', mode, blend }: Partial<FusionSettings> = settings ?? previous ?? {};
+    const info = (await this.send(volume, { colorMap, mode, blend }).catch(async (error: unknown) => {
+      await volume.releaseSessionResources();
+      throw error;
+    }))!;
+    this.fused.value = { ...info, colorMap, isCentered: false, firstWindow: info.window, volume, origin };
+    this.release(previous);
+    if (settings) this.change({ window: settings.window, isCentered: settings.isCentered });
   }
 
   change(change: Partial<FusionSettings>): void {

@@ -2,20 +2,20 @@ import { effect, signal } from '@preact/signals';
 import type {
   CallOptions,
   LabelChange,
-  LabelHistory,
   LabelInfo,
   LabelStyle,
   ScreenPoint,
   SegmentationContext,
 } from '../../client-sdk/index.js';
 import { download } from '../../ui-kit/files.js';
+import type { Direction } from './history.js';
 import { attempt, notify } from './notices.js';
+import { ask } from './question.js';
 import { perStudy, type Study } from './study.js';
 import { runTask } from './task.js';
 
 /** Function 0 is the look that is being edited. */
 const TINT_FUNCTIONS = [1, 2, 3, 4, 5, 6, 7];
-const NO_HISTORY: LabelHistory = { undo: [], redo: [] };
 
 /** What the scissors and a click do with what they take. */
 export type Action = 'remove' | 'keep' | 'label';
@@ -26,20 +26,26 @@ type Operation<Result> = (segmentation: SegmentationContext, options: CallOption
 export class Labels {
   /** Without label 0. */
   readonly all = signal<LabelInfo[]>([]);
-  readonly history = signal(NO_HISTORY);
+  /** Counts the changes of voxels and styles. */
+  readonly changes = signal(0);
   readonly action = signal<Action>('remove');
   readonly selected = signal<number | undefined>();
   /** The loop of the scissors, in pixels of the 3D view's canvas. */
   readonly outline = signal<readonly ScreenPoint[]>([]);
-  private starting?: Promise<SegmentationContext>;
-  private lastRun: Promise<unknown> = Promise.resolve();
+  /** The one that the views show. */
+  shown?: SegmentationContext;
 
   constructor(private readonly study: Study) {
     const stopTinting = effect(() => this.tint());
-    study.view('3d').queue.on('connection', ({ state }) => state === 'connected' && this.forget());
+    study.view('3d').queue.on('connection', (status) => {
+      if (status.state !== 'connected' || !this.shown || study.signal.aborted) return;
+      if (status.lost.some(({ resource, error }) => resource === this.shown && !error.details?.editsLost))
+        this.forget();
+      else if (status.lost[0]) this.refresh().catch(() => undefined);
+    });
     study.signal.addEventListener('abort', () => {
       stopTinting();
-      void this.starting?.then((segmentation) => segmentation.releaseSessionResources()).catch(() => undefined);
+      void this.shown?.releaseSessionResources().catch(() => undefined);
     });
   }
 
@@ -62,20 +68,33 @@ export class Labels {
   }
 
   /** Runs an operation under a progress bar, after those asked for before. It gives nothing if that fails. */
-  run<Result>(title: string, operation: Operation<Result>): Promise<Result | undefined> {
+  async run<Result>(title: string, operation: Operation<Result>): Promise<Result | undefined> {
     let result: Result | undefined;
     const work = async (_: unknown, options: CallOptions): Promise<void> => {
-      const segmentation = await this.segmentation();
-      result = await operation(segmentation, options);
-      await this.refresh(segmentation);
+      result = await operation(this.shown ?? (await this.start()), options);
     };
-    const start = (): unknown => this.study.signal.aborted || runTask(title, `${title} failed`, work);
-    this.lastRun = this.lastRun.then(start);
-    return this.lastRun.then(() => result);
+    await runTask(title, `${title} failed`, work, this.study.signal);
+    return result;
   }
 
+  /** The same for an operation that changes labels, as a step that can be undone. */
+  apply(title: string, operation: Operation<LabelChange>): Promise<LabelChange | undefined> {
+    return this.run(title, async (segmentation, options) => {
+      const before = await segmentation.getHistory();
+      const change = await operation(segmentation, options);
+      // A change of styles alone is a step too.
+      if (change.voxels > 0 || JSON.stringify(await segmentation.getHistory()) !== JSON.stringify(before)) {
+        this.study.history.add({ title, take: this.travel });
+        this.changes.value++;
+      }
+      await this.refresh();
+      return change;
+    });
+  }
+
+  /** The same, and it tells of warnings. */
   async edit(title: string, operation: Operation<LabelChange>): Promise<LabelChange> {
-    const change = await this.run(title, operation);
+    const change = await this.apply(title, operation);
     if (change?.warnings.length) notify({ kind: 'warning', title, details: change.warnings });
     else if (change?.voxels === 0) notify({ kind: 'info', title: 'No voxel changed.' });
     return change ?? { voxels: 0, ml: 0, warnings: [] };
@@ -85,20 +104,23 @@ export class Labels {
     void this.edit('Removing the table', (segmentation, options) => segmentation.removeTable(options));
   }
 
-  travel(direction: 'undo' | 'redo'): void {
-    if (this.starting) void this.run(direction === 'undo' ? 'Undoing' : 'Redoing', (each) => each[direction]());
-  }
-
   setStyle(label: number, style: Partial<LabelStyle>): void {
     attempt('Could not change the label', async () => {
-      const segmentation = await this.segmentation();
-      await segmentation.setLabelStyle(label, style);
-      await this.refresh(segmentation);
+      await this.shown!.setLabelStyle(label, style);
+      this.changes.value++;
+      await this.refresh();
     });
   }
 
-  import(file: File): void {
-    void this.edit('Importing labels', async (segmentation, options) => {
+  /** Asks before a file replaces labels. */
+  async mayReplace(fileName: string): Promise<boolean> {
+    const text = `The labels in ${fileName} will take the place of those that are there. Undo brings them back.`;
+    return this.all.peek().length === 0 || ask({ title: 'Replace the labels?', text, yes: 'Replace' });
+  }
+
+  async import(file: File): Promise<void> {
+    if (!(await this.mayReplace(file.name))) return;
+    await this.edit('Importing labels', async (segmentation, options) => {
       const upload = await this.study.server.uploadFiles([file], options);
       return segmentation.load(upload.path, options).finally(() => upload.releaseSessionResources());
     });
@@ -113,34 +135,40 @@ export class Labels {
     });
   }
 
-  segmentation(): Promise<SegmentationContext> {
-    const { server, volume, views } = this.study;
-    return (this.starting ??= server.createSegmentation(volume).then(
-      async (segmentation) => {
-        await Promise.all(views.map(({ queue }) => queue.getRenderEngineContext().setSegmentation(segmentation)));
-        return segmentation;
-      },
-      (error: unknown) => {
-        this.starting = undefined;
-        throw error;
-      },
-    ));
+  /** Takes over a segmentation, and shows it in every view. */
+  async show(segmentation: SegmentationContext): Promise<SegmentationContext> {
+    const engines = this.study.views.map(({ queue }) => queue.getRenderEngineContext());
+    await Promise.all(engines.map((engine) => engine.setSegmentation(segmentation))).catch(async (error: unknown) => {
+      await segmentation.releaseSessionResources();
+      throw error;
+    });
+    this.shown = segmentation;
+    await this.refresh();
+    return segmentation;
   }
 
-  private async refresh(segmentation: SegmentationContext): Promise<void> {
-    const [labels, history] = await Promise.all([segmentation.getLabels(), segmentation.getHistory()]);
-    this.all.value = labels.slice(1);
-    this.history.value = history;
+  private async start(): Promise<SegmentationContext> {
+    return this.show(await this.study.server.createSegmentation(this.study.volume));
   }
 
-  /** Labels end with the connection. */
+  private readonly travel = async (direction: Direction): Promise<boolean> => {
+    if (!(await this.shown![direction]())) return false;
+    this.changes.value++;
+    await this.refresh();
+    return true;
+  };
+
+  private async refresh(): Promise<void> {
+    this.all.value = (await this.shown!.getLabels()).slice(1);
+  }
+
   private forget(): void {
     if (this.all.peek().length > 0) {
       notify({ kind: 'warning', title: 'The labels were lost with the connection. All of the scan shows again.' });
     }
-    this.starting = undefined;
+    this.shown = undefined;
     this.all.value = [];
-    this.history.value = NO_HISTORY;
+    this.study.history.forget(({ take }) => take === this.travel);
   }
 
   /** A label with a transfer function of its own has the opacity of the present look, and its own colour. */

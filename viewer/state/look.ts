@@ -1,4 +1,3 @@
-import { batch } from '@preact/signals';
 import { RenderFlags, type RenderParams, type VolumeParams } from '../../client-sdk/index.js';
 import type { Study } from './study.js';
 
@@ -36,7 +35,7 @@ export function applyLook(study: Study, preset: Partial<RenderParams>, name?: st
   const { renderType, transform, zoom, ...look } = inRealValues(preset, study.volume.params.valueRange);
   const { renderRangeMin, renderRangeMax, colorMap, slabThickness, interpolation } = look;
   const solid = study.view('3d');
-  batch(() => {
+  study.changeViews('Applying a preset', () => {
     solid.set({ ...look, renderImageSize: undefined });
     for (const view of study.planes.views) view.set({ renderRangeMin, renderRangeMax, colorMap, interpolation });
     if (renderType === 'mpr' || renderType?.startsWith('thin-')) {

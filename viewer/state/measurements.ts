@@ -4,6 +4,7 @@ import { depthMm } from '../geometry/plane.js';
 import { between, distance, dot, radiansBetween } from '../geometry/vector.js';
 import type { VoxelGrid } from '../geometry/voxel-grid.js';
 import type { View } from '../views/view.js';
+import type { History } from './history.js';
 
 export const POINTS_OF_KIND = { length: 2, angle: 3 };
 
@@ -32,21 +33,37 @@ export class Measurements {
   readonly selectedId = signal<number | undefined>();
   private lastId = 0;
 
-  constructor(private readonly grid: VoxelGrid) {}
+  constructor(
+    private readonly grid: VoxelGrid,
+    private readonly history: History,
+  ) {}
 
   newId(): number {
     return ++this.lastId;
   }
 
-  /** Adds it, or replaces the one with its id. */
-  put(measurement: Measurement): void {
-    const others = this.all.peek().filter(({ id }) => id !== measurement.id);
-    this.all.value = [...others, measurement].sort((a, b) => a.id - b.id);
+  add(measurement: Measurement): void {
+    this.history.change('Measuring', this.all, [...this.all.peek(), measurement]);
     this.selectedId.value = measurement.id;
   }
 
+  /** Replaces the one with its id, while a point is dragged. */
+  move(measurement: Measurement): void {
+    this.all.value = this.all.peek().map((other) => (other.id === measurement.id ? measurement : other));
+  }
+
+  /** Makes the moves of one drag a single step. */
+  endMove(before: Measurement[]): void {
+    this.history.change('Moving a measurement', this.all, this.all.peek(), before);
+  }
+
   remove(id: number | undefined): void {
-    this.all.value = this.all.peek().filter((measurement) => measurement.id !== id);
+    const others = this.all.peek().filter((measurement) => measurement.id !== id);
+    if (others.length < this.all.peek().length) this.history.change('Deleting a measurement', this.all, others);
+  }
+
+  removeAll(): void {
+    this.history.change('Deleting all measurements', this.all, []);
   }
 
   /** Whether it lies in the slice or slab that a view shows. Seen at a slant, it would look shorter than it reads. */

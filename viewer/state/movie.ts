@@ -1,12 +1,19 @@
 import { computed, signal } from '@preact/signals';
-import { createTurntable, Movie, MovieMakerKeyFrame, type ImageSize } from '../../client-sdk/index.js';
+import {
+  createTurntable,
+  Movie,
+  MovieMakerKeyFrame,
+  readMovieFromJson,
+  type ImageSize,
+} from '../../client-sdk/index.js';
 import type { View } from '../views/view.js';
 import { cineOf } from './cine.js';
 import { inRealValues } from './look.js';
+import { ask } from './question.js';
 import { perStudy, type Study } from './study.js';
 
 const DEFAULT_SECONDS = 2;
-const THUMBNAIL_SIDE = 168;
+export const THUMBNAIL_SIDE = 168;
 
 /** The middle of what a view shows now. */
 function thumbnailOf({ viewport }: View): HTMLCanvasElement {
@@ -32,6 +39,10 @@ class Storyboard {
   constructor(private readonly study: Study) {
     this.view = study.view('3d');
     study.signal.addEventListener('abort', () => this.pause());
+    this.movie.subscribe((movie) => {
+      this.pause();
+      this.seconds.value = Math.min(this.seconds.peek(), movie.getDuration());
+    });
   }
 
   edit(change: (movie: Movie) => void): void {
@@ -42,9 +53,17 @@ class Storyboard {
   }
 
   replace(movie: Movie): void {
-    this.pause();
-    this.movie.value = movie;
-    this.seconds.value = Math.min(this.seconds.peek(), movie.getDuration());
+    this.study.history.change('Changing the key frames', this.movie, movie);
+  }
+
+  /** Takes the key frames of a movie file, and asks before they replace others. */
+  async load(file: File): Promise<void> {
+    const movie = readMovieFromJson(await file.arrayBuffer());
+    const text = `Those in ${file.name} will take their place. Undo brings them back.`;
+    const isEmpty = this.movie.peek().getNumFrames() === 0;
+    if (!isEmpty && !(await ask({ title: 'Replace the key frames?', text, yes: 'Replace' }))) return;
+    this.replace(movie);
+    if (movie.getNumFrames() > 0) this.seek(0);
   }
 
   /** The 3D view as it is, with the timing of another key frame if one is given. */

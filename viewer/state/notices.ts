@@ -5,6 +5,8 @@ export interface Notice {
   kind: 'info' | 'warning' | 'error';
   title: string;
   details?: string[];
+  /** A button, which also dismisses the notice. */
+  action?: { title: string; run: () => void };
 }
 
 const INFO_MS = 4000;
@@ -20,7 +22,7 @@ export function dismiss(notice: Notice): void {
 export function notify(notice: Notice): void {
   const others = notices.peek().filter((other) => JSON.stringify(other) !== JSON.stringify(notice));
   notices.value = [...others, notice].slice(-MOST_SHOWN);
-  if (notice.kind === 'info') setTimeout(() => dismiss(notice), INFO_MS);
+  if (notice.kind === 'info') setTimeout(() => dismiss(notice), notice.action ? 2 * INFO_MS : INFO_MS);
 }
 
 export function messageOf(error: unknown): string {

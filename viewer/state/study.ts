@@ -8,6 +8,7 @@ import {
 } from '../../client-sdk/index.js';
 import { VoxelGrid } from '../geometry/voxel-grid.js';
 import { View, VIEW_IDS, type ViewId } from '../views/view.js';
+import { History, type Direction } from './history.js';
 import { Measurements } from './measurements.js';
 import { Planes } from './planes.js';
 
@@ -19,8 +20,13 @@ export interface Origin {
   seriesUid?: string;
   /** PET is loaded as standardised uptake values. */
   suv?: boolean;
-  /** Its path ends with the connection. */
+  /** Its path ends with the connection, and is empty for the copy in a workspace. */
   isUpload?: boolean;
+}
+
+interface Settings extends Pick<Study, 'uneditedLook'> {
+  params: RenderParams[];
+  presetName: string | undefined;
 }
 
 /** An open volume, with all that belongs to it and ends with it. */
@@ -37,6 +43,7 @@ export class Study {
   /** The window that the daemon chose, from the files if they suggest one. */
   readonly firstWindow: [min: number, max: number];
   private readonly lifetime = new AbortController();
+  readonly history = new History(this.lifetime.signal);
 
   private constructor(
     readonly server: ServerContext,
@@ -50,7 +57,7 @@ export class Study {
       views.filter((view) => view.isSlice),
       this.grid,
     );
-    this.measurements = new Measurements(this.grid);
+    this.measurements = new Measurements(this.grid, this.history);
     const { renderRangeMin, renderRangeMax } = this.view('axial').params.peek();
     this.firstWindow = [renderRangeMin, renderRangeMax];
     this.rememberLook();
@@ -58,13 +65,13 @@ export class Study {
     this.resetViews();
   }
 
-  /** Takes over the volumes, one a phase, and releases them if the views cannot be started. */
+  /** Takes over the volumes, one a phase, unless it fails. */
   static async start(server: ServerContext, phases: VolumeDataContext[], origin: Origin): Promise<Study> {
     const outcomes = await Promise.allSettled(VIEW_IDS.map((id) => View.start(id, server, phases)));
     const views = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
     const failure = outcomes.find((outcome) => outcome.status === 'rejected');
     if (!failure) return new Study(server, phases, origin, views);
-    await release(views, phases);
+    await release(views, []);
     throw failure.reason;
   }
 
@@ -92,6 +99,26 @@ export class Study {
     this.uneditedLook = this.view('3d').queue.getRenderParams(mask);
   }
 
+  /** Runs something that replaces settings which took work, as a step. Undoing it sets back only what it changed. */
+  changeViews(title: string, change: () => void): void {
+    const capture = (): Settings => ({
+      params: this.views.map(({ params }) => params.peek()),
+      presetName: this.presetName.peek(),
+      uneditedLook: this.uneditedLook,
+    });
+    const before = capture();
+    batch(change);
+    const after = capture();
+    if (JSON.stringify(before) === JSON.stringify(after)) return;
+    const take = (direction: Direction): void => {
+      const [from, to] = direction === 'undo' ? [after, before] : [before, after];
+      for (const [at, view] of this.views.entries()) view.setDifference(from.params[at]!, to.params[at]!);
+      this.presetName.value = to.presetName;
+      this.uneditedLook = to.uneditedLook;
+    };
+    this.history.add({ title, take: (direction) => batch(() => take(direction)) });
+  }
+
   resetViews(): void {
     const isSingleSlice = this.volume.params.dimension.includes(1);
     batch(() => {
@@ -101,9 +128,13 @@ export class Study {
     });
   }
 
-  async close(): Promise<void> {
+  /** `kept` are volumes that go on being used. */
+  async close(kept: VolumeDataContext[] = []): Promise<void> {
     this.lifetime.abort();
-    await release(this.views, this.phases);
+    await release(
+      this.views,
+      this.phases.filter((phase) => !kept.includes(phase)),
+    );
   }
 
   /** The three planes have one window. */

@@ -13,6 +13,9 @@ const COLORS: Color[] = [
   [215, 150, 255],
 ];
 
+/** Deleted surfaces keep their memory so that undo can bring them back. */
+const MAX_DELETED = 3;
+
 export interface Surface {
   list: VertexCallListContext;
   name: string;
@@ -26,32 +29,34 @@ type Maker = (server: ServerContext, options: Required<CallOptions>) => Promise<
 /** The meshes of a study: solid in 3D, and outlined in the planes. */
 class Surfaces {
   readonly all = signal<Surface[]>([]);
+  private deleted: Surface[] = [];
   private made = 0;
 
   constructor(private readonly study: Study) {
     study.signal.addEventListener('abort', () => {
-      for (const { list } of this.all.peek()) void list.releaseSessionResources();
+      for (const { list } of [...this.all.peek(), ...this.deleted]) void list.releaseSessionResources();
     });
     study.view('3d').queue.on('connection', (status) => {
       if (status.state !== 'connected') return;
-      const kept = this.all.peek().filter(({ list }) => !status.lost.some(({ resource }) => resource === list));
-      if (!study.signal.aborted && kept.length < this.all.peek().length) this.show(kept);
+      const isKept = ({ list }: Surface): boolean => !status.lost.some(({ resource }) => resource === list);
+      this.deleted = this.deleted.filter(isKept);
+      if (!study.signal.aborted && !this.all.peek().every(isKept)) this.show(this.all.peek().filter(isKept));
     });
   }
 
   add(name: string, make: Maker, color = COLORS[this.made++ % COLORS.length]!): Promise<void> {
-    return runTask(
-      `Making the surface of ${name}`,
-      `Could not make the surface of ${name}`,
-      async (server, options) => {
-        const list = await make(server, options);
-        if (this.study.signal.aborted) return list.releaseSessionResources();
-        if (list.params.bounds)
-          return this.show([...this.all.peek(), { list, name, color, opacity: 1, isShown: true }]);
+    const title = `Making the surface of ${name}`;
+    const work = async (...given: Parameters<Maker>): Promise<void> => {
+      const list = await make(...given);
+      if (this.study.signal.aborted) return list.releaseSessionResources();
+      if (!list.params.bounds) {
         notify({ kind: 'info', title: `There is nothing in ${name}.` });
-        await list.releaseSessionResources();
-      },
-    );
+        return list.releaseSessionResources();
+      }
+      this.show([...this.all.peek(), { list, name, color, opacity: 1, isShown: true }]);
+      this.study.history.add({ title, take: () => this.toggle(list) });
+    };
+    return runTask(title, `Could not make the surface of ${name}`, work, this.study.signal);
   }
 
   addFile(file: File): Promise<void> {
@@ -69,9 +74,9 @@ class Surfaces {
     this.show(this.all.peek().map((surface) => (surface.list === list ? { ...surface, ...fields } : surface)));
   }
 
-  remove({ list }: Surface): void {
-    this.show(this.all.peek().filter((surface) => surface.list !== list));
-    void list.releaseSessionResources();
+  remove({ list, name }: Surface): void {
+    this.toggle(list);
+    this.study.history.add({ title: `Deleting ${name}`, take: () => this.toggle(list) });
   }
 
   save({ list, name }: Surface, format: 'stl' | 'obj'): Promise<void> {
@@ -81,7 +86,7 @@ class Surfaces {
     });
   }
 
-  private show(surfaces: Surface[]): void {
+  show(surfaces: Surface[]): void {
     for (const view of this.study.views) {
       const lists = surfaces
         .filter(({ isShown }) => isShown)
@@ -89,6 +94,17 @@ class Surfaces {
       view.queue.setRenderParams({}, { lists });
     }
     this.all.value = surfaces;
+  }
+
+  /** Deletes a surface, or brings back one that was deleted. False if it is gone for good. */
+  private toggle(list: VertexCallListContext): boolean {
+    const isIt = (surface: Surface): boolean => surface.list === list;
+    const [present, deleted] = [this.all.peek().find(isIt), this.deleted.find(isIt)];
+    if (!present && !deleted) return false;
+    this.show(deleted ? [...this.all.peek(), deleted] : this.all.peek().filter((surface) => !isIt(surface)));
+    this.deleted = present ? [...this.deleted, present] : this.deleted.filter((surface) => !isIt(surface));
+    if (this.deleted.length > MAX_DELETED) void this.deleted.shift()!.list.releaseSessionResources();
+    return true;
   }
 }
 

@@ -39,12 +39,13 @@ function fix(draft: Measurement, point: Vector3, leastMm: number, { measurements
   if (distance(points.at(-2)!, point) < leastMm) return;
   const isComplete = points.length === POINTS_OF_KIND[draft.kind];
   measurements.draft.value = isComplete ? undefined : { ...draft, points: [...points, point] };
-  if (isComplete) measurements.put({ ...draft, points });
+  if (isComplete) measurements.add({ ...draft, points });
 }
 
 /** Each point is set by a click or at the end of a drag. A press on an existing point moves it. */
 class MeasureAdaptor extends Adaptor {
   private grip?: Grip;
+  private beforeDrag: Measurement[] = [];
 
   constructor(
     private readonly kind: Kind,
@@ -59,6 +60,7 @@ class MeasureAdaptor extends Adaptor {
     const point = view.pointAt(at);
     if (!point || draftIn(view, study)) return this.mouseMoved(at);
     this.grip = gripAt(point, view, study);
+    this.beforeDrag = study.measurements.all.peek();
     if (this.grip) study.measurements.selectedId.value = this.grip[0].id;
     else begin(this.kind, point, view, study);
   }
@@ -66,7 +68,7 @@ class MeasureAdaptor extends Adaptor {
   override mouseDragged(at: ScreenPoint): void {
     if (!this.grip) return this.mouseMoved(at);
     const [measurement, index] = this.grip;
-    this.study.measurements.put({ ...measurement, points: measurement.points.with(index, this.view.pointAt(at)!) });
+    this.study.measurements.move({ ...measurement, points: measurement.points.with(index, this.view.pointAt(at)!) });
   }
 
   override mouseMoved(at: ScreenPoint): void {
@@ -78,6 +80,7 @@ class MeasureAdaptor extends Adaptor {
   override mouseReleased(): void {
     const draft = draftIn(this.view, this.study);
     if (draft) fix(draft, draft.points.at(-1)!, CLICK_PIXELS * this.view.picture.peek()!.mmPerPixel, this.study);
+    if (this.grip) this.study.measurements.endMove(this.beforeDrag);
     this.grip = undefined;
   }
 }

@@ -56,7 +56,7 @@ function CropNotice({ study }: { study: Study }): VNode | null {
   const crop = cropOf(study);
   if (!crop.isOn.value) return null;
   return (
-    <button type="button" class="cropped" title="Reset the crop (D)" onClick={() => crop.reset()}>
+    <button type="button" class="cropped" title="Reset the crop (D)" onClick={() => crop.remove()}>
       Cropped <X size={13} aria-hidden />
     </button>
   );

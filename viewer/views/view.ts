@@ -111,12 +111,37 @@ export class View {
     this.queue.setRenderParams(change);
   }
 
+  /** Sets the fields in which `to` differs from `from`. The view may have had another size then. */
+  setDifference(from: RenderParams, to: RenderParams): void {
+    const differs = (field: keyof RenderParams): boolean => JSON.stringify(from[field]) !== JSON.stringify(to[field]);
+    const { flags, flagsMask, renderRangeMin, renderRangeMax, zoom, renderImageSize } = to;
+    const growth = shorterSide(this.params.peek().renderImageSize) / shorterSide(renderImageSize);
+    this.set({
+      ...Object.fromEntries(Object.entries(to).filter(([field]) => differs(field as keyof RenderParams))),
+      ...(differs('zoom') && { zoom: zoom * growth }),
+      // These are set together or not at all.
+      ...(differs('flags') && { flags, flagsMask }),
+      ...((differs('renderRangeMin') || differs('renderRangeMax')) && { renderRangeMin, renderRangeMax }),
+    });
+  }
+
   /** Shows the whole volume, from the camera's direction unless a change says otherwise. A slice comes to its centre. */
   fit(change: Partial<RenderParams> = {}): void {
     const params = { ...this.params.peek(), ...change };
     const { transform, zoom } = fitView(this.volume.params, { ...params, view: params.transform });
     this.set({ ...change, transform, zoom: zoom * FILL });
     this.fitted = { view: transform, magnification: this.magnification };
+  }
+
+  /** The camera that the view was fitted for, unless it has been zoomed since. */
+  get fittedTo(): number[] | undefined {
+    return Math.abs(this.magnification / this.fitted.magnification - 1) > 1e-6 ? undefined : this.fitted.view;
+  }
+
+  /** Zooms as if to show the whole volume to a camera, and leaves its own where it is. */
+  zoomToFit(view: number[]): void {
+    this.set({ zoom: fitView(this.volume.params, { ...this.params.peek(), view }).zoom * FILL });
+    this.fitted = { view, magnification: this.magnification };
   }
 
   /** The point in volume space of an adaptor's event; nothing before the first frame. */
@@ -148,10 +173,7 @@ export class View {
     if (width === 0 || height === 0) return;
     batch(() => {
       this.size.value = { width, height };
-      const { view, magnification } = this.fitted;
-      if (Math.abs(this.magnification / magnification - 1) > 1e-6) return;
-      this.set({ zoom: fitView(this.volume.params, { ...this.params.peek(), view }).zoom * FILL });
-      this.fitted = { view, magnification: this.magnification };
+      if (this.fittedTo) this.zoomToFit(this.fittedTo);
     });
   }
 }

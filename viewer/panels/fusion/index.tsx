@@ -63,7 +63,7 @@ function Settings({ study, fused }: StudyProps & { fused: Fused }): VNode {
       </div>
       <div class="row">
         <Button onClick={() => fusion.change({ window: fused.firstWindow })}>Default window</Button>
-        {modality === 'PT' && /^bq/i.test(units ?? '') && (
+        {modality === 'PT' && fused.origin.path && /^bq/i.test(units ?? '') && (
           <Button onClick={() => void fusion.open({ ...fused.origin, suv: true })}>Show as SUV</Button>
         )}
       </div>

@@ -1,7 +1,7 @@
-import { BedSingle, Download, Redo2, Tags, Undo2, Upload } from 'lucide-preact';
+import { BedSingle, Download, Tags, Upload } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { Button, Choice, IconButton } from '../../../ui-kit/buttons.js';
+import { Button, Choice } from '../../../ui-kit/buttons.js';
 import { NumberField, Section } from '../../../ui-kit/fields.js';
 import { chooseFiles } from '../../../ui-kit/files.js';
 import { stepFor } from '../../../ui-kit/numbers.js';
@@ -10,6 +10,7 @@ import { activeToolId } from '../../state/layout.js';
 import { kindOfScan } from '../../state/look.js';
 import { scissorsTool, structureTool } from '../../tools/labels.js';
 import type { Panel, StudyProps } from '../panel.js';
+import { UndoButtons } from '../undo-buttons.js';
 import { LabelList } from './list.js';
 
 const ACTIONS: [Action, string][] = [
@@ -30,31 +31,10 @@ function Choosing({ study }: StudyProps): VNode {
   const [min, setMin] = useState(kindOfScan(params) === 'CT' ? Math.min(BONE_HU, highest) : (lowest + highest) / 2);
   const [max, setMax] = useState(highest);
   const step = stepFor(highest - lowest);
-  const { undo, redo } = labels.history.value;
   const threshold = (): void =>
     void labels.edit('Thresholding', (each, options) => each.threshold({ min, max, ...labels.painting, ...options }));
   return (
-    <Section
-      title="Segment"
-      action={
-        <div>
-          <IconButton
-            icon={Undo2}
-            label="Undo"
-            shortcut="u"
-            disabled={!undo[0]}
-            onClick={() => labels.travel('undo')}
-          />
-          <IconButton
-            icon={Redo2}
-            label="Redo"
-            shortcut="e"
-            disabled={!redo[0]}
-            onClick={() => labels.travel('redo')}
-          />
-        </div>
-      }
-    >
+    <Section title="Segment" action={<UndoButtons study={study} />}>
       {kindOfScan(params) === 'CT' && (
         <Button icon={BedSingle} onClick={() => labels.removeTable()}>
           Remove the table
@@ -100,7 +80,6 @@ function Files({ study }: StudyProps): VNode {
           Import
         </Button>
       </div>
-      <p class="note">Labels last until another series is opened or the connection ends. Export them to keep them.</p>
     </Section>
   );
 }

@@ -15,7 +15,8 @@ interface LabelProps {
 
 function Row({ labels, info: { label, name, color, hidden, ml } }: LabelProps): VNode {
   const isSelected = labels.selected.value === label;
-  const clear = (): void => void labels.run('Deleting', (each, options) => each.clear({ labels: [label], ...options }));
+  const clear = (): void =>
+    void labels.apply(`Deleting ${name}`, (each, options) => each.clear({ labels: [label], ...options }));
   return (
     <div class="row" data-label-row={label}>
       <button

@@ -7,7 +7,8 @@ import { Breadcrumbs } from '../../../ui-kit/breadcrumbs.js';
 import { Button } from '../../../ui-kit/buttons.js';
 import { Section } from '../../../ui-kit/fields.js';
 import { formatBytes } from '../../../ui-kit/numbers.js';
-import { openPath, study } from '../../state/opening.js';
+import { takePath } from '../../state/intake.js';
+import { study } from '../../state/opening.js';
 import { Pending } from '../../ui/pending.js';
 import { useAnswer } from '../../ui/use-answer.js';
 import { SeriesList } from './series-list.js';
@@ -33,7 +34,7 @@ function Entries({ entries, goTo }: { entries: FolderEntry[]; goTo: FolderProps[
           key={path}
           title={name}
           aria-current={study.value?.origin.path === path}
-          onClick={() => (type === 'folder' ? goTo(path) : void openPath(path))}
+          onClick={() => (type === 'folder' ? goTo(path) : takePath(path, name))}
         >
           {type === 'folder' ? <Folder size={15} aria-hidden /> : <File size={15} aria-hidden />}
           <span>{name}</span>

@@ -38,7 +38,11 @@ function Editor({ study, histogram }: StudyProps & { histogram: Histogram }): VN
   const actions = (
     <div>
       <IconButton icon={ZoomIn} label="Zoom to the curve" pressed={close} onClick={() => setClose(!close)} />
-      <IconButton icon={RotateCcw} label="Undo all edits" onClick={() => view.set(study.uneditedLook)} />
+      <IconButton
+        icon={RotateCcw}
+        label="Undo all edits"
+        onClick={() => study.changeViews('Resetting the look', () => view.set(study.uneditedLook))}
+      />
     </div>
   );
   return (

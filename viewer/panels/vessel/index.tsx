@@ -25,7 +25,7 @@ function Traced({ study, traced }: StudyProps & { traced: FindPathResult }): VNo
   return (
     <Section
       title="Traced vessel"
-      action={<IconButton icon={Trash2} label="Delete the trace" onClick={() => (vessel.traced.value = undefined)} />}
+      action={<IconButton icon={Trash2} label="Delete the trace" onClick={() => vessel.remove()} />}
     >
       <Unrolled {...{ study, traced }} layout={layout.value} angle={angle.value} slabMm={slabMm.value} />
       <dl class="facts">
