@@ -37,7 +37,7 @@ export interface Surveying {
   /** Finds a file that a header names, and that is not among those surveyed. */
   findOutside: FileFinder;
   /** Told the memory that headers take, as they are read. It throws where there is no room. */
-  take(bytes: number): void;
+  take: (bytes: number) => void;
 }
 
 /** A survey under way, with what is still to be sorted or opened. */

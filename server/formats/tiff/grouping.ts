@@ -10,7 +10,7 @@ import type { TiffStack } from './stack.js';
 /** Files that make one volume. `join` throws where they do not after all. */
 export interface StackGroup {
   name: string;
-  join(): TiffStack;
+  join: () => TiffStack;
 }
 
 interface Numbered {
