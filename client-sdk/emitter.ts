@@ -1,5 +1,9 @@
 import { VoxcastError } from '../shared/errors.js';
 
+/**
+ * Called with the value of an event.
+ * @inline
+ */
 type Listener<Value> = (value: Value) => void;
 
 /** Named events, the same in browsers and in Node. */

@@ -32,7 +32,7 @@ export class RenderEngineContext extends ResourceContext {
 
   /**
    * Chooses the volume, or none. The octree is built when a frame first needs it, unless `createOctree` has done so.
-   * The camera and the look are fitted to the volume, but for the fields that you have set.
+   * The camera and the look are fitted to the volume, except for the fields that you have set.
    */
   async setVolumeData(volume: VolumeDataContext | null, octree?: OctreeContext | null): Promise<void> {
     const { connection, handle: engine } = this;

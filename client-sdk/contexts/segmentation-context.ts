@@ -53,7 +53,7 @@ export class SegmentationContext extends ResourceContext {
     return this.call('getLabelsAt', { points: points as Vector3[] });
   }
 
-  /** Changes the given fields. It is no step of the history. */
+  /** Changes the given fields. `undo` does not take this back. */
   setLabelStyle(label: number, style: Partial<LabelStyle>): Promise<void> {
     return this.call('setLabelStyle', { label, style });
   }
@@ -133,7 +133,7 @@ export class SegmentationContext extends ResourceContext {
     return finishJob(this.connection, 'dilateLabel', jobId);
   }
 
-  /** Shrinks a label by a ball. The edge of the volume does not wear it away. */
+  /** Shrinks a label by a ball. The edge of the volume does not erode it. */
   erode(params: ErodeParams & CallOptions): Promise<LabelChange> {
     return this.call('erodeLabel', params);
   }

@@ -45,7 +45,7 @@ export class ServerContext {
     return this.connection.welcome.version;
   }
 
-  /** Resolves with the reason when the connection ends, for whatever cause. */
+  /** Resolves with the reason when the connection has ended for good. */
   get closed(): Promise<VoxcastError> {
     return this.connection.closed;
   }
@@ -242,7 +242,7 @@ export class ServerContext {
     return new SegmentationContext(this.connection, segmentation, volume);
   }
 
-  /** Keeps work under a name, in the daemon's state folder: all of it as it is now, or nothing. */
+  /** Keeps work under a name, in the daemon's state folder. It saves the whole state at the call, or nothing. */
   saveWorkspace(name: string, content: WorkspaceContent, options?: SaveWorkspaceOptions): Promise<WorkspaceInfo> {
     return saveWorkspace(this.connection, name, content, options);
   }

@@ -85,7 +85,7 @@ export class RenderQueue extends Emitter<RenderQueueEvents> {
     this.setRenderParams(transferFunctionUpdate(index, ranges));
   }
 
-  /** As the engine's. Changes that were made before it go first. */
+  /** As the engine's method of this name. Changes that were made before the call are sent first. */
   async setCurvedMPRPath(planes: readonly Matrix44Like[] | null, options?: CurveOptions): Promise<void> {
     await this.getRenderEngineContext().setCurvedMPRPath(planes, options);
   }

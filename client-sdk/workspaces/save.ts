@@ -24,7 +24,7 @@ export interface WorkspaceContent {
   data?: unknown;
 }
 
-/** What a save may replace. Without leave, a workspace that exists stays, and the call fails with `already-exists`. */
+/** What a save may replace. By default a workspace that exists stays, and the call fails with `already-exists`. */
 export interface SaveWorkspaceOptions {
   /** Replaces whatever has the name. */
   overwrite?: boolean;

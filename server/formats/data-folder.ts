@@ -2,10 +2,14 @@ import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'nod
 import { VoxcastError } from '../../shared/errors.js';
 import { realPath, realPathSync } from './files/real-path.js';
 
-/** What a client's token lets it do. */
+/**
+ * What a client's token lets it do.
+ * @inline
+ */
 export interface Rights {
   /** The files and folders that it may reach, with all below them. Without the list, everything. */
   paths?: string[];
+  /** It can neither save nor upload. */
   readOnly?: boolean;
 }
 

@@ -1,6 +1,10 @@
 import type { VolumeHeader } from '../../shared/volume-params.js';
 import type { Thread } from '../threads/task.js';
 
+/**
+ * The arrays that the samples of a slice can come in.
+ * @inline
+ */
 export type Samples =
   Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
 
@@ -47,10 +51,7 @@ export interface Origin {
   key: string;
 }
 
-/**
- * A volume that has been found and understood, but whose voxels are not yet read.
- * @useDeclaredType
- */
+/** A volume that has been found and understood, but whose voxels are not yet read. */
 export interface VolumeSource extends Parts {
   header: VolumeHeader;
   origin?: Origin;

@@ -5,6 +5,10 @@ import { length, type ReadonlyVector3, type Vector3 } from './vector.js';
 /** A `Matrix44`, or 16 numbers in gl-matrix order (column by column). */
 export type Matrix44Like = Matrix44 | ArrayLike<number>;
 
+/**
+ * A vector, or its three numbers.
+ * @inline
+ */
 type VectorArguments = [vector: ReadonlyVector3] | [x: number, y: number, z: number];
 // prettier-ignore
 type Sixteen = [

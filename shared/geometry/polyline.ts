@@ -1,5 +1,9 @@
 import { add, length, normalize, scale, subtract, type ReadonlyVector3, type Vector3 } from './vector.js';
 
+/**
+ * The points of a line, in order.
+ * @inline
+ */
 export type Polyline = readonly ReadonlyVector3[];
 
 export function distance(a: ReadonlyVector3, b: ReadonlyVector3): number {

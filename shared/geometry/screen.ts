@@ -14,6 +14,10 @@ export interface ScreenPoint {
 
 /** The render parameters that place the picture in space. */
 export type ViewParams = Pick<RenderParams, 'renderType' | 'transform' | 'zoom' | 'viewAngle' | 'renderImageSize'>;
+/**
+ * Of a volume, only its spacing counts.
+ * @inline
+ */
 type Spaced = Pick<VolumeGeometry, 'spacing'>;
 
 function volumeFromCamera({ transform }: ViewParams): Matrix44 {

@@ -1,5 +1,9 @@
 /** A point, a direction, or one number for each axis. Points are in volume space unless they are said not to be. */
 export type Vector3 = [x: number, y: number, z: number];
+/**
+ * A vector that a function only reads.
+ * @inline
+ */
 export type ReadonlyVector3 = Readonly<Vector3>;
 
 // gl-matrix's vec3 writes into Float32Arrays. These keep doubles, and the plain tuples that cross the wire.

@@ -10,7 +10,13 @@ export interface Channel {
   listen(listener: ChannelListener): void;
 }
 
+/**
+ * Whom a channel tells what arrives.
+ * @inline
+ */
 export interface ChannelListener {
+  /** Called with each whole message, in order. */
   onMessage(message: Uint8Array): void;
+  /** Called when the link has ended. */
   onClose(reason: string): void;
 }

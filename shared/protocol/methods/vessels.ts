@@ -50,9 +50,12 @@ const curveOptionsSchema = z.strictObject({
 });
 
 const reformatOptionsSchema = curveOptionsSchema.extend({
-  /** In voxels. By default it is as fine as the scan along the curve, and 65 across it. */
+  /**
+   * In voxels. The curve spans its axis from end to end. By default that axis is as fine as the scan, and the other has
+   * 65.
+   */
   width: voxels.optional(),
-  /** In voxels. By default it is as fine as the scan along the curve, and 65 across it. */
+  /** In voxels, with the same defaults as `width`. */
   height: voxels.optional(),
   /** New voxels for each of the scan's, across the curve. At -1, the default, they are as wide as they are long. */
   zoom: z.union([z.literal(-1), z.number().min(MIN_ZOOM).max(MAX_ZOOM)]).optional(),
