@@ -1,8 +1,8 @@
-import type { ComponentChildren, Key, VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 
 interface TabSetProps {
-  tabs: { key: Key; title: string; content: ComponentChildren }[];
+  tabs: { key: string | number; title: string; content: ComponentChildren }[];
   /** Where the titles stand. */
   side?: 'top' | 'right' | 'bottom' | 'left';
 }
