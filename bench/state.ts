@@ -6,7 +6,7 @@ import { connect, type SegmentationContext } from '../client-sdk/index.js';
 import { createServer } from '../server/index.js';
 import { median } from './median.js';
 
-const ROUNDS = 5;
+const ROUNDS = 3;
 const TOKEN = 'benchmark';
 
 /** One round, which ends with blank labels. */

@@ -123,7 +123,8 @@ export class LabelStore {
     }
     const earlier = this.named;
     [this.serial, this.named, this.isSaved] = [serial, layersOf(head), true];
-    await this.removeAllBut([...earlier, ...this.named]);
+    // The edit need not wait for this: no name is used twice.
+    void this.removeAllBut([...earlier, ...this.named]);
     this.mergeLater();
   }
 

@@ -58,6 +58,22 @@ test('all that cannot be made again from files outlasts restarts, and goes once 
   await eventually(() => expect(filesIn(state)).toEqual([]));
 });
 
+test('labels that came from a workspace outlast a restart with their later edits, and without the workspace', async () => {
+  const site = await behindProxy({ state: newStateFolder() });
+  const server = await site.newClient();
+  const saved = await labelledCube(server);
+  await server.saveWorkspace('case', { volumes: { scan: saved.volume }, segmentations: { saved } });
+  const opened = (await server.openWorkspace('case')).segmentations.saved;
+  await server.deleteWorkspace('case');
+  await opened.erode({ label: 1, radiusMm: 1 });
+  const before = await contentsOf(opened);
+
+  expect((await site.restart(server)).lost).toEqual([]);
+  expect(await contentsOf(opened)).toEqual(before);
+  await opened.undo();
+  expect(await opened.getLabels()).toEqual(await saved.getLabels());
+});
+
 test('an upload that a restart has cut starts again', async () => {
   const site = await behindProxy({ state: newStateFolder() });
   const server = await site.newClient();
