@@ -11,7 +11,7 @@ import {
   volumeToScreen,
 } from '../../client-sdk/index.js';
 import { gridOf } from '../support/exact/field.js';
-import { rayThrough } from '../support/exact/rays.js';
+import { raysOf } from '../support/exact/rays.js';
 import { cross, sum, times } from '../support/exact/vectors.js';
 import { cameraAt, GRIDS, sized } from '../support/phantoms.js';
 
@@ -59,7 +59,7 @@ test.each(['parallel', 'perspective', 'mpr'])('a fitted %s view holds every corn
 test.each(['parallel', 'perspective'])('screen points lie on the rays of a %s picture', (renderType) => {
   const grid = GRIDS.anisotropic;
   const view = { renderType, transform: cameraAt([1, 2, 3], 50), zoom: 2.5, viewAngle: 50, ...sized(300, 170) };
-  const { start, direction } = rayThrough(grid, view, 40 - 150, 100 - 85);
+  const { start, direction } = raysOf(grid, view)(40 - 150, 100 - 85);
   const point = screenToVolume(grid, view, { x: 40, y: 100 }, 33);
   expect(point).toEqual(near(sum(start, times(direction, 33))));
   expect(Object.values(volumeToScreen(grid, view, point))).toEqual(near([40, 100, 33]));
