@@ -16,7 +16,7 @@ const TO_LAYER_COUNTS = TO_PIXELS + (MAX_TILE_SIDE + 1) * ROW_BYTES;
 const PACKETS = PACKETS_PER_ROW * PACKETS_PER_ROW;
 const TO_LAYERS = TO_LAYER_COUNTS + PACKETS;
 /** A call to the daemon takes a good part of the time of a short projected packet, so it is made for this many. */
-const PACKETS_PER_PAUSE = 64;
+export const PACKETS_PER_PAUSE = 64;
 
 @unmanaged
 export class Tile {
@@ -38,6 +38,8 @@ export class Tile {
   bundlesDone: i32;
   beamsDone: i32;
   packetsDone: i32;
+  /** With shadows: packets of the next wavefront. It is cast again, and the shadows of these are passed over. */
+  shadowsDone: i32;
   /** Projected packets, or as much other work, since it last could have paused. */
   work: i32;
 

@@ -5,8 +5,8 @@ import { effort, frame, hasLabels, lighting, occlusion } from '../frame';
 import { all, clamp, highestLane, lowestLane } from '../lanes';
 import { depthsBehindCuts } from '../rays/packet';
 import { alignWithPlanes, planesAt, sampleAlong } from '../rays/plane-sampling';
-import { after, isGiven, none } from '../records';
-import { placeOf, squareAt, Tile } from '../tile';
+import { after, countOf, isGiven, none } from '../records';
+import { PACKETS_PER_PAUSE, placeOf, squareAt, Tile } from '../tile';
 import { planBatch } from './batch';
 import { classifySteps, listSteps } from './classification';
 import { composite } from './compositing';
@@ -39,17 +39,20 @@ export function castDensely(
       v128.store(endAt, squareAt(placeOf(column, row)));
     }
   }
-  for (let at = placesAt + (<usize>tile.packetsDone << 4); at < endAt; at = castPixels(wavefront, tile, at, endAt, 0)) {
-    tile.packetsDone = <i32>((at - placesAt) >> 4);
+  let at = placesAt + (<usize>tile.packetsDone << 4);
+  while (at < endAt) {
     if (tile.pausesBefore(PACKET_WORK * <i32>((endAt - at) >> 4))) return false;
+    const nextAt = castPixels(wavefront, tile, at, endAt, 0);
+    if (nextAt === at) return false;
+    tile.packetsDone = <i32>(((at = nextAt) - placesAt) >> 4);
   }
   tile.packetsDone = 0;
   return true;
 }
 
 /**
- * Draws one wavefront from a list of places, and returns where in the list it has got to. The `marks` are cleared in
- * each pixel whose ray has had a near miss.
+ * Draws one wavefront from a list of places, and returns where in the list it has got to: no further, if the tile has
+ * paused among the shadows. The `marks` are cleared in each pixel whose ray has had a near miss.
  */
 export function castPixels(wavefront: Wavefront, tile: Tile, firstAt: usize, endAt: usize, marks: i32): usize {
   // The last pixel fills up the last packet.
@@ -63,17 +66,25 @@ export function castPixels(wavefront: Wavefront, tile: Tile, firstAt: usize, end
     } else if (tile.hasLayers && layerCountAt(tile, load<i32>(at)) > 0) {
       beginRays(packet);
       marchThroughLayers(wavefront, tile, packet);
-      finishPixels(wavefront, tile, packet, after(packet), marks);
+      finishPixels(wavefront, tile, packet, marks);
       if (end === first) return at + 16;
     } else {
       beginRays(packet);
       end = after(end);
     }
   }
-  if (end !== first) {
-    march(wavefront, first, end, wavefront.intervals.first, none<Interval>(), marks !== 0);
-    finishPixels(wavefront, tile, first, end, marks);
+  if (end === first) return at;
+  march(wavefront, first, end, wavefront.intervals.first, none<Interval>(), marks !== 0);
+  // Shadows take far longer than casting the wavefront again would. But polygons are used up by the first cast.
+  const mayPause = isGiven(occlusion) && !tile.hasLayers, resumed = after(first, tile.shadowsDone);
+  for (let packet = resumed; packet !== end; packet = after(packet)) {
+    if (mayPause && packet !== resumed && tile.pausesBefore(PACKETS_PER_PAUSE)) {
+      tile.shadowsDone = countOf(first, packet);
+      return firstAt;
+    }
+    finishPixels(wavefront, tile, packet, marks);
   }
+  tile.shadowsDone = 0;
   return at;
 }
 
@@ -151,13 +162,12 @@ function compositeSteps(wavefront: Wavefront): void {
   if (shading.isLong()) shade(shading);
 }
 
-/** Adds the shadows and the background to packets that have been shaded, and writes their pixels. */
-function finishPixels(wavefront: Wavefront, tile: Tile, first: LitPacket, end: LitPacket, marks: i32): void {
-  for (let packet = first; packet !== end; packet = after(packet)) {
-    const places = packet.places;
-    if (isGiven(occlusion)) occlude(wavefront.occluder, packet, tile.rightsOf(places), tile.downsOf(places));
-    tile.putPixels(places, v128.andnot(pixelsOf(packet), v128.and(i32x4.splat(marks), packet.nearMisses)));
-  }
+/** Adds the shadows and the background to a packet that has been shaded, and writes its pixels. */
+@inline
+function finishPixels(wavefront: Wavefront, tile: Tile, packet: LitPacket, marks: i32): void {
+  const places = packet.places;
+  if (isGiven(occlusion)) occlude(wavefront.occluder, packet, tile.rightsOf(places), tile.downsOf(places));
+  tile.putPixels(places, v128.andnot(pixelsOf(packet), v128.and(i32x4.splat(marks), packet.nearMisses)));
 }
 
 /** A packet that meets polygons goes by itself: up to each layer in turn, and from the last to the end. */

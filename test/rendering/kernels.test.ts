@@ -57,7 +57,7 @@ test.each([
   ['a ray for every pixel', { quality: 'best', zoom: 8 }],
   ['rays that pixels share', { quality: 'medium', zoom: 2 }],
   ['several bundles', { quality: 'medium', zoom: 0.6 }],
-  ['shadows', { quality: 'low', zoom: 8, ambientOcclusion: 1, shadows: 1 }],
+  ['shadows', { quality: 'low', zoom: 1, ambientOcclusion: 1, shadows: 1 }],
   ['a MIP', { renderType: 'thick-mip', zoom: 2 }],
   ['an average', { renderType: 'thick-average', zoom: 2, backColor: [0, 0, 90] }],
 ])('a tile with %s is the same however often it pauses', async (_name, params) => {
