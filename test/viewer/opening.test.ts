@@ -3,7 +3,7 @@ import { createServer as createHttpServer } from 'node:http';
 import { afterAll, expect, test } from 'vitest';
 import { filesOf, slicesOf } from '../formats/support/dicom.js';
 import { describeInBrowser } from '../support/browser.js';
-import { startDaemon } from '../support/daemon.js';
+import { scratchFolder, startDaemon } from '../support/daemon.js';
 import { blockNrrd, drop, eventually, put, visit } from './support.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
@@ -28,6 +28,7 @@ await once(pacs, 'listening');
 afterAll(() => pacs.close().closeAllConnections());
 
 const { httpUrl, token, data } = await startDaemon({
+  state: scratchFolder(),
   pacs: { main: { url: `http://127.0.0.1:${pacs.address().port}/` } },
 });
 const home = `${httpUrl}/#token=${token}`;
@@ -78,7 +79,7 @@ describeInBrowser('opening', () => {
       RadiopharmaceuticalInformationSequence: [{ RadionuclideTotalDose: 70e6, RadionuclideHalfLife: 3600 }],
     };
     filesOf(slicesOf(pet)).forEach((file, at) => put(data, `pet/${at}.dcm`, file));
-    const { axial, press, shown } = await visit(`${home}&open=pet`);
+    const { page, axial, press, shown } = await visit(`${home}&open=pet`);
     const reading = async (unit) => {
       await eventually(() => axial.label('value')).toContain(unit);
       return parseFloat(await axial.label('value'));
@@ -89,14 +90,20 @@ describeInBrowser('opening', () => {
     await press('Info');
     await press('Open as SUV');
     expect(await reading('g/ml')).toBeCloseTo(activity / 1000, 2);
+    await page.reload();
+    expect(await reading('g/ml')).toBeCloseTo(activity / 1000, 2);
   });
 
-  test('a series is found in a PACS', async () => {
-    const { page, press } = await visit(home);
+  test('a series is found in a PACS, and its views are kept', async () => {
+    const { page, solid, press, shown } = await visit(home);
     await page.getByLabel('Patient ID').fill('4711');
     await press('Search');
     await page.locator('summary', { hasText: '4711' }).click();
     await page.getByRole('button', { name: 'Remote' }).click();
     await eventually(() => page.title()).toBe('Remote · Voxcast');
+    await press('From left');
+    await page.reload();
+    await shown();
+    expect(await solid.letters()).toBe('A|P|S|I');
   });
 });

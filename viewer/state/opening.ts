@@ -1,111 +1,26 @@
-import { batch, signal } from '@preact/signals';
-import type {
-  CallOptions,
-  ConnectionStatus,
-  SeriesInfo,
-  ServerContext,
-  VolumeDataContext,
-} from '../../client-sdk/index.js';
-import { addressOf, readAddress, writeAddress } from '../address.js';
-import { phasesIn, releaseAll, resourcesOf, SCAN } from '../workspace/content.js';
+import { signal } from '@preact/signals';
+import type { CallOptions, SeriesInfo, ServerContext, VolumeDataContext } from '../../client-sdk/index.js';
+import { readAddress } from '../address.js';
+import { phasesIn, releaseAll, SCAN } from '../workspace/content.js';
 import { followLink } from '../workspace/link.js';
-import { rescue, restore, type Wish } from '../workspace/restoring.js';
+import { rescue, type Wish } from '../workspace/restoring.js';
 import { savingOf } from '../workspace/saving.js';
 import { scanOf } from '../workspace/versions.js';
 import { makeRoomForViews, openPanelId } from './layout.js';
-import { dismiss, hasCode, notices, notify, reportError } from './notices.js';
-import { ask } from './question.js';
-import { Study, type Origin } from './study.js';
+import { hasCode, notify } from './notices.js';
+import { closeStudy, present, study, toReopen, updateAddress } from './presenting.js';
+import type { Origin, Study } from './study.js';
 import { runTask, task } from './task.js';
+
+export { study };
 
 export const DEMO_PATH = 'demo:torso';
 
-export const study = signal<Study | undefined>();
 /** The series of a path that holds several, for the user to choose among. */
 export const offer = signal<(Origin & { series: SeriesInfo[] }) | undefined>();
 let lastOpening: AbortController | undefined;
 
 type Options = Required<CallOptions>;
-
-/** Closes the study that is shown, but for volumes that the next one takes over. */
-async function closeStudy(kept?: VolumeDataContext[]): Promise<void> {
-  const previous = study.peek();
-  study.value = undefined;
-  document.title = 'Voxcast';
-  await previous?.close(kept).catch(reportError);
-}
-
-/** Writes the address of what is shown. */
-function updateAddress(shown: Study): void {
-  writeAddress({ ...addressOf(shown.origin), workspace: savingOf(shown).name.peek(), view: undefined });
-}
-
-function connectionChanged(shown: Study, status: ConnectionStatus): void {
-  const lost = status.state === 'connected' ? status.lost : [];
-  const [workspace, parts] = [savingOf(shown).name.peek(), [...shown.phases, ...resourcesOf(shown)]];
-  const ofVolume = lost.find(({ resource }) => resource === shown.volume);
-  const damaged = lost.filter(({ resource }) => parts.includes(resource));
-  const canRestore = workspace !== undefined && damaged.some(({ error }) => !error.details?.editsLost);
-  if (canRestore || ofVolume) {
-    rescue(shown);
-    void closeStudy();
-  }
-  if (canRestore) {
-    void (shown.origin.isUpload ? openSaved(workspace) : openSeries(shown.origin, { workspace }));
-  } else if (ofVolume) {
-    const title = `Reconnected, but ${shown.origin.name} must be opened again`;
-    notify({ kind: 'warning', title, details: [ofVolume.error.message] });
-  } else if (lost[0]) {
-    // The saved labels may be later than those that came back.
-    if (damaged[0]) savingOf(shown).setApart();
-    notify({ kind: 'warning', title: 'Reconnected, but not everything is back', details: [lost[0].error.message] });
-  }
-}
-
-/** Saves the open study, and asks if that fails. */
-async function mayLeave(): Promise<boolean> {
-  const shown = study.peek();
-  if (!shown) return true;
-  const saving = savingOf(shown);
-  await saving.flush();
-  if (!saving.hasUnsavedWork) return true;
-  const status = saving.status.peek();
-  const text = `Your latest work on ${shown.title} is not saved. ${status.state === 'failed' ? status.reason : ''}`;
-  if (await ask({ title: 'Discard your work?', text, yes: 'Discard' })) return true;
-  updateAddress(shown);
-  return false;
-}
-
-/** Shows volumes in place of the open study, with the work on them. It takes them over, unless it gives `false`. */
-async function present(
-  server: ServerContext,
-  phases: VolumeDataContext[],
-  origin: Origin,
-  wish: Wish,
-  options: Options,
-): Promise<boolean> {
-  const [identity, next] = await Promise.all([phases[0]!.getIdentity(), Study.start(server, phases, origin)]);
-  if (options.signal.aborted || !(await mayLeave())) {
-    await next.close(phases);
-    return false;
-  }
-  // First, since the daemon may not have room for the labels of both.
-  await closeStudy(phases);
-  notices.peek().forEach(dismiss);
-  next.view('3d').queue.on('connection', (status) => connectionChanged(next, status));
-  const told = await restore(next, identity, wish, options);
-  if (next.signal.aborted) return true;
-  updateAddress(next);
-  document.title = `${next.title} · Voxcast`;
-  batch(() => {
-    study.value = next;
-    makeRoomForViews();
-  });
-  const details = [...new Set(phases.flatMap(({ params }) => params.warnings))];
-  if (details.length > 0) notify({ kind: 'warning', title: 'Check this before you rely on the picture', details });
-  told.forEach(notify);
-  return true;
-}
 
 /** Where the daemon has no room for them all, the first is still of use. */
 async function loadPhases(server: ServerContext, origin: Origin, options: CallOptions): Promise<VolumeDataContext[]> {
@@ -229,3 +144,7 @@ export async function openAddress(server: ServerContext): Promise<void> {
   const entries = await server.browse().catch(() => undefined);
   if (entries?.length === 0 && !study.peek() && !task.peek()) await openPath(DEMO_PATH);
 }
+
+toReopen.subscribe((wanted) => {
+  if (wanted) void (wanted.origin.isUpload ? openSaved(wanted.workspace) : openSeries(wanted.origin, wanted));
+});

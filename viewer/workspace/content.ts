@@ -72,6 +72,7 @@ export function pageParts(study: Study, { views, measurements, trace, movie }: S
 export async function restoreContent(study: Study, workspace: Workspace): Promise<string[]> {
   const { volumes, segmentations, lists, missing } = workspace;
   const faults = missing.map(({ error }) => error.message);
+  if (phasesIn(workspace).length > study.phases.length) faults.push('It has more phases than are open.');
   const attempt = async (part: string, restore: () => unknown): Promise<void> => {
     try {
       await restore();

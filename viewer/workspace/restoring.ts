@@ -94,6 +94,8 @@ export async function restore(study: Study, identity: string, wish: Wish, option
   if (rescued?.identity === identity) {
     for (const restorePart of Object.values(pageParts(study, rescued.state))) restorePart();
     rescued = undefined;
+    const details = 'Measurements, the trace and key frames are kept. Check your last changes to labels and surfaces.';
+    told.push(warning('The connection was lost before all was saved', details));
   }
   if (wish.view) {
     await followLink(study, wish.view, options).catch((error: unknown) =>

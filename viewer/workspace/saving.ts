@@ -16,7 +16,6 @@ import { newRevision, NO_WORK, versionName } from './versions.js';
 import { describeViews } from './views.js';
 
 const [WORK_DELAY_MS, VIEWS_DELAY_MS, RETRY_MS] = [200, 1500, 5000];
-
 const MAX_REPLACES = 32;
 
 export type SaveStatus =

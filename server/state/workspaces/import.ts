@@ -27,7 +27,7 @@ async function* bytesOf(file: StoredFile, start: number, length: number, work: W
       yield piece as Buffer;
     }
   } catch (error) {
-    throw error instanceof VoxcastError ? error : fileFault(file.name, error as NodeJS.ErrnoException);
+    throw error instanceof VoxcastError ? error : fileFault(file.name, error);
   }
 }
 
