@@ -3,7 +3,7 @@ import { isIPv6, type AddressInfo } from 'node:net';
 import { VoxcastError } from '../../shared/errors.js';
 import type { Channel } from '../../shared/protocol/channel.js';
 import type { Rights } from '../formats/data-folder.js';
-import { ThreadPool } from '../threads/pool.js';
+import type { ThreadPool } from '../threads/pool.js';
 import { Access } from './access/access.js';
 import { serveClientBundle } from './http/client-bundle.js';
 import { Clients } from './sessions/clients.js';
@@ -47,11 +47,11 @@ export interface VoxcastServer {
 
 /** Makes a daemon. Its threads start at once, and keep the process alive until `close`. */
 export function createServer(options: ServerOptions = {}): VoxcastServer {
-  return createServerWith(options, (size) => new ThreadPool(size));
+  return createServerWith(options);
 }
 
 /** The same, on the threads that `startPool` gives. */
-export function createServerWith(options: ServerOptions, startPool: (size: number) => ThreadPool): VoxcastServer {
+export function createServerWith(options: ServerOptions, startPool?: (size: number) => ThreadPool): VoxcastServer {
   const settings = readOptions(options);
   const { host, port, token = randomBytes(24).toString('base64url') } = settings;
   // What can fail comes before the threads start.

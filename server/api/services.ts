@@ -7,7 +7,7 @@ import { isPacsPath, PacsServers } from '../formats/dicomweb/pacs.js';
 import { Spool } from '../formats/files/spool.js';
 import { RecyclingImageAllocator } from '../rendering/images/image-buffers.js';
 import { StateFolder } from '../state/folder.js';
-import type { ThreadPool } from '../threads/pool.js';
+import { ThreadPool } from '../threads/pool.js';
 import { BoundedImages, MemoryBudget } from '../volumes/budget.js';
 import { VolumeCache } from '../volumes/cache.js';
 import { VolumeLoader } from '../volumes/load.js';
@@ -23,7 +23,7 @@ const FRAME_SHARE = 0.25;
 /** What all clients share, with every right. Handlers get `servicesFor` of it. */
 export function startServices(
   settings: Settings,
-  startPool: (size: number) => ThreadPool,
+  startPool = (size: number): ThreadPool => new ThreadPool(size),
 ): Services & { spool: Spool } {
   const { data, threads = availableParallelism(), loaders, pacs, limits } = settings;
   const state = settings.state ? new StateFolder(settings.state) : undefined;
