@@ -91,6 +91,8 @@ describeInBrowser('opening', () => {
     await press('Open as SUV');
     expect(await reading('g/ml')).toBeCloseTo(activity / 1000, 2);
     await page.reload();
+    await shown();
+    await axial.canvas.focus();
     expect(await reading('g/ml')).toBeCloseTo(activity / 1000, 2);
   });
 
