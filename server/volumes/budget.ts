@@ -1,5 +1,6 @@
 import { VoxcastError } from '../../shared/errors.js';
 import { ownMemory, type Allocators, type ImageAllocator, type MemoryBlock } from './allocators.js';
+import { SPARE_SCRATCH_BYTES } from './layout.js';
 
 /** What the budget may take back when it needs room. */
 export interface Reserve {
@@ -44,7 +45,7 @@ export class MemoryBudget {
   charging({ general = ownMemory, memoryMapped, image }: Allocators): Allocators {
     const refunds = new Map<MemoryBlock, () => void>();
     const charged = (bytes: number, alloc: () => MemoryBlock | null): MemoryBlock | null => {
-      const refund = this.charge(bytes);
+      const refund = this.charge(Math.max(bytes - SPARE_SCRATCH_BYTES, 0));
       let block = null;
       try {
         return (block = alloc());

@@ -16,7 +16,8 @@ export class IncomingVolume {
 
   constructor(cache: VolumeCache, described: VolumeDescription, type: SampleType) {
     const { dimension, slope = 1, intercept = 0 } = described;
-    const header = headerOf('Created volume', described);
+    // It has no file, so its description gives none away.
+    const header = { ...headerOf('Created volume', described), describedByFileName: undefined };
     const layout: SampleLayout = { type, bigEndian: false, slope, intercept };
     this.intake = new Intake(sliceBytesOf(dimension, layout) * dimension[2]);
     const source = { header, slabs: () => slabsOf(dimension, layout, (target) => this.intake.fill(target)) };

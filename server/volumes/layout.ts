@@ -51,6 +51,9 @@ export function octreeLevels(dimension: ReadonlyVector3): Vector3[] {
 /** The pool's spare threads need scratch space too. */
 export const scratchCount = (threadCount: number): number => threadCount + SPARE_PRIORITIES.length;
 
+/** Spare threads seldom run, and touch little of theirs when they do. So the budget leaves this much of a block out. */
+export const SPARE_SCRATCH_BYTES = SPARE_PRIORITIES.length * SCRATCH_BYTES;
+
 export function planLayout(dimension: Vector3, threadCount: number, baseAt = 0): Layout {
   const [columns, rows, slices] = dimension.map((voxels) => voxels + 2 * BORDER) as Vector3;
   const rowBytes = oddMultiple(columns * VOXEL_BYTES, VECTOR_BYTES);
