@@ -2,7 +2,7 @@ import { readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { limitsSchema } from '../../server/api/limits.js';
-import { bytesNeeded } from '../../server/volumes/layout.js';
+import { bytesNeeded, SPARE_SCRATCH_BYTES } from '../../server/volumes/layout.js';
 import { nrrdOf } from '../formats/support/grids.js';
 import { COLUMNS, ROWS, SLICES } from '../formats/support/phantom.js';
 import { failureOf, scratchFolder } from '../support/daemon.js';
@@ -101,7 +101,7 @@ test('a frame that would hold too much is refused, and the next is drawn', async
 });
 
 describe('the memory budget', () => {
-  const memoryBytes = 2.5 * bytesNeeded([COLUMNS, ROWS, SLICES], 1);
+  const memoryBytes = 2.5 * (bytesNeeded([COLUMNS, ROWS, SLICES], 1) - SPARE_SCRATCH_BYTES);
   const withRoomForTwo = () => daemonWith({ data, limits: { memoryBytes }, cache: { seconds: 600 } });
 
   test('refuses with the bytes needed while all is in use, and charges a shared volume once', async () => {

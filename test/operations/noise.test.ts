@@ -5,7 +5,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { connect } from '../../client-sdk/index.js';
 import { Flood, floodState } from '../../server/analysis/segmentation/flood.js';
 import { createServer } from '../../server/index.js';
-import { bytesNeeded } from '../../server/volumes/layout.js';
+import { bytesNeeded, SPARE_SCRATCH_BYTES } from '../../server/volumes/layout.js';
 import { planLabelLayout } from '../../server/volumes/labels/storage.js';
 import { failureOf, scratchFolder } from '../support/daemon.js';
 
@@ -58,7 +58,8 @@ const data = scratchFolder();
 let server, volume, labels;
 
 beforeAll(async () => {
-  const memoryBytes = 2 * bytesNeeded(dimension, 1) + planLabelLayout(dimension, 1).endAt + ROOM;
+  const memoryBytes =
+    2 * bytesNeeded(dimension, 1) + planLabelLayout(dimension, 1).endAt - 3 * SPARE_SCRATCH_BYTES + ROOM;
   const daemon = createServer({ data, threads: 1, limits: { memoryBytes }, logLevel: 'silent' });
   server = await connect(daemon.openChannel());
   volume = await server.createVolume(noiseOf(VOXELS, 1), { dimension, spacing: [1, 1, 1], modality: 'CT' });

@@ -46,7 +46,14 @@ export function describeInBrowser(name, body) {
  */
 export async function newPage(options = {}) {
   launched ??= launch();
-  const context = await (await launched).newContext({ viewport: { width: 1200, height: 760 }, ...options });
+  const context = await (
+    await launched
+  ).newContext({
+    viewport: { width: 1200, height: 760 },
+    // Animations are drawn in software, and a click waits for them to end.
+    reducedMotion: 'reduce',
+    ...options,
+  });
   const page = await context.newPage();
   const faults = [];
   page.on('pageerror', (error) => faults.push(error.stack ?? error.message));
