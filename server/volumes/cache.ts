@@ -4,6 +4,7 @@ import { stampOf } from '../formats/files/stored-file.js';
 import type { Origin, Source } from '../formats/source.js';
 import type { Work } from '../threads/task.js';
 import type { Reserve } from './budget.js';
+import { SPARE_SCRATCH_BYTES } from './layout.js';
 import type { VolumeLoader } from './load.js';
 import type { Volume } from './volume.js';
 
@@ -117,7 +118,7 @@ export class VolumeCache implements Reserve {
 
   private add(origin: Origin, volume: Volume): Volume {
     const { endAt, voxelsAt } = volume.storage.layout;
-    const entry: Entry = { origin, volume: volume.retain(), bytes: endAt - voxelsAt };
+    const entry: Entry = { origin, volume: volume.retain(), bytes: endAt - voxelsAt - SPARE_SCRATCH_BYTES };
     this.entries.set(origin.key, entry);
     volume.onLastReference = () => this.setAside(entry);
     return volume;
