@@ -1,9 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-type Collector = (options?: { type: 'minor' }) => void;
-
-let collect: Collector | undefined;
+let collect: (() => void) | undefined;
 
 /**
  * Runs this thread's garbage collector. V8 does not count shared memory as pressure, so a dropped volume stays
@@ -12,9 +10,10 @@ let collect: Collector | undefined;
 export function collectGarbage(): void {
   if (!collect) {
     setFlagsFromString('--expose-gc');
-    collect = runInNewContext('gc') as Collector;
+    collect = runInNewContext('gc') as () => void;
   }
   collect();
   // Buffers found dead by one collection are swept in the background; the start of the next waits for that.
-  collect({ type: 'minor' });
+  // A minor one is quicker, but leaves tens of megabytes resident.
+  collect();
 }
